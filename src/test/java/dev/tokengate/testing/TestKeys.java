@@ -1,0 +1,68 @@
+package dev.tokengate.testing;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.jwk.Curve;
+import com.nimbusds.jose.jwk.ECKey;
+import com.nimbusds.jose.jwk.KeyUse;
+import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jose.jwk.gen.ECKeyGenerator;
+import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
+import com.nimbusds.jose.util.Base64URL;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Key pairs for tests, each with a fresh {@code kid}. */
+public final class TestKeys {
+    // Generating RSA keys would be most of a test's time, so a closed FakeOkta hands its keys back.
+    private static final Queue<RSAKey> IDLE = new ConcurrentLinkedQueue<>();
+
+    private TestKeys() {}
+
+    /** A 2048-bit key that no running {@link FakeOkta} has. It names no algorithm. */
+    public static RSAKey rsa() {
+        RSAKey idle = IDLE.poll();
+        return idle == null
+                ? rsa(2048)
+                : new RSAKey.Builder(idle).algorithm(null).keyID(randomId()).build();
+    }
+
+    /** A new key of any size, weak ones included. */
+    public static RSAKey rsa(int bits) {
+        try {
+            return new RSAKeyGenerator(bits, true)
+                    .keyUse(KeyUse.SIGNATURE)
+                    .keyID(randomId())
+                    .generate();
+        } catch (JOSEException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    public static ECKey ec(Curve curve) {
+        try {
+            return new ECKeyGenerator(curve)
+                    .keyUse(KeyUse.SIGNATURE)
+                    .keyID(randomId())
+                    .generate();
+        } catch (JOSEException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    static RSAKey borrow() {
+        return new RSAKey.Builder(rsa()).algorithm(JWSAlgorithm.RS256).build();
+    }
+
+    static void giveBack(RSAKey key) {
+        IDLE.add(key);
+    }
+
+    /** 43 base64url characters, like Okta's key ids and token ids. */
+    static String randomId() {
+        byte[] bytes = new byte[32];
+        ThreadLocalRandom.current().nextBytes(bytes);
+        return Base64URL.encode(bytes).toString();
+    }
+}
