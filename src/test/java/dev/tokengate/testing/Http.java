@@ -60,10 +60,13 @@ public final class Http {
     }
 
     public Reply form(String path, Map<String, String> fields, String... headerPairs) {
-        String body = fields.entrySet().stream()
+        return exchange("POST", path, encode(fields), "application/x-www-form-urlencoded", headerPairs);
+    }
+
+    static String encode(Map<String, String> fields) {
+        return fields.entrySet().stream()
                 .map(field -> field.getKey() + "=" + URLEncoder.encode(field.getValue(), UTF_8))
                 .collect(Collectors.joining("&"));
-        return exchange("POST", path, body, "application/x-www-form-urlencoded", headerPairs);
     }
 
     /** Adds no {@code Content-Type}. */
