@@ -58,6 +58,7 @@ public final class FakeOkta implements AutoCloseable {
     private final AtomicInteger requests = new AtomicInteger();
     private final AtomicInteger keyFetches = new AtomicInteger();
     private final LoopbackServer server;
+    private final FakeOAuth oauth;
     private RSAKey orgKey;
     private RSAKey unpublishedOrgKey;
     private volatile RSAKey signingKey;
@@ -70,6 +71,7 @@ public final class FakeOkta implements AutoCloseable {
 
     private FakeOkta(SSLContext tls) {
         rotate();
+        oauth = new FakeOAuth(this);
         server = new LoopbackServer(tls, this::answer);
         announcedIssuer = issuer();
         announcedKeysUrl = keysUrl();
@@ -104,6 +106,11 @@ public final class FakeOkta implements AutoCloseable {
 
     public String keysUrl() {
         return issuer() + "/v1/keys";
+    }
+
+    /** The switches and counters of the token, device, introspection and revocation endpoints. */
+    public FakeOAuth oauth() {
+        return oauth;
     }
 
     public RSAKey signingKey() {
@@ -227,6 +234,14 @@ public final class FakeOkta implements AutoCloseable {
         borrowed.clear();
     }
 
+    /** Any key this org ever signed with, or null. */
+    synchronized RSAKey ownKey(String kid) {
+        return borrowed.stream()
+                .filter(key -> key.getKeyID().equals(kid))
+                .findFirst()
+                .orElse(null);
+    }
+
     private RSAKey borrowKey() {
         RSAKey key = TestKeys.borrow();
         borrowed.add(key);
@@ -246,6 +261,7 @@ public final class FakeOkta implements AutoCloseable {
 
     private Response answer(Request request) throws InterruptedException {
         requests.incrementAndGet();
+        oauth.record(request);
         if (request.path().endsWith("/v1/keys")) {
             keyFetches.incrementAndGet();
         }
