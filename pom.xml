@@ -64,7 +64,7 @@
       <!-- Nimbus reads PEM files through it. -->
       <groupId>org.bouncycastle</groupId>
       <artifactId>bcpkix-jdk18on</artifactId>
-      <version>1.82</version>
+      <version>1.87</version>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>

@@ -1,0 +1,79 @@
+package dev.tokengate.settings;
+
+import static java.time.temporal.ChronoUnit.SECONDS;
+
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.convert.DurationUnit;
+
+/**
+ * How issuers are reached.
+ *
+ * @param proxy for every call
+ * @param httpsProxy for https calls alone, which is what the variable HTTPS_PROXY means to other programs
+ */
+public record HttpSettings(
+        @DefaultValue("5s") @DurationUnit(SECONDS) Duration timeout,
+        @Nullable String proxy,
+        @Nullable String httpsProxy,
+        @DefaultValue List<String> noProxy,
+        @Nullable String sslBundle,
+        boolean allowInsecure) {
+
+    private static final Pattern LOOPBACK =
+            Pattern.compile("localhost|127(\\.\\d{1,3}){3}|\\[::1]", Pattern.CASE_INSENSITIVE);
+
+    public HttpSettings {
+        Valid.between("timeout", timeout, Duration.ofSeconds(1), Duration.ofMinutes(5));
+        proxy = validProxy("proxy", proxy);
+        httpsProxy = proxy != null ? null : validProxy("https-proxy (HTTPS_PROXY)", httpsProxy);
+        sslBundle = Valid.optional(sslBundle);
+    }
+
+    /** Whether keys and secrets may travel to or from this URL. */
+    public boolean permits(URI url) {
+        return url.getHost() != null
+                && ("https".equalsIgnoreCase(url.getScheme())
+                        || ("http".equalsIgnoreCase(url.getScheme())
+                                && (allowInsecure
+                                        || LOOPBACK.matcher(url.getHost()).matches())));
+    }
+
+    public @Nullable URI proxyFor(URI url) {
+        String chosen = proxy == null && "https".equalsIgnoreCase(url.getScheme()) ? httpsProxy : proxy;
+        return chosen == null || noProxy.stream().anyMatch(entry -> covers(entry, url)) ? null : URI.create(chosen);
+    }
+
+    private static boolean covers(String noProxyEntry, URI url) {
+        String entry = noProxyEntry.strip().toLowerCase(Locale.ROOT);
+        String domain = "." + entry.replaceFirst("^\\*?\\.", "");
+        String host = "." + url.getHost().toLowerCase(Locale.ROOT);
+        int port = url.getPort() >= 0 ? url.getPort() : 443;
+        return entry.equals("*") || host.endsWith(domain) || (host + ":" + port).endsWith(domain);
+    }
+
+    private static @Nullable String validProxy(String key, @Nullable String value) {
+        String text = Valid.optional(value);
+        if (text == null) {
+            return null;
+        }
+        String url = text.contains("://") ? text : "http://" + text;
+        URI parsed = Valid.parseUrl(url);
+        if (parsed == null || !"http".equalsIgnoreCase(parsed.getScheme())) {
+            // The value stays out of the message: it may hold a password.
+            throw new SettingsException(
+                    key, "is not the URL of an HTTP proxy", "Write it as http://[user:password@]host:port.");
+        }
+        return url;
+    }
+
+    @Override
+    public String toString() {
+        return "HttpSettings[timeout=" + timeout + ", proxy hidden]";
+    }
+}

@@ -1,0 +1,88 @@
+package dev.tokengate.settings;
+
+import dev.tokengate.text.Printable;
+import java.net.URI;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/** One issuer: Spring's own keys for the main one, or an item of {@code tokengate.extra-issuers}. */
+public record IssuerSettings(
+        @DefaultValue("") String issuerUri,
+        @DefaultValue("api://default") List<String> audiences,
+        @DefaultValue("RS256") List<String> jwsAlgorithms,
+        @Nullable String jwkSetUri,
+        @Nullable String publicKeyLocation) {
+
+    public static final List<String> PUBLIC_KEY_ALGORITHMS =
+            List.of("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512");
+
+    private static final Pattern OKTA_HOST = Pattern.compile(".*\\.okta(preview|-emea|-gov)?\\.com");
+    private static final Pattern CUSTOM_SERVER_PATH = Pattern.compile("/oauth2/[^/]+/?");
+
+    public IssuerSettings {
+        issuerUri = issuerUri.strip();
+        audiences =
+                Valid.someItems("audiences", audiences, "List what the aud claim must hold, such as api://default.");
+        jwsAlgorithms = Valid.someItems("jws-algorithms", jwsAlgorithms, "Okta signs with RS256.");
+        jwkSetUri = Valid.optional(jwkSetUri);
+        publicKeyLocation = Valid.optional(publicKeyLocation);
+        jwsAlgorithms.forEach(IssuerSettings::checkAlgorithm);
+        if (!issuerUri.isEmpty()) {
+            checkIssuer(Valid.baseUrl("issuer-uri", issuerUri));
+        }
+        if (jwkSetUri != null) {
+            Valid.url("jwk-set-uri", jwkSetUri);
+        }
+        if (jwkSetUri != null && publicKeyLocation != null) {
+            throw new SettingsException(
+                    "public-key-location", "is set together with jwk-set-uri", "Keep the one source of keys you mean.");
+        }
+    }
+
+    /** An Okta org on a custom domain can only be told by its having no path. */
+    public boolean looksLikeOktaOrg() {
+        URI url = URI.create(issuerUri);
+        return isOkta(url)
+                ? !CUSTOM_SERVER_PATH.matcher(url.getPath()).matches()
+                : url.getPath().isEmpty() && publicKeyLocation == null;
+    }
+
+    private static void checkAlgorithm(String algorithm) {
+        if (!PUBLIC_KEY_ALGORITHMS.contains(algorithm)) {
+            throw new SettingsException(
+                    "jws-algorithms",
+                    "lists " + Printable.quote(algorithm) + ", which an issuer's tokens may never use",
+                    "Choose from " + String.join(", ", PUBLIC_KEY_ALGORITHMS)
+                            + ". HS256 exists only in the profile local.");
+        }
+    }
+
+    private static void checkIssuer(URI url) {
+        String host = url.getHost().toLowerCase(Locale.ROOT);
+        if (isOkta(url) && host.contains("-admin.")) {
+            throw wrongIssuer("names Okta's admin console", url.toString().replaceFirst("(?i)-admin\\.", "."));
+        }
+        if (host.endsWith(".com.com")) {
+            throw wrongIssuer("has .com twice", url.toString().replace(".com.com", ".com"));
+        }
+        if (isOkta(url) && url.getPath().endsWith("/")) {
+            throw wrongIssuer(
+                    "ends in a slash, which Okta's issuers never do",
+                    url.toString().replaceAll("/+$", ""));
+        }
+        if (url.getPath().contains("/.well-known/")) {
+            throw wrongIssuer("names a discovery document", url.toString().replaceFirst("/\\.well-known/.*", ""));
+        }
+    }
+
+    private static SettingsException wrongIssuer(String problem, String corrected) {
+        return new SettingsException("issuer-uri", problem, "Use " + corrected + " instead.");
+    }
+
+    private static boolean isOkta(URI url) {
+        return OKTA_HOST.matcher(url.getHost().toLowerCase(Locale.ROOT)).matches();
+    }
+}

@@ -1,0 +1,88 @@
+package dev.tokengate.settings;
+
+import static java.time.temporal.ChronoUnit.SECONDS;
+
+import dev.tokengate.text.Printable;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.convert.DurationUnit;
+import org.springframework.util.unit.DataSize;
+
+/** Everything under {@code tokengate.*}. An instance is valid: the constructors refuse what cannot work. */
+public record Settings(
+        @DefaultValue List<IssuerSettings> extraIssuers,
+        @DefaultValue List<String> allowedClients,
+        @DefaultValue("60s") @DurationUnit(SECONDS) Duration clockSkew,
+        @DefaultValue("groups") String groupsClaim,
+        @DefaultValue Keys keys,
+        @DefaultValue HttpSettings http,
+        @DefaultValue Cache cache,
+        @DefaultValue Cors cors,
+        @Nullable String publicUrl,
+        @DefaultValue Local local,
+        @DefaultValue("data") String dataDir) {
+
+    public Settings {
+        Valid.between("clock-skew", clockSkew, Duration.ZERO, Duration.ofMinutes(10));
+        allowedClients = Valid.items("allowed-clients", allowedClients);
+        groupsClaim = Valid.required("groups-claim", groupsClaim);
+        dataDir = Valid.required("data-dir", dataDir);
+        publicUrl = Valid.optional(publicUrl);
+        if (publicUrl != null) {
+            publicUrl = Valid.baseUrl("public-url", publicUrl).toString().replaceAll("/+$", "");
+        }
+    }
+
+    public Path dataFile(String name) {
+        return Path.of(dataDir, name);
+    }
+
+    public record Keys(
+            @DefaultValue("5m") @DurationUnit(SECONDS) Duration refreshEvery,
+            @DefaultValue("10s") @DurationUnit(SECONDS) Duration unknownKidCooldown,
+            @DefaultValue("24h") @DurationUnit(SECONDS) Duration keepStaleFor) {
+        public Keys {
+            Valid.duration("refresh-every", refreshEvery);
+            Valid.duration("unknown-kid-cooldown", unknownKidCooldown);
+            Valid.duration("keep-stale-for", keepStaleFor);
+        }
+    }
+
+    public record Cache(@DefaultValue("64MB") DataSize maxSize) {
+        public Cache {
+            if (maxSize.toBytes() != 0 && maxSize.toKilobytes() < 1) {
+                throw new SettingsException(
+                        "max-size", "is under 1KB", "Give a size with its unit, such as 64MB, or 0 for no cache.");
+            }
+        }
+    }
+
+    public record Cors(@DefaultValue List<String> allowedOrigins) {
+        public Cors {
+            allowedOrigins = Valid.items("allowed-origins", allowedOrigins);
+            for (String origin : allowedOrigins) {
+                if (!origin.equals("*")
+                        && Valid.baseUrl("allowed-origins", origin).getPath().length() > 1) {
+                    throw new SettingsException(
+                            "allowed-origins",
+                            "lists " + Printable.quote(origin) + ", which has a path",
+                            "Give scheme, host and port alone, such as https://app.example.com.");
+                }
+            }
+        }
+    }
+
+    public record Local(@Nullable String secret) {
+        public Local {
+            secret = Valid.optional(secret);
+        }
+
+        @Override
+        public String toString() {
+            return "Local[secret hidden]";
+        }
+    }
+}

@@ -1,0 +1,131 @@
+package dev.tokengate.settings;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.text.Printable;
+import java.net.URI;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.autoconfigure.ssl.JksSslBundleProperties;
+import org.springframework.boot.autoconfigure.ssl.PemSslBundleProperties;
+import org.springframework.boot.autoconfigure.ssl.PropertiesSslBundle;
+import org.springframework.boot.autoconfigure.ssl.SslProperties;
+import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.UnboundConfigurationPropertiesException;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.util.unit.DataSize;
+
+/** Turns an environment into validated settings, or into one {@link SettingsException}. */
+public final class SettingsReader {
+    private final ConfigurableEnvironment environment;
+    private final Binder binder;
+
+    public SettingsReader(ConfigurableEnvironment environment) {
+        this.environment = environment;
+        this.binder = Binder.get(environment);
+    }
+
+    public Settings settings() {
+        new KnownKeys("tokengate", Settings.class).refuseOthersIn(environment);
+        return bind("tokengate", Settings.class);
+    }
+
+    public TrustSettings trust(Settings settings) {
+        new KnownKeys(TrustSettings.MAIN_ISSUER, IssuerSettings.class).refuseOthersIn(environment);
+        IssuerSettings main = bind(TrustSettings.MAIN_ISSUER, IssuerSettings.class);
+        List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
+        if (!main.issuerUri().isEmpty()) {
+            issuers.add(0, main);
+        } else if (!issuers.isEmpty() || main.jwkSetUri() != null || main.publicKeyLocation() != null) {
+            throw TrustSettings.noIssuer();
+        }
+        Set<String> seen = new HashSet<>();
+        for (int i = 0; i < issuers.size(); i++) {
+            String section = TrustSettings.sectionOf(i);
+            IssuerSettings issuer = issuers.get(i);
+            if (issuer.issuerUri().isEmpty() || !seen.add(issuer.issuerUri())) {
+                throw new SettingsException(
+                        section + ".issuer-uri", "is missing or repeats another", "Name each issuer exactly once.");
+            }
+            requireSecure(section + ".issuer-uri", issuer.issuerUri(), settings.http());
+            requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri(), settings.http());
+        }
+        return new TrustSettings(
+                List.copyOf(issuers), main.audiences(), environment.matchesProfiles("local"), sslBundle(settings));
+    }
+
+    private static void requireSecure(String key, @Nullable String url, HttpSettings http) {
+        if (url != null && !http.permits(URI.create(url))) {
+            throw new SettingsException(
+                    key,
+                    "uses plain http, so anyone on the way could swap the keys",
+                    "Use https. On a network you trust, set tokengate.http.allow-insecure=true.");
+        }
+    }
+
+    /** Built here rather than taken from the application context, which the command line does not have. */
+    private @Nullable SslBundle sslBundle(Settings settings) {
+        String name = settings.http().sslBundle();
+        if (name == null) {
+            return null;
+        }
+        String key = "tokengate.http.ssl-bundle";
+        SslProperties.Bundles bundles = bind("spring.ssl", SslProperties.class).getBundle();
+        PemSslBundleProperties pem = bundles.getPem().get(name);
+        JksSslBundleProperties jks = bundles.getJks().get(name);
+        if (pem == null && jks == null) {
+            throw new SettingsException(
+                    key,
+                    "names the bundle " + Printable.quote(name) + ", which is not defined",
+                    "Set spring.ssl.bundle.pem." + name + ".truststore.certificate to your CA's file.");
+        }
+        try {
+            SslBundle bundle =
+                    pem != null ? PropertiesSslBundle.get(pem) : PropertiesSslBundle.get(requireNonNull(jks));
+            bundle.createSslContext();
+            return bundle;
+        } catch (RuntimeException e) {
+            String cause = NestedExceptionUtils.getMostSpecificCause(e).getMessage();
+            throw new SettingsException(key, "cannot be loaded: " + cause, "Check the files that the bundle names.");
+        }
+    }
+
+    private <T> T bind(String section, Class<T> type) {
+        try {
+            return binder.bindOrCreate(section, type);
+        } catch (BindException e) {
+            SettingsException refused = SettingsException.within(e);
+            throw refused != null ? refused.under(e.getName().toString()) : unreadable(e);
+        }
+    }
+
+    private static SettingsException unreadable(BindException e) {
+        String key = e.getName().toString();
+        if (e.getCause() instanceof UnboundConfigurationPropertiesException) {
+            return new SettingsException(key, "has a gap in its numbering", "Number the items 0, 1, 2 and so on.");
+        }
+        Class<?> type = e.getTarget().getType().toClass();
+        String expected;
+        if (type == Duration.class) {
+            expected = "a duration such as 30s, 5m or 24h";
+        } else if (type == DataSize.class) {
+            expected = "a size such as 64MB";
+        } else if (type == boolean.class || type == Boolean.class) {
+            expected = "true or false";
+        } else if (type.isEnum()) {
+            expected = "one of " + Arrays.toString(type.getEnumConstants()).toLowerCase(Locale.ROOT);
+        } else {
+            expected = "the form that docs/settings.md shows";
+        }
+        return new SettingsException(key, "has a value that cannot be read", "Give " + expected + ".");
+    }
+}

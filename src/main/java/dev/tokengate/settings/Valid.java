@@ -1,0 +1,90 @@
+package dev.tokengate.settings;
+
+import dev.tokengate.text.Printable;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The checks that many settings share. Keys are relative to the record that calls. */
+final class Valid {
+    private Valid() {}
+
+    static @Nullable String optional(@Nullable String value) {
+        return value == null || value.isBlank() ? null : value.strip();
+    }
+
+    static String required(String key, String value) {
+        if (value.isBlank()) {
+            throw new SettingsException(key, "is empty", "Give it a value, or remove it to get the default.");
+        }
+        return value.strip();
+    }
+
+    static List<String> items(String key, List<String> values) {
+        if (values.stream().anyMatch(String::isBlank)) {
+            throw new SettingsException(key, "has an empty item", "Remove the item or the stray comma.");
+        }
+        return values.stream().map(String::strip).toList();
+    }
+
+    static List<String> someItems(String key, List<String> values, String cure) {
+        if (values.isEmpty()) {
+            throw new SettingsException(key, "is empty", cure);
+        }
+        return items(key, values);
+    }
+
+    static void duration(String key, Duration value) {
+        between(key, value, Duration.ofSeconds(1), Duration.ofDays(365));
+    }
+
+    static void between(String key, Duration value, Duration least, Duration most) {
+        if (value.compareTo(least) < 0 || value.compareTo(most) > 0) {
+            throw new SettingsException(
+                    key,
+                    "is out of range",
+                    "Give a duration from " + Printable.span(least) + " to " + Printable.span(most)
+                            + ", written like 30s or 5m.");
+        }
+    }
+
+    static URI url(String key, String value) {
+        if (value.contains("{") || value.contains("<")) {
+            throw new SettingsException(
+                    key,
+                    "still holds a placeholder: " + Printable.quote(value),
+                    "Put your own host in its place, such as example.okta.com.");
+        }
+        URI url = parseUrl(value);
+        if (value.contains("@") && (url == null || url.getUserInfo() != null)) {
+            throw new SettingsException(key, "holds a user name or password", "Remove what stands before the @.");
+        }
+        if (url == null || !List.of("http", "https").contains(url.getScheme())) {
+            throw new SettingsException(
+                    key,
+                    "is not a URL: " + Printable.quote(value),
+                    "Write it in full, starting with https://, with no quotes or spaces in the value.");
+        }
+        return url;
+    }
+
+    /** A URL that paths are appended to. */
+    static URI baseUrl(String key, String value) {
+        URI url = url(key, value);
+        if (url.getRawQuery() != null || url.getRawFragment() != null) {
+            throw new SettingsException(key, "has a query or a fragment", "Remove everything from the ? or # on.");
+        }
+        return url;
+    }
+
+    static @Nullable URI parseUrl(String value) {
+        try {
+            URI url = new URI(value);
+            return url.getScheme() == null || url.getHost() == null ? null : url;
+        } catch (URISyntaxException e) {
+            return null;
+        }
+    }
+}

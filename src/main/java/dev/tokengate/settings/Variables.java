@@ -1,0 +1,64 @@
+package dev.tokengate.settings;
+
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.springframework.boot.EnvironmentPostProcessor;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
+import org.springframework.core.Ordered;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.MapPropertySource;
+import org.springframework.core.env.MutablePropertySources;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+
+/** Adds {@code .env} just below the real environment, and the short variable names to each of the two. */
+public final class Variables implements EnvironmentPostProcessor, Ordered {
+    private static final String REAL = StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
+
+    /** Of a setting's names, the first that has a value counts. */
+    private static final Map<String, List<String>> SHORT_NAMES = Map.of(
+            TrustSettings.MAIN_ISSUER + ".issuer-uri",
+            List.of("OKTA_OAUTH2_ISSUER", "ISSUER"),
+            TrustSettings.MAIN_ISSUER + ".audiences",
+            List.of("OKTA_OAUTH2_AUDIENCE"),
+            "tokengate.http.https-proxy",
+            List.of("HTTPS_PROXY", "https_proxy"),
+            "tokengate.http.no-proxy",
+            List.of("NO_PROXY", "no_proxy"),
+            "tokengate.local.secret",
+            List.of("SECRET"));
+
+    @Override
+    public void postProcessEnvironment(ConfigurableEnvironment environment, SpringApplication application) {
+        addTo(environment, DotEnv.FILE);
+    }
+
+    public static void addTo(ConfigurableEnvironment environment, Path dotEnv) {
+        Map<String, Object> fromFile = new LinkedHashMap<>(DotEnv.read(dotEnv));
+        MutablePropertySources sources = environment.getPropertySources();
+        sources.addAfter(REAL, shortNames("short names in .env", fromFile));
+        // The name's ending is what makes Spring map A_B_C to a.b.c.
+        sources.addAfter(REAL, new SystemEnvironmentPropertySource("dotenv-" + REAL, fromFile));
+        sources.addAfter(REAL, shortNames("short names in the environment", environment.getSystemEnvironment()));
+    }
+
+    private static MapPropertySource shortNames(String name, Map<String, Object> variables) {
+        Map<String, Object> settings = new HashMap<>();
+        SHORT_NAMES.forEach((setting, names) -> names.stream()
+                .map(variables::get)
+                .filter(value -> value != null && !value.toString().isBlank())
+                .findFirst()
+                .ifPresent(value -> settings.put(setting, value)));
+        return new MapPropertySource(name, settings);
+    }
+
+    /** Before application.yml is looked for, so that .env can choose the profile. */
+    @Override
+    public int getOrder() {
+        return ConfigDataEnvironmentPostProcessor.ORDER - 1;
+    }
+}

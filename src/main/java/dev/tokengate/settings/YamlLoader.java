@@ -1,0 +1,37 @@
+package dev.tokengate.settings;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tokengate.text.Printable;
+import dev.tokengate.text.TextFile;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import org.springframework.boot.env.YamlPropertySourceLoader;
+import org.springframework.core.env.PropertySource;
+import org.springframework.core.io.ByteArrayResource;
+import org.springframework.core.io.Resource;
+import org.yaml.snakeyaml.error.Mark;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
+
+/** Spring's YAML loader, reading through {@link TextFile} and naming a fault without quoting the file. */
+final class YamlLoader extends YamlPropertySourceLoader {
+    @Override
+    public List<PropertySource<?>> load(String name, Resource resource) {
+        String file = String.valueOf(resource.getFilename());
+        try (InputStream in = resource.getInputStream()) {
+            return super.load(name, new ByteArrayResource(TextFile.read(in).getBytes(UTF_8), file));
+        } catch (IOException e) {
+            throw new SettingsException(file, String.valueOf(e.getMessage()), "Save it as readable UTF-8 text.");
+        } catch (MarkedYAMLException e) {
+            Mark mark = e.getProblemMark();
+            throw new SettingsException(
+                    mark == null ? file : file + ", line " + (mark.getLine() + 1) + ",",
+                    "is not valid YAML: " + Printable.escape(e.getProblem()),
+                    "Indent with spaces, name each key once, and quote a value that starts with * { [ or holds \": \".");
+        } catch (YAMLException e) {
+            throw new SettingsException(file, "is not valid YAML: " + e.getMessage(), "Remove control characters.");
+        }
+    }
+}
