@@ -1,0 +1,148 @@
+package dev.tokengate.issuer;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.settings.HttpSettings;
+import dev.tokengate.text.Printable;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.ProxySelector;
+import java.net.SocketAddress;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.channels.UnresolvedAddressException;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.util.function.SingletonSupplier;
+
+/** The only code that calls an issuer, so the timeout, size limit, proxy and trust bundle hold for every call. */
+public final class IssuerClient {
+    static {
+        // Without this the JDK silently drops a proxy's password from a CONNECT.
+        System.getProperties().putIfAbsent("jdk.http.auth.tunneling.disabledSchemes", "");
+    }
+
+    private final HttpSettings settings;
+    private final Supplier<HttpClient> http;
+
+    public IssuerClient(HttpSettings settings, @Nullable SslBundle sslBundle) {
+        this.settings = settings;
+        // Setting up TLS takes a while, so it happens on the first call and off the start-up path.
+        this.http = SingletonSupplier.of(() -> build(settings, sslBundle));
+    }
+
+    public IssuerReply get(URI url) throws IssuerException {
+        return send(url, request(url).GET());
+    }
+
+    public IssuerReply post(URI url, Map<String, String> form, Map<String, String> headers) throws IssuerException {
+        String body = form.entrySet().stream()
+                .map(field -> field.getKey() + "=" + URLEncoder.encode(field.getValue(), UTF_8))
+                .collect(Collectors.joining("&"));
+        HttpRequest.Builder request = request(url)
+                .header("Content-Type", "application/x-www-form-urlencoded")
+                .POST(HttpRequest.BodyPublishers.ofString(body));
+        headers.forEach(request::header);
+        return send(url, request);
+    }
+
+    private HttpRequest.Builder request(URI url) throws IssuerException {
+        if (!settings.permits(url)) {
+            throw new IssuerException(url + " is not https; see tokengate.http.allow-insecure");
+        }
+        HttpRequest.Builder request =
+                HttpRequest.newBuilder(url).header("Accept", "application/json").header("User-Agent", "tokengate");
+        URI proxy = settings.proxyFor(url);
+        if (proxy != null && proxy.getUserInfo() != null) {
+            byte[] credentials = proxy.getUserInfo().getBytes(UTF_8);
+            request.header("Proxy-Authorization", "Basic " + Base64.getEncoder().encodeToString(credentials));
+        }
+        return request;
+    }
+
+    private IssuerReply send(URI url, HttpRequest.Builder request) throws IssuerException {
+        // The client's own timeout ends at the headers; waiting on the future also covers a body that drips.
+        CompletableFuture<HttpResponse<String>> exchange =
+                http.get().sendAsync(request.build(), head -> new LimitedBody());
+        try {
+            HttpResponse<String> response = exchange.get(settings.timeout().toMillis(), TimeUnit.MILLISECONDS);
+            return new IssuerReply(url, response.statusCode(), response.headers(), response.body());
+        } catch (TimeoutException e) {
+            throw new IssuerException(url + " did not answer within " + Printable.span(settings.timeout()));
+        } catch (ExecutionException e) {
+            throw new IssuerException(url + " " + describe(requireNonNullElse(e.getCause(), e)));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IssuerException("the call to " + url + " was interrupted");
+        } finally {
+            exchange.cancel(true);
+        }
+    }
+
+    private static String describe(Throwable failure) {
+        Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
+        if (root instanceof UnresolvedAddressException) {
+            return "cannot be reached: the host name is unknown";
+        }
+        if (failure instanceof ConnectException) {
+            return "cannot be reached: the connection was refused or failed";
+        }
+        if (failure instanceof SSLException) {
+            return "failed the TLS handshake (for a private CA, set tokengate.http.ssl-bundle): " + root.getMessage();
+        }
+        return "failed: "
+                + requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
+    }
+
+    private static HttpClient build(HttpSettings settings, @Nullable SslBundle sslBundle) {
+        HttpClient.Builder builder = HttpClient.newBuilder()
+                .version(HttpClient.Version.HTTP_1_1)
+                .followRedirects(HttpClient.Redirect.NEVER)
+                .connectTimeout(settings.timeout())
+                .proxy(new ConfiguredProxy(settings));
+        if (sslBundle != null) {
+            builder.sslContext(sslBundle.createSslContext());
+        }
+        return builder.build();
+    }
+
+    private static final class ConfiguredProxy extends ProxySelector {
+        private final HttpSettings settings;
+
+        ConfiguredProxy(HttpSettings settings) {
+            this.settings = settings;
+        }
+
+        @Override
+        public List<Proxy> select(URI url) {
+            URI proxy = settings.proxyFor(url);
+            if (proxy == null) {
+                return List.of(Proxy.NO_PROXY);
+            }
+            int port = proxy.getPort() < 0 ? 80 : proxy.getPort();
+            return List.of(new Proxy(Proxy.Type.HTTP, InetSocketAddress.createUnresolved(proxy.getHost(), port)));
+        }
+
+        @Override
+        public void connectFailed(URI url, SocketAddress proxy, IOException failure) {
+            // There is no second proxy to try, and the call itself reports the failure.
+        }
+    }
+}

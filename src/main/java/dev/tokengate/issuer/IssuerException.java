@@ -1,0 +1,13 @@
+package dev.tokengate.issuer;
+
+import dev.tokengate.text.Printable;
+
+/** An issuer could not be reached, or did not answer as an issuer does. The message is safe to log. */
+public final class IssuerException extends Exception {
+    private static final long serialVersionUID = 1L;
+
+    public IssuerException(String message) {
+        // In an outage every request makes one, and the message says it all.
+        super(Printable.escape(message), null, false, false);
+    }
+}

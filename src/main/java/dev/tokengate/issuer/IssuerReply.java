@@ -1,0 +1,39 @@
+package dev.tokengate.issuer;
+
+import com.nimbusds.jose.util.JSONObjectUtils;
+import java.net.URI;
+import java.net.http.HttpHeaders;
+import java.text.ParseException;
+import java.util.Map;
+
+/** What an issuer answered, whatever the status. */
+public record IssuerReply(URI url, int status, HttpHeaders headers, String body) {
+
+    /** The JSON object of a 200. */
+    public Map<String, Object> document() throws IssuerException {
+        if (status != 200) {
+            String note = status / 100 == 3 ? " (redirects are not followed)" : "";
+            throw new IssuerException(url + " answered HTTP " + status + note);
+        }
+        return json();
+    }
+
+    public Map<String, Object> json() throws IssuerException {
+        try {
+            Map<String, Object> json = JSONObjectUtils.parse(body);
+            if (json != null) {
+                return json;
+            }
+        } catch (ParseException e) {
+            if (body.stripLeading().startsWith("<")) {
+                throw new IssuerException(url + " answered HTTP " + status + " with an HTML page instead of JSON");
+            }
+        }
+        throw new IssuerException(url + " answered HTTP " + status + " with something that is not a JSON object");
+    }
+
+    @Override
+    public String toString() {
+        return "IssuerReply[" + url + ", " + status + "]";
+    }
+}

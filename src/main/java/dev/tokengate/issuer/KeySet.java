@@ -1,0 +1,61 @@
+package dev.tokengate.issuer;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.text.Printable;
+import java.text.ParseException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A JWKS, read entry by entry so that one bad entry cannot take the others with it.
+ *
+ * @param skipped why each entry that was left out is of no use
+ */
+public record KeySet(List<VerificationKey> keys, List<String> skipped) {
+
+    /** @throws ParseException when the document is no key set at all */
+    public static KeySet parse(Map<String, Object> document) throws ParseException {
+        if (!(document.get("keys") instanceof List<?> entries)) {
+            throw new ParseException("it has no list of keys", 0);
+        }
+        List<VerificationKey> keys = new ArrayList<>();
+        List<String> skipped = new ArrayList<>();
+        for (int i = 0; i < entries.size(); i++) {
+            try {
+                JWK jwk = JWK.parse(
+                        JSONObjectUtils.getJSONObject(Collections.singletonMap("key", entries.get(i)), "key"));
+                if (jwk.isPrivate()) {
+                    throw new JOSEException("it holds secret material, which anyone could now sign with");
+                }
+                keys.add(VerificationKey.ofPublic(jwk));
+            } catch (ParseException | JOSEException | RuntimeException e) {
+                skipped.add("entry " + (i + 1) + ": " + Printable.quote(e.getMessage()));
+            }
+        }
+        return new KeySet(List.copyOf(keys), List.copyOf(skipped));
+    }
+
+    boolean hasStrongKey() {
+        return keys.stream().anyMatch(key -> !key.isWeak());
+    }
+
+    List<VerificationKey> withId(@Nullable String kid) {
+        return kid == null
+                ? keys
+                : keys.stream().filter(key -> kid.equals(key.id())).toList();
+    }
+
+    /** Keeps the earlier object for each unchanged key, so that asking about a cached token compares no key bytes. */
+    KeySet reusing(KeySet earlier) {
+        List<VerificationKey> merged = keys.stream()
+                .map(key ->
+                        earlier.keys.stream().filter(key::equals).findFirst().orElse(key))
+                .toList();
+        return new KeySet(merged, skipped);
+    }
+}
