@@ -1,0 +1,173 @@
+package dev.tokengate.token;
+
+import static dev.tokengate.text.Printable.quote;
+import static dev.tokengate.token.Finding.failed;
+import static dev.tokengate.token.Finding.passed;
+import static dev.tokengate.token.Finding.skipped;
+
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Is what the token says good enough, here and now? */
+final class ClaimChecks {
+    /** Revocation and the caller go by these, so a wrong type must not read as "absent". */
+    private static final List<String> IDENTIFIERS = List.of("sub", "uid", "cid", "client_id", "azp", "jti");
+
+    private static final String ID_TOKEN = "This is an ID token. Send the access token instead.";
+
+    private ClaimChecks() {}
+
+    static Finding audience(Examination exam) {
+        List<String> expected = exam.issuer == null ? null : exam.issuer.audiences();
+        if (exam.issuer == null || expected == null) {
+            return skipped("There is no audience to compare with.");
+        }
+        if (exam.issuer.claimsOptional() && !exam.claims.has("aud")) {
+            return passed("A local token needs no audience.");
+        }
+        if (!Collections.disjoint(expected, exam.claims.audiences())) {
+            return passed("The token is meant for this audience.");
+        }
+        String detail = isMisusedIdToken(exam) ? ID_TOKEN : "The token is not meant for this audience.";
+        return failed(Reason.AUDIENCE_MISMATCH, detail, Hints.audience(exam, expected));
+    }
+
+    static Finding client(Examination exam) {
+        Claims claims = exam.claims;
+        for (String name : IDENTIFIERS) {
+            if (claims.has(name) && claims.text(name) == null) {
+                return failed(Reason.CLAIM_INVALID, "The token's " + name + " claim is not a string.");
+            }
+        }
+        if (isMisusedIdToken(exam)) {
+            return failed(Reason.TYPE_NOT_ALLOWED, ID_TOKEN, Hints.ID_TOKEN);
+        }
+        return switch (exam.policy.kind()) {
+            case ACCESS -> allowedClient(claims.client(), exam.policy.allowedClients());
+            case LOGOUT -> allowedClient(claims.text("sub"), exam.policy.allowedClients());
+            case ID -> authorizedParty(exam);
+        };
+    }
+
+    private static Finding allowedClient(@Nullable String client, List<String> allowed) {
+        if (allowed.isEmpty()) {
+            return passed("Any client may call.");
+        }
+        if (client != null && allowed.contains(client)) {
+            return passed("The client is allowed.");
+        }
+        return failed(
+                Reason.CLIENT_NOT_ALLOWED,
+                "The token's client is not allowed to call.",
+                "The client is " + quote(client) + "; allowed: " + allowed + ".");
+    }
+
+    /** OpenID Connect Core, 3.1.3.7. The allowed client of an ID token is the one that asked for it. */
+    private static Finding authorizedParty(Examination exam) {
+        Claims claims = exam.claims;
+        if (claims.has("scp") || claims.has("cid")) {
+            return failed(Reason.TYPE_NOT_ALLOWED, "This is an access token, not an ID token.");
+        }
+        if (claims.has("azp")) {
+            return allowedClient(claims.text("azp"), exam.policy.allowedClients());
+        }
+        return claims.audiences().size() > 1
+                ? failed(Reason.CLAIM_MISSING, "An ID token with several audiences needs an azp claim.")
+                : passed("An ID token with one audience needs no azp claim.");
+    }
+
+    private static boolean isMisusedIdToken(Examination exam) {
+        return exam.policy.kind() == Policy.Kind.ACCESS && exam.claims.looksLikeIdToken();
+    }
+
+    static Finding expiry(Examination exam) {
+        if (!exam.claims.has("exp")) {
+            return failed(Reason.CLAIM_MISSING, "The token has no exp claim, so it would never expire.");
+        }
+        Instant expiry = exam.claims.time("exp");
+        if (expiry == null) {
+            return notATime(exam, "exp");
+        }
+        // RFC 7519: the instant of expiry itself is too late.
+        if (exam.now.isBefore(expiry.plus(exam.policy.clockSkew()))) {
+            return passed(
+                    exam.now.isBefore(expiry) ? "The token has not expired." : "It expired within the clock skew.");
+        }
+        return failed(Reason.TOKEN_EXPIRED, "The token has expired.", Hints.expired(expiry, exam.now));
+    }
+
+    static Finding notBefore(Examination exam) {
+        if (exam.policy.kind() != Policy.Kind.ACCESS && !exam.claims.has("iat")) {
+            return failed(Reason.CLAIM_MISSING, "The token has no iat claim.");
+        }
+        for (String name : List.of("nbf", "iat")) {
+            Instant start = exam.claims.time(name);
+            if (start == null && exam.claims.has(name)) {
+                return notATime(exam, name);
+            }
+            if (start != null && start.isAfter(exam.now.plus(exam.policy.clockSkew()))) {
+                return failed(
+                        Reason.TOKEN_NOT_YET_VALID,
+                        "The token's " + name + " claim lies in the future.",
+                        Hints.early(name, start, exam.now));
+            }
+        }
+        return passed("The token's life has begun.");
+    }
+
+    private static Finding notATime(Examination exam, String name) {
+        Object value = exam.claims.all().get(name);
+        return failed(
+                Reason.CLAIM_INVALID,
+                "The token's " + name + " claim is not a number of seconds since 1970.",
+                name + " is " + quote(value)
+                        + (value instanceof Number
+                                ? ", which looks like milliseconds."
+                                : ", which is not a JSON number."));
+    }
+
+    static Finding revocation(Examination exam) {
+        RevokedTokens denylist = exam.policy.denylist();
+        if (denylist == null) {
+            return skipped("Only a running server knows what has been revoked.");
+        }
+        if (exam.authentic == null) {
+            return skipped("Only a token with a valid signature is looked up.");
+        }
+        Refusal objection = denylist.objectionTo(exam.authentic.jwt());
+        return objection == null ? passed("The token has not been revoked.") : failed(objection);
+    }
+
+    static Finding nonce(Examination exam) {
+        String expected = exam.policy.nonce();
+        if (expected == null) {
+            return skipped("No nonce is expected.");
+        }
+        if (!exam.claims.has("nonce")) {
+            return failed(Reason.CLAIM_MISSING, "The token has no nonce claim.");
+        }
+        return expected.equals(exam.claims.text("nonce"))
+                ? passed("The nonce matches.")
+                : failed(Reason.CLAIM_INVALID, "The token's nonce is not the one that was sent with the sign-in.");
+    }
+
+    static Finding binding(Examination exam) {
+        boolean withProof = exam.presentation == Presentation.WITH_PROOF;
+        if (!exam.claims.has("cnf")) {
+            return withProof
+                    ? failed(Reason.PROOF_INVALID, "The token is not bound to a DPoP key. Send it as Bearer.")
+                    : skipped("The token is not bound to a key.");
+        }
+        if (exam.claims.proofKey() == null) {
+            return failed(Reason.PROOF_REQUIRED, "The token is bound to its holder in a way that is not supported.");
+        }
+        return withProof
+                ? passed("The token is bound to a DPoP key.")
+                : failed(
+                        Reason.PROOF_REQUIRED,
+                        "The token is bound to a DPoP key. Send it with the DPoP scheme and a proof.",
+                        "New Okta service apps get DPoP-bound tokens by default.");
+    }
+}

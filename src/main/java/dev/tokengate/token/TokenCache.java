@@ -1,0 +1,62 @@
+package dev.tokengate.token;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/** Tokens that passed, by their whole text. Refused tokens never enter, so junk cannot push good ones out. */
+final class TokenCache {
+    // An upper estimate of an entry's heap: fixed objects, the text and what is decoded from it, each JSON value.
+    private static final int BYTES_PER_ENTRY = 1000;
+    private static final int BYTES_PER_CHARACTER = 2;
+    private static final int BYTES_PER_VALUE = 170;
+
+    private final @Nullable Cache<String, Examination.Authentic> tokens;
+    private final LongAdder hits = new LongAdder();
+    private final LongAdder misses = new LongAdder();
+
+    TokenCache(long maxBytes) {
+        this.tokens = maxBytes == 0
+                ? null
+                : Caffeine.newBuilder()
+                        .maximumWeight(maxBytes)
+                        .weigher(TokenCache::weigh)
+                        .executor(Runnable::run)
+                        .build();
+    }
+
+    private static int weigh(String text, Examination.Authentic token) {
+        int values = FrozenJson.size(token.claims().all())
+                + FrozenJson.size(token.jwt().getHeaders());
+        return BYTES_PER_ENTRY + BYTES_PER_CHARACTER * text.length() + BYTES_PER_VALUE * values;
+    }
+
+    /** A token whose key is no longer trusted is not a hit: it takes the full path, and gets that path's answer. */
+    Examination.@Nullable Authentic get(String text) {
+        Examination.Authentic known = tokens == null ? null : tokens.getIfPresent(text);
+        boolean hit = known != null && known.issuer().keys().stillTrusts(known.key());
+        (hit ? hits : misses).increment();
+        return hit ? known : null;
+    }
+
+    void put(String text, Examination.Authentic token) {
+        if (tokens != null) {
+            tokens.put(text, token);
+        }
+    }
+
+    long hits() {
+        return hits.sum();
+    }
+
+    long misses() {
+        return misses.sum();
+    }
+
+    long bytes() {
+        return tokens == null
+                ? 0
+                : tokens.policy().eviction().orElseThrow().weightedSize().orElse(0);
+    }
+}
