@@ -1,0 +1,59 @@
+package dev.tokengate.access;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.text.Printable;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.servlet.http.HttpServletRequest;
+import java.time.Clock;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.OptionalLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.stereotype.Component;
+
+/** Counts every decision, and logs refusals at a rate that a flood cannot raise. */
+@Component
+public final class Decisions {
+    private static final Logger log = LoggerFactory.getLogger(Decisions.class);
+
+    private record Tally(Counter counter, LogBudget budget) {}
+
+    private final Counter allowed;
+    private final Map<Reason, Tally> refused = new EnumMap<>(Reason.class);
+
+    Decisions(MeterRegistry registry, Clock clock) {
+        this.allowed = counter(registry, "allowed", "none");
+        for (Reason reason : Reason.values()) {
+            String outcome = reason.isOutage() ? "unavailable" : "refused";
+            // A budget for each reason, so that a flood of one kind does not hide the others.
+            refused.put(reason, new Tally(counter(registry, outcome, reason.code()), new LogBudget(clock)));
+        }
+    }
+
+    private static Counter counter(MeterRegistry registry, String outcome, String reason) {
+        return registry.counter("tokengate.decisions", "outcome", outcome, "reason", reason);
+    }
+
+    public void allowed() {
+        allowed.increment();
+    }
+
+    void refused(Refusal refusal, HttpServletRequest request) {
+        Tally tally = requireNonNull(refused.get(refusal.reason()));
+        tally.counter.increment();
+        OptionalLong skipped = tally.budget.spend();
+        if (skipped.isPresent()) {
+            String line = "Refused reason=" + refusal.reason().code()
+                    + " request=" + Printable.quote(request.getMethod() + " " + request.getRequestURI())
+                    + " from=" + Printable.quote(request.getRemoteAddr())
+                    + (skipped.getAsLong() > 0 ? " unlogged=" + skipped.getAsLong() : "")
+                    + ": " + refusal.detail() + (refusal.hint() == null ? "" : " " + refusal.hint());
+            log.info("{}", Printable.escape(Printable.withoutTokens(line)));
+        }
+    }
+}

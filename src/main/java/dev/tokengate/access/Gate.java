@@ -1,0 +1,31 @@
+package dev.tokengate.access;
+
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.VerifiedJwt;
+import jakarta.servlet.http.HttpServletRequest;
+import org.springframework.stereotype.Component;
+
+/**
+ * The two questions that every entrance asks: who is calling, and may they? A "no" is a {@link RefusedException}, and
+ * a "cannot tell" a {@link CannotCheckException}.
+ */
+@Component
+public final class Gate {
+    private final TokenDecoder decoder;
+
+    Gate(TokenDecoder decoder) {
+        this.decoder = decoder;
+    }
+
+    public VerifiedJwt authenticate(HttpServletRequest request) {
+        return decoder.decode(Credential.in(request).token());
+    }
+
+    public void authorize(VerifiedJwt token, Requirement requirement) {
+        Refusal objection = requirement.objectionTo(token.caller());
+        if (objection != null) {
+            throw objection.toException();
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.tokengate.api;
+
+import dev.tokengate.access.Requires;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.Report;
+import dev.tokengate.token.TokenDecoder;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+
+@RestController
+class VerifyController {
+    record Question(@Nullable String token) {
+        @Override
+        public String toString() {
+            return "Question[token hidden]";
+        }
+    }
+
+    private final TokenDecoder decoder;
+
+    VerifyController(TokenDecoder decoder) {
+        this.decoder = decoder;
+    }
+
+    @PostMapping(path = "/api/tokens/verify", consumes = MediaType.APPLICATION_JSON_VALUE)
+    @Requires("tokens:verify")
+    Report verify(@RequestBody Question question) {
+        if (question.token() == null) {
+            throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "The body needs a member named token.");
+        }
+        Report report = decoder.report(question.token().strip());
+        Reason reason = report.reason();
+        if (reason != null && reason.isOutage()) {
+            // A report that says "not valid" would be taken for a verdict.
+            throw new Refusal(reason, "The token could not be checked just now.").toException();
+        }
+        return report;
+    }
+}

@@ -1,0 +1,5 @@
+/** The entry point. */
+@NullMarked
+package dev.tokengate;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,106 @@
+package dev.tokengate.testing;
+
+import static org.awaitility.Awaitility.await;
+
+import com.nimbusds.jwt.JWT;
+import dev.tokengate.Server;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.web.server.context.WebServerApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.AnnotationConfigRegistry;
+import org.springframework.web.context.support.StandardServletEnvironment;
+
+/** The real application on a loopback port, inside the test's JVM, with a clock that the test can move. */
+public final class TestServer implements AutoCloseable {
+    public static final String JWT = "--spring.security.oauth2.resourceserver.jwt.";
+
+    private final MutableClock clock = new MutableClock();
+    private final ConfigurableApplicationContext context;
+
+    private TestServer(List<Class<?>> extraBeans, List<String> settings) {
+        Map<String, String> arguments = new LinkedHashMap<>();
+        List<String> defaults = List.of(
+                "--server.address=127.0.0.1",
+                "--server.port=0",
+                "--server.shutdown=immediate",
+                "--tokengate.data-dir=data/" + UUID.randomUUID());
+        Stream.concat(defaults.stream(), settings.stream())
+                .forEach(argument -> arguments.put(argument.split("=", 2)[0], argument));
+        // A developer's own OKTA_OAUTH2_ISSUER must not send a test to a real org.
+        StandardServletEnvironment environment = new StandardServletEnvironment() {
+            @Override
+            public Map<String, Object> getSystemEnvironment() {
+                return Map.of();
+            }
+        };
+        SpringApplication application = new SpringApplication(Server.class);
+        application.setEnvironment(environment);
+        application.setRegisterShutdownHook(false);
+        application.addInitializers(started -> {
+            started.getBeanFactory().registerSingleton("testClock", clock);
+            extraBeans.forEach(type -> ((AnnotationConfigRegistry) started).register(type));
+        });
+        context = application.run(arguments.values().toArray(String[]::new));
+    }
+
+    /** @param settings such as {@code --tokengate.clock-skew=0s} */
+    public static TestServer start(String... settings) {
+        return new TestServer(List.of(), List.of(settings));
+    }
+
+    public static TestServer trusting(FakeOkta okta, String... settings) {
+        return trusting(okta, List.of(), settings);
+    }
+
+    /** Test controllers are passed in, and live outside dev.tokengate so that scanning does not find them. */
+    public static TestServer trusting(FakeOkta okta, List<Class<?>> controllers, String... settings) {
+        List<String> all = new ArrayList<>(List.of(JWT + "issuer-uri=" + okta.issuer()));
+        all.addAll(List.of(settings));
+        return new TestServer(controllers, all);
+    }
+
+    public int port() {
+        return ((WebServerApplicationContext) context).getWebServer().getPort();
+    }
+
+    public String url() {
+        return "http://127.0.0.1:" + port();
+    }
+
+    public Http http() {
+        return new Http(url());
+    }
+
+    public Http.Reply me(String token) {
+        return http().get("/api/me", Http.bearer(token));
+    }
+
+    public int readiness() {
+        return http().get("/actuator/health/readiness").status();
+    }
+
+    public TestServer awaitReady() {
+        await().atMost(Duration.ofSeconds(60)).until(() -> readiness() == 200);
+        return this;
+    }
+
+    public MutableClock clock() {
+        return clock;
+    }
+
+    public <T> T bean(Class<T> type) {
+        return context.getBean(type);
+    }
+
+    @Override
+    public void close() {
+        context.close();
+    }
+}
