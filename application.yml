@@ -32,7 +32,9 @@ server:
 management:
   endpoints.web.exposure.include: health, prometheus
   endpoints.web.discovery.enabled: false
-  endpoint.health.group.readiness.include: readinessState, issuer
+  endpoint.health.group.readiness.include: readinessState, issuer, denylist
+  endpoint.health.validate-group-membership: false
+  health.redis.enabled: false
 
 springdoc:
   api-docs.enabled: false

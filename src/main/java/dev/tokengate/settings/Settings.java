@@ -23,7 +23,10 @@ public record Settings(
         @DefaultValue Cors cors,
         @Nullable String publicUrl,
         @DefaultValue Local local,
-        @DefaultValue("data") String dataDir) {
+        @DefaultValue("data") String dataDir,
+        @DefaultValue ClientSettings client,
+        @DefaultValue RevocationSettings revocation,
+        @DefaultValue HookSettings hooks) {
 
     public Settings {
         Valid.between("clock-skew", clockSkew, Duration.ZERO, Duration.ofMinutes(10));

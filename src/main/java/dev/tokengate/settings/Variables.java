@@ -30,7 +30,11 @@ public final class Variables implements EnvironmentPostProcessor, Ordered {
             "tokengate.http.no-proxy",
             List.of("NO_PROXY", "no_proxy"),
             "tokengate.local.secret",
-            List.of("SECRET"));
+            List.of("SECRET"),
+            "tokengate.client.id",
+            List.of("OKTA_OAUTH2_CLIENT_ID", "CLIENT_ID"),
+            "tokengate.client.secret",
+            List.of("OKTA_OAUTH2_CLIENT_SECRET", "CLIENT_SECRET"));
 
     @Override
     public void postProcessEnvironment(ConfigurableEnvironment environment, SpringApplication application) {

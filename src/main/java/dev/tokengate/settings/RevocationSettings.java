@@ -1,0 +1,11 @@
+package dev.tokengate.settings;
+
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/** Where the denylist is kept. */
+public record RevocationSettings(@DefaultValue("embedded") Store store) {
+    public enum Store {
+        EMBEDDED,
+        REDIS
+    }
+}
