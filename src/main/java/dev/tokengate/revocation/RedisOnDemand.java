@@ -1,0 +1,38 @@
+package dev.tokengate.revocation;
+
+import dev.tokengate.settings.RevocationSettings;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.autoconfigure.AutoConfigurationImportFilter;
+import org.springframework.boot.autoconfigure.AutoConfigurationMetadata;
+import org.springframework.context.EnvironmentAware;
+import org.springframework.core.env.Environment;
+
+/** Keeps what comes with the Redis library out of the start: all of it, but for the connection when Redis is the store. */
+final class RedisOnDemand implements AutoConfigurationImportFilter, EnvironmentAware {
+    private static final List<String> BROUGHT_BY_REDIS = Stream.of("data", "netty", "persistence", "transaction")
+            .map(module -> "org.springframework.boot." + module + ".")
+            .toList();
+    private static final String CONNECTION =
+            "org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration";
+
+    private boolean redisIsTheStore;
+
+    @Override
+    public void setEnvironment(Environment environment) {
+        redisIsTheStore = RevocationSettings.storeIn(environment) == RevocationSettings.Store.REDIS;
+    }
+
+    @Override
+    public boolean[] match(@Nullable String[] candidates, AutoConfigurationMetadata metadata) {
+        boolean[] wanted = new boolean[candidates.length];
+        for (int i = 0; i < candidates.length; i++) {
+            String name = candidates[i];
+            wanted[i] = name == null
+                    || BROUGHT_BY_REDIS.stream().noneMatch(name::startsWith)
+                    || (redisIsTheStore && name.equals(CONNECTION));
+        }
+        return wanted;
+    }
+}
