@@ -1,0 +1,102 @@
+package dev.tokengate.issuer;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.Http;
+import dev.tokengate.testing.LoopbackServer;
+import dev.tokengate.testing.LoopbackServer.Request;
+import dev.tokengate.testing.LoopbackServer.Response;
+import dev.tokengate.testing.Ports;
+import dev.tokengate.testing.SelfSigned;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.springframework.mock.env.MockEnvironment;
+
+class IssuerClientTest {
+    private static IssuerClient client(Map<String, Object> properties) {
+        MockEnvironment environment = new MockEnvironment();
+        properties.forEach(environment::setProperty);
+        SettingsReader reader = new SettingsReader(environment);
+        Settings settings = reader.settings();
+        return new IssuerClient(settings.http(), reader.trust(settings).sslBundle());
+    }
+
+    @Test
+    void trustsAPrivateCaOnlyThroughTheBundle(@TempDir Path folder) throws Exception {
+        SelfSigned tls = SelfSigned.create();
+        Path ca = Files.writeString(folder.resolve("ca.pem"), tls.pem());
+        try (FakeOkta okta = FakeOkta.startTls(tls.context())) {
+            URI keys = URI.create(okta.keysUrl());
+            IssuerClient trusting = client(Map.of(
+                    "tokengate.http.ssl-bundle",
+                    "corp",
+                    "spring.ssl.bundle.pem.corp.truststore.certificate",
+                    ca.toString()));
+
+            assertThat(trusting.get(keys).document()).containsKey("keys");
+            assertThatThrownBy(() -> client(Map.of()).get(keys)).hasMessageContaining("tokengate.http.ssl-bundle");
+        }
+    }
+
+    @Test
+    void goesThroughTheProxyWithItsPasswordUnlessExempt() throws Exception {
+        List<Request> seen = new CopyOnWriteArrayList<>();
+        try (FakeOkta okta = FakeOkta.start();
+                LoopbackServer proxy = new LoopbackServer(null, request -> {
+                    seen.add(request);
+                    return Response.json(200, Map.of("from", "proxy"));
+                })) {
+            URI keys = URI.create(okta.keysUrl());
+            String url = proxy.url().replace("//", "//ann:p%40ss@");
+
+            assertThat(client(Map.of("tokengate.http.proxy", url)).get(keys).document())
+                    .containsEntry("from", "proxy");
+            assertThat(seen.get(0).target()).isEqualTo(keys);
+            assertThat(seen.get(0).header("Proxy-Authorization")).isEqualTo(Http.basic("ann", "p@ss")[1]);
+
+            client(Map.of("tokengate.http.proxy", url, "tokengate.http.no-proxy", ".corp, 127.0.0.1"))
+                    .get(keys);
+            client(Map.of("tokengate.http.https-proxy", url)).get(keys);
+            assertThat(okta.keyFetches()).isEqualTo(2);
+        }
+    }
+
+    @Test
+    void tunnelsHttpsThroughTheProxy() throws Exception {
+        try (ServerSocket proxy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            CompletableFuture<String> firstLine = CompletableFuture.supplyAsync(() -> {
+                try (Socket socket = proxy.accept()) {
+                    return new BufferedReader(new InputStreamReader(socket.getInputStream(), US_ASCII)).readLine();
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e);
+                }
+            });
+            int port = Ports.free();
+            IssuerClient client = client(Map.of("tokengate.http.https-proxy", "127.0.0.1:" + proxy.getLocalPort()));
+
+            assertThatThrownBy(() -> client.get(URI.create("https://127.0.0.1:" + port + "/keys")))
+                    .isInstanceOf(IssuerException.class);
+            assertThat(firstLine.get(30, TimeUnit.SECONDS)).isEqualTo("CONNECT 127.0.0.1:" + port + " HTTP/1.1");
+        }
+    }
+}
