@@ -20,6 +20,9 @@ tokengate:
   # groups-claim: groups
   # public-url:                # this server as its clients see it
   # cors.allowed-origins: []
+  # routes:                    # for forward-auth; see docs/gateways.md
+  #   - path: /orders/**
+  #     scopes: [orders:read]
   # keys:
   #   refresh-every: 5m
   #   keep-stale-for: 24h      # how long the last good keys serve in an outage
@@ -28,6 +31,10 @@ server:
   port: 8080
   shutdown: graceful
   max-http-request-header-size: 64KB
+  forward-headers-strategy: none            # "native" believes X-Forwarded-* from the proxies below
+  tomcat:
+    remoteip.internal-proxies: 127.0.0.0/8, ::1/128
+    max-http-response-header-size: 40KB     # room for the identity headers
 
 management:
   endpoints.web.exposure.include: health, prometheus

@@ -7,7 +7,6 @@ import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
-import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.util.EnumMap;
 import java.util.Map;
@@ -43,14 +42,14 @@ public final class Decisions {
         allowed.increment();
     }
 
-    void refused(Refusal refusal, HttpServletRequest request) {
+    void refused(Refusal refusal, Target target, String from) {
         Tally tally = requireNonNull(refused.get(refusal.reason()));
         tally.counter.increment();
         OptionalLong skipped = tally.budget.spend();
         if (skipped.isPresent()) {
             String line = "Refused reason=" + refusal.reason().code()
-                    + " request=" + Printable.quote(request.getMethod() + " " + request.getRequestURI())
-                    + " from=" + Printable.quote(request.getRemoteAddr())
+                    + " request=" + Printable.quote(target.method() + " " + target.path())
+                    + " from=" + Printable.quote(from)
                     + (skipped.getAsLong() > 0 ? " unlogged=" + skipped.getAsLong() : "")
                     + ": " + refusal.detail() + (refusal.hint() == null ? "" : " " + refusal.hint());
             log.info("{}", Printable.escape(Printable.withoutTokens(line)));

@@ -1,11 +1,14 @@
 package dev.tokengate.access;
 
+import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.settings.Settings;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
@@ -22,21 +25,25 @@ public final class Endpoints {
     static final String METRICS_SCOPE = "metrics:read";
 
     private final Supplier<RequestMappingHandlerMapping> mapping;
+    private final List<RouteSettings> gatewayRules;
 
-    Endpoints(@Qualifier("requestMappingHandlerMapping") ObjectProvider<RequestMappingHandlerMapping> mapping) {
+    Endpoints(
+            Settings settings,
+            @Qualifier("requestMappingHandlerMapping") ObjectProvider<RequestMappingHandlerMapping> mapping) {
         // Looked up late: the mapping itself is built from beans that need this one.
         this.mapping = mapping::getObject;
+        this.gatewayRules = settings.routes();
     }
 
-    /** Every scope that some route asks for by {@link Requires}. */
+    /** Every scope that a {@link Requires} or a gateway rule asks for. */
     public SortedSet<String> scopes() {
         SortedSet<String> scopes = new TreeSet<>(Set.of(METRICS_SCOPE));
-        for (HandlerMethod handler : handlers().values()) {
-            for (Requirement requirement : Declaration.of(handler).requirements()) {
-                scopes.addAll(requirement.scopes());
-                scopes.addAll(requirement.anyScope());
-            }
-        }
+        Stream<Requirement> declared =
+                handlers().values().stream().flatMap(handler -> Declaration.of(handler).requirements().stream());
+        Stream.concat(declared, gatewayRules.stream().map(Requirement::of)).forEach(requirement -> {
+            scopes.addAll(requirement.scopes());
+            scopes.addAll(requirement.anyScope());
+        });
         return scopes;
     }
 

@@ -14,11 +14,18 @@ import org.springframework.stereotype.Component;
 public final class Gate {
     private final TokenDecoder decoder;
 
-    Gate(TokenDecoder decoder) {
+    private final PublicUrl publicUrl;
+
+    Gate(TokenDecoder decoder, PublicUrl publicUrl) {
         this.decoder = decoder;
+        this.publicUrl = publicUrl;
     }
 
-    public VerifiedJwt authenticate(HttpServletRequest request) {
+    VerifiedJwt authenticate(HttpServletRequest request) {
+        return authenticate(request, publicUrl.targetOf(request));
+    }
+
+    public VerifiedJwt authenticate(HttpServletRequest request, Target target) {
         return decoder.decode(Credential.in(request).token());
     }
 

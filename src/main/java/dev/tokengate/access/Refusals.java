@@ -27,13 +27,18 @@ public final class Refusals {
     }
 
     public void write(HttpServletRequest request, HttpServletResponse response, Refusal refusal) throws IOException {
+        write(request, publicUrl.targetOf(request), response, refusal);
+    }
+
+    public void write(HttpServletRequest request, Target target, HttpServletResponse response, Refusal refusal)
+            throws IOException {
         Reason reason = refusal.reason();
         request.setAttribute(REFUSED, reason);
-        decisions.refused(refusal, request);
+        decisions.refused(refusal, target, request.getRemoteAddr());
         if (reason.isOutage()) {
             response.setHeader(HttpHeaders.RETRY_AFTER, RETRY_AFTER_SECONDS);
         } else if (reason.status() == 401 || reason.oauthError() != null) {
-            response.setHeader(HttpHeaders.WWW_AUTHENTICATE, challenge(request, refusal));
+            response.setHeader(HttpHeaders.WWW_AUTHENTICATE, challenge(request, target, refusal));
         }
         response.setHeader("X-Auth-Reason", reason.code());
         response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");
@@ -44,7 +49,7 @@ public final class Refusals {
         return request.getAttribute(REFUSED) != null;
     }
 
-    private String challenge(HttpServletRequest request, Refusal refusal) {
+    private String challenge(HttpServletRequest request, Target target, Refusal refusal) {
         StringJoiner parameters = new StringJoiner(", ", "Bearer ", "");
         String error = refusal.reason().oauthError();
         if (error != null) {
@@ -52,7 +57,7 @@ public final class Refusals {
         }
         new TreeMap<>(refusal.challenge()).forEach((name, value) -> parameters.add(parameter(name, value)));
         return parameters
-                .add(parameter("resource_metadata", publicUrl.base(request) + METADATA_PATH))
+                .add(parameter("resource_metadata", publicUrl.base(request, target) + METADATA_PATH))
                 .toString();
     }
 

@@ -2,6 +2,7 @@ package dev.tokengate.access;
 
 import static dev.tokengate.text.Printable.quote;
 
+import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -15,6 +16,10 @@ public record Requirement(List<String> scopes, List<String> anyScope, List<Strin
 
     static Requirement of(Requires declared) {
         return new Requirement(List.of(declared.value()), List.of(declared.anyScope()), List.of(declared.anyGroup()));
+    }
+
+    public static Requirement of(RouteSettings route) {
+        return new Requirement(route.scopes(), route.anyScope(), route.anyGroup());
     }
 
     /** Null when the caller meets it. */

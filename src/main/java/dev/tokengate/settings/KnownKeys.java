@@ -1,8 +1,9 @@
 package dev.tokengate.settings;
 
 import dev.tokengate.text.Printable;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
 import java.lang.reflect.ParameterizedType;
-import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -12,6 +13,7 @@ import java.util.Locale;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.PropertySource;
@@ -21,6 +23,8 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 /** Refuses a misspelt key, which would otherwise leave a protection silently at its default. */
 final class KnownKeys {
     private static final Pattern INDEX = Pattern.compile("\\[\\d+]|[._]\\d+(?=[._]|$)");
+
+    private static final Pattern RULE_MEMBER = Pattern.compile("tokengate\\.routes\\W+\\d+\\W+\\w.*");
 
     private final String section;
     private final List<String> values = new ArrayList<>();
@@ -35,9 +39,14 @@ final class KnownKeys {
         Type item = type instanceof ParameterizedType list ? list.getActualTypeArguments()[0] : type;
         if (item instanceof Class<?> record && record.isRecord()) {
             groups.add(key);
-            for (RecordComponent component : record.getRecordComponents()) {
-                String name = component.getName().replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT);
-                collect(key + "." + name, component.getGenericType());
+            for (Field field : record.getDeclaredFields()) {
+                Name renamed = field.getAnnotation(Name.class);
+                String name = renamed != null
+                        ? renamed.value()
+                        : field.getName().replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT);
+                if (!Modifier.isStatic(field.getModifiers())) {
+                    collect(key + "." + name, field.getGenericType());
+                }
             }
         } else {
             values.add(key);
@@ -67,6 +76,10 @@ final class KnownKeys {
         Predicate<String> same = known -> plain(known, variable).equals(given);
         Object value = source.getProperty(key);
         boolean empty = value == null || value.toString().isEmpty();
+        if (empty && RULE_MEMBER.matcher(dotted).matches() && values.stream().anyMatch(same)) {
+            // An empty list of scopes would read as "any token", which is the opposite of what a slip should do.
+            throw new SettingsException(Printable.escape(key), "is empty", "Give it a value, or remove it.");
+        }
         if (values.stream().anyMatch(same) || (empty && groups.stream().anyMatch(same))) {
             return;
         }

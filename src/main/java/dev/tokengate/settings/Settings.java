@@ -25,6 +25,7 @@ public record Settings(
         @DefaultValue Local local,
         @DefaultValue("data") String dataDir,
         @DefaultValue ClientSettings client,
+        @DefaultValue List<RouteSettings> routes,
         @DefaultValue RevocationSettings revocation,
         @DefaultValue HookSettings hooks) {
 

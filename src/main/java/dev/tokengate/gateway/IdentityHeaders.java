@@ -1,0 +1,91 @@
+package dev.tokengate.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tokengate.token.Caller;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import jakarta.servlet.http.HttpServletResponse;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+
+/** Who the caller is, for the backend. All six are always sent, so that none of a client's own copies survives. */
+final class IdentityHeaders {
+    static final int MAX_BYTES = 32 * 1024;
+
+    private static final List<String> NAMES = List.of(
+            "X-Auth-Subject", "X-Auth-User-Id", "X-Auth-Client", "X-Auth-Issuer", "X-Auth-Scopes", "X-Auth-Groups");
+    private static final String ABSENT = "-";
+    private static final char NO_SEPARATOR = '%';
+    private static final HexFormat PERCENT = HexFormat.of().withPrefix("%").withUpperCase();
+
+    static final IdentityHeaders ANONYMOUS = new IdentityHeaders(Collections.nCopies(NAMES.size(), ABSENT));
+
+    private final List<String> values;
+
+    private IdentityHeaders(List<String> values) {
+        this.values = values;
+    }
+
+    /** @throws RefusedException above the limit: a shortened list would tell the backend something untrue */
+    static IdentityHeaders of(Caller caller) {
+        List<String> values = List.of(
+                single(caller.subject()),
+                single(caller.userId()),
+                single(caller.clientId()),
+                single(caller.issuer()),
+                joined(caller.scopes(), ' '),
+                joined(caller.groups(), ','));
+        if (values.stream().mapToInt(String::length).sum() > MAX_BYTES) {
+            throw new Refusal(
+                            Reason.TOKEN_TOO_LARGE,
+                            "The caller's identity takes more than 32 KiB of headers.",
+                            caller + " has " + caller.groups().size()
+                                    + " groups. Filter the groups claim at the issuer.")
+                    .toException();
+        }
+        return new IdentityHeaders(values);
+    }
+
+    void writeTo(HttpServletResponse response) {
+        for (int i = 0; i < NAMES.size(); i++) {
+            response.addHeader(NAMES.get(i), values.get(i));
+        }
+    }
+
+    private static String single(@Nullable String value) {
+        return value == null || value.isEmpty() ? ABSENT : encoded(value, NO_SEPARATOR);
+    }
+
+    private static String joined(List<String> items, char separator) {
+        StringJoiner all = new StringJoiner(String.valueOf(separator)).setEmptyValue(ABSENT);
+        for (String item : items) {
+            if (!item.isEmpty()) {
+                all.add(encoded(item, separator));
+            }
+        }
+        return all.toString();
+    }
+
+    private static String encoded(String item, char separator) {
+        if (item.equals(ABSENT)) {
+            return "%2D";
+        }
+        StringBuilder text = new StringBuilder(item.length());
+        byte[] bytes = item.getBytes(UTF_8);
+        for (int i = 0; i < bytes.length; i++) {
+            byte b = bytes[i];
+            // Whoever reads the header would trim a space at either end, and " admin" would become "admin".
+            boolean trimmed = b == ' ' && (i == 0 || i == bytes.length - 1);
+            if (b < ' ' || b > '~' || b == '%' || b == separator || trimmed) {
+                PERCENT.formatHex(text, bytes, i, i + 1);
+            } else {
+                text.append((char) b);
+            }
+        }
+        return text.toString();
+    }
+}

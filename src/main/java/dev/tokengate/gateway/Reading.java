@@ -1,0 +1,62 @@
+package dev.tokengate.gateway;
+
+import java.text.Normalizer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.springframework.http.server.PathContainer;
+import org.springframework.web.util.pattern.PathPattern;
+import org.springframework.web.util.pattern.PathPatternParser;
+
+/** The ways in which backends compare a path: letter case and a final slash each matter to some and not to others. */
+enum Reading {
+    EXACT(false, false),
+    ANY_CASE(true, false),
+    NO_FINAL_SLASH(false, true),
+    LOOSEST(true, true);
+
+    /** Paths arrive decoded, and must not be decoded again. */
+    private static final PathContainer.Options AS_IS = PathContainer.Options.create('/', false);
+
+    private static final Pattern NOT_ASCII = Pattern.compile("\\p{ASCII}?\\P{ASCII}+");
+
+    private final boolean ignoresCase;
+    private final boolean ignoresSlash;
+
+    Reading(boolean ignoresCase, boolean ignoresSlash) {
+        this.ignoresCase = ignoresCase;
+        this.ignoresSlash = ignoresSlash;
+    }
+
+    /** A path or a pattern as this reading sees it. ASCII letters stay as they are: the pattern ignores their case. */
+    String of(String path) {
+        boolean trim = ignoresSlash && path.length() > 1 && path.endsWith("/");
+        String trimmed = trim ? path.substring(0, path.length() - 1) : path;
+        for (int i = 0; ignoresCase && i < trimmed.length(); i++) {
+            if (trimmed.charAt(i) > 0x7F) {
+                return NOT_ASCII
+                        .matcher(trimmed)
+                        .replaceAll(letters -> Matcher.quoteReplacement(folded(letters.group())));
+            }
+        }
+        return trimmed;
+    }
+
+    PathPattern pattern(String written) {
+        PathPatternParser parser = new PathPatternParser();
+        parser.setCaseSensitive(!ignoresCase);
+        return parser.parse(of(written));
+    }
+
+    static PathContainer parse(String path) {
+        return PathContainer.parsePath(path, AS_IS);
+    }
+
+    /** Through upper case, which also joins letters such as the long s and the dotless i with their ASCII twins. */
+    private static String folded(String text) {
+        StringBuilder folded = new StringBuilder(text.length());
+        Normalizer.normalize(text, Normalizer.Form.NFC)
+                .codePoints()
+                .forEach(letter -> folded.appendCodePoint(Character.toLowerCase(Character.toUpperCase(letter))));
+        return folded.toString();
+    }
+}

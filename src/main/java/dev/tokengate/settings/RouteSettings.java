@@ -1,0 +1,72 @@
+package dev.tokengate.settings;
+
+import dev.tokengate.text.Printable;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.context.properties.bind.Name;
+
+/**
+ * One item of {@code tokengate.routes}.
+ *
+ * @param methods in upper case, with HEAD wherever GET is; empty for all
+ * @param host in lower case; null for any
+ */
+public record RouteSettings(
+        @DefaultValue("") String path,
+        @DefaultValue List<String> methods,
+        @Nullable String host,
+        @Name("public") boolean open,
+        @DefaultValue List<String> scopes,
+        @DefaultValue List<String> anyScope,
+        @DefaultValue List<String> anyGroup) {
+
+    private static final Pattern HOST = Pattern.compile("[a-z0-9_-]+(\\.[a-z0-9_-]+)*|\\[[0-9a-f:.]+]");
+    private static final Pattern METHOD = Pattern.compile("[A-Z][A-Z-]*");
+    private static final Pattern SCOPE = Pattern.compile("[!-~&&[^\"\\\\]]+");
+
+    public RouteSettings {
+        path = path.strip();
+        if (!path.startsWith("/")) {
+            throw new SettingsException(
+                    "path", "is missing or does not start with /", "Give a pattern such as /orders/**.");
+        }
+        methods = validMethods(methods);
+        host = host == null ? null : host.strip().toLowerCase(Locale.ROOT);
+        if (host != null && !HOST.matcher(host).matches()) {
+            throw new SettingsException(
+                    "host", "is not a host name", "Give one name, without scheme, port or wildcard.");
+        }
+        scopes = matching("scopes", scopes, SCOPE);
+        anyScope = matching("any-scope", anyScope, SCOPE);
+        anyGroup = Valid.items("any-group", anyGroup);
+        if (open && !(scopes.isEmpty() && anyScope.isEmpty() && anyGroup.isEmpty())) {
+            throw new SettingsException(
+                    "", "(" + path + ") is public and also asks something of the token", "Keep one of the two.");
+        }
+    }
+
+    private static List<String> validMethods(List<String> methods) {
+        List<String> upper =
+                methods.stream().map(method -> method.toUpperCase(Locale.ROOT)).toList();
+        return matching("methods", upper, METHOD).stream()
+                .flatMap(method -> method.equals("GET") ? Stream.of("GET", "HEAD") : Stream.of(method))
+                .toList();
+    }
+
+    private static List<String> matching(String key, List<String> values, Pattern form) {
+        List<String> items = Valid.items(key, values);
+        for (String item : items) {
+            if (!form.matcher(item).matches()) {
+                throw new SettingsException(
+                        key,
+                        "lists " + Printable.quote(item) + ", which is not one name",
+                        "Separate names with commas: [a, b].");
+            }
+        }
+        return items;
+    }
+}
