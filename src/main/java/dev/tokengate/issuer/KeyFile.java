@@ -4,12 +4,12 @@ import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
 import com.nimbusds.jose.util.JSONObjectUtils;
 import java.io.IOException;
 import java.io.StringReader;
-import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
 import java.security.PublicKey;
 import java.security.interfaces.ECPrivateKey;
@@ -17,6 +17,7 @@ import java.security.interfaces.ECPublicKey;
 import java.security.interfaces.RSAPrivateCrtKey;
 import java.security.interfaces.RSAPublicKey;
 import java.text.ParseException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
@@ -61,50 +62,88 @@ public final class KeyFile {
 
     /** The first key in the text, public or private. */
     public static JWK key(String text) throws IOException {
-        try {
-            if (isJson(text)) {
-                return JWK.parse(text);
-            }
-        } catch (ParseException e) {
-            throw new IOException("is not a valid JWK", e);
+        return keys(text).get(0);
+    }
+
+    /** The one RSA or EC private key in the text, which may stand beside its certificate. */
+    public static JWK privateKey(String text) throws IOException {
+        List<JWK> found = keys(text).stream().filter(JWK::isPrivate).toList();
+        if (found.isEmpty()) {
+            throw new IOException("holds a public key where a private key is needed");
         }
-        if (text.contains("BEGIN ENCRYPTED") || text.contains("Proc-Type: 4,ENCRYPTED")) {
-            throw new IOException("holds an encrypted key; `openssl pkey` writes a decrypted copy");
+        if (found.size() > 1) {
+            throw new IOException("holds several private keys where one is needed");
         }
-        if (text.contains("BEGIN OPENSSH") || text.startsWith("ssh-")) {
-            throw new IOException("is in OpenSSH's format; `ssh-keygen -m PKCS8` converts it");
+        if (!(found.get(0) instanceof RSAKey || found.get(0) instanceof ECKey)) {
+            throw new IOException("holds a key that is neither RSA nor EC");
         }
-        JWK key;
-        // Pasted into YAML or a mail, a block gains indents that the parser does not expect.
-        try (PEMParser parser = new PEMParser(new StringReader(text.replaceAll("(?m)^\\h+|\\h+$", "")))) {
-            key = firstKey(parser);
-        } catch (IOException | GeneralSecurityException | RuntimeException e) {
-            throw new IOException("has a PEM block that is damaged or cut short", e);
+        return found.get(0);
+    }
+
+    /** Such text must not become an HMAC secret: everyone who has the public key could then sign. */
+    public static boolean looksLikeKey(String text) {
+        return text.contains("-----BEGIN") || text.contains("\"kty\"") || text.startsWith("ssh-rsa ");
+    }
+
+    /** Never empty. */
+    private static List<JWK> keys(String text) throws IOException {
+        List<JWK> keys = isJson(text) ? fromJson(text) : fromPem(text);
+        if (keys.isEmpty()) {
+            throw new IOException(text.isBlank() ? "is empty" : "holds no RSA or EC key, as PEM or JWK");
         }
-        if (key == null) {
-            throw new IOException("holds no RSA or EC key, as PEM or JWK");
-        }
-        return key;
+        return keys;
     }
 
     private static boolean isJson(String text) {
         return text.stripLeading().startsWith("{");
     }
 
-    private static @Nullable JWK firstKey(PEMParser parser) throws IOException, GeneralSecurityException {
-        JcaPEMKeyConverter converter = new JcaPEMKeyConverter();
-        for (Object block = parser.readObject(); block != null; block = parser.readObject()) {
-            if (block instanceof SubjectPublicKeyInfo info) {
-                return fromPublic(converter.getPublicKey(info));
-            } else if (block instanceof X509CertificateHolder certificate) {
-                return fromPublic(converter.getPublicKey(certificate.getSubjectPublicKeyInfo()));
-            } else if (block instanceof PEMKeyPair pair) {
-                return fromPrivate(converter.getPrivateKey(pair.getPrivateKeyInfo()));
-            } else if (block instanceof PrivateKeyInfo info) {
-                return fromPrivate(converter.getPrivateKey(info));
-            }
+    private static List<JWK> fromJson(String text) throws IOException {
+        try {
+            Map<String, Object> json = JSONObjectUtils.parse(text);
+            return json.containsKey("keys") ? JWKSet.parse(json).getKeys() : List.of(JWK.parse(json));
+        } catch (ParseException | RuntimeException e) {
+            throw new IOException("is not a valid JWK or key set", e);
         }
-        return null;
+    }
+
+    private static List<JWK> fromPem(String text) throws IOException {
+        if (text.contains("BEGIN ENCRYPTED") || text.contains("Proc-Type: 4,ENCRYPTED")) {
+            throw new IOException("holds an encrypted key; `openssl pkey` writes a decrypted copy");
+        }
+        if (text.contains("BEGIN OPENSSH") || text.startsWith("ssh-")) {
+            throw new IOException("is in OpenSSH's format; `ssh-keygen -m PKCS8` converts it");
+        }
+        // Pasted into YAML, a mail or a variable, a block gains indents and quotes, or loses its line breaks.
+        String tidy = text.replaceAll("\\\\[rn]", "\n")
+                .replaceAll("\\h", " ")
+                .replaceAll("-----(BEGIN|END) [A-Z0-9 ]{1,40}-----", "\n$0\n");
+        List<JWK> keys = new ArrayList<>();
+        try (PEMParser parser = new PEMParser(new StringReader(tidy))) {
+            for (Object block = parser.readObject(); block != null; block = parser.readObject()) {
+                JWK key = fromBlock(block);
+                if (key != null) {
+                    keys.add(key);
+                }
+            }
+        } catch (IOException | RuntimeException e) {
+            throw new IOException("has a PEM block that is damaged, cut short or of an unsupported kind", e);
+        }
+        return keys;
+    }
+
+    private static @Nullable JWK fromBlock(Object block) throws IOException {
+        JcaPEMKeyConverter converter = new JcaPEMKeyConverter();
+        if (block instanceof SubjectPublicKeyInfo info) {
+            return fromPublic(converter.getPublicKey(info));
+        }
+        if (block instanceof X509CertificateHolder certificate) {
+            return fromPublic(converter.getPublicKey(certificate.getSubjectPublicKeyInfo()));
+        }
+        if (block instanceof PEMKeyPair pair) {
+            return fromPrivate(converter.getPrivateKey(pair.getPrivateKeyInfo()));
+        }
+        return block instanceof PrivateKeyInfo info ? fromPrivate(converter.getPrivateKey(info)) : null;
     }
 
     private static @Nullable JWK fromPublic(PublicKey key) {

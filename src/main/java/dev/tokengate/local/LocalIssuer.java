@@ -12,6 +12,7 @@ import com.nimbusds.jose.Payload;
 import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.issuer.FixedKeys;
+import dev.tokengate.issuer.KeyFile;
 import dev.tokengate.issuer.VerificationKey;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -41,15 +42,19 @@ public final class LocalIssuer {
     private static final String SECRET_FILE = "local-secret";
 
     private final byte[] secret;
-    private final List<String> audiences;
-    private final String client;
+    private final Settings settings;
+    private final TrustSettings trust;
 
     private LocalIssuer(String secret, String source, Settings settings, TrustSettings trust) {
         this.secret = secret.getBytes(UTF_8);
-        this.audiences = trust.audiences();
-        this.client = settings.allowedClients().isEmpty()
-                ? "local"
-                : settings.allowedClients().get(0);
+        this.settings = settings;
+        this.trust = trust;
+        if (KeyFile.looksLikeKey(secret)) {
+            throw new SettingsException(
+                    source,
+                    "holds a PEM or JWK key, which is never taken as an HMAC secret",
+                    "Give it 64 random hex digits, or remove it to have a secret generated.");
+        }
         if (this.secret.length < MIN_SECRET_BYTES) {
             throw new SettingsException(
                     source,
@@ -92,7 +97,7 @@ public final class LocalIssuer {
     public TrustedIssuer trusted() {
         try {
             return TrustedIssuer.withOptionalClaims(
-                    NAME, audiences, new FixedKeys(List.of(VerificationKey.ofSecret(secret))));
+                    NAME, trust.audiences(), new FixedKeys(List.of(VerificationKey.ofSecret(secret))));
         } catch (JOSEException e) {
             throw new IllegalStateException("The secret's length was checked", e);
         }
@@ -100,11 +105,17 @@ public final class LocalIssuer {
 
     /** The claims of a token that this server accepts, for the caller to change or to pass to {@link #sign}. */
     public Map<String, Object> claims(Collection<String> scopes, Instant now) {
+        return claims(settings, trust, scopes, now);
+    }
+
+    /** The same claims without a secret, for a token that another key will sign. */
+    public static Map<String, Object> claims(
+            Settings settings, TrustSettings trust, Collection<String> scopes, Instant now) {
         Map<String, Object> claims = new LinkedHashMap<>();
         claims.put("iss", NAME);
-        claims.put("aud", audiences.get(0));
+        claims.put("aud", trust.audiences().get(0));
         claims.put("sub", "developer");
-        claims.put("cid", client);
+        claims.put("cid", settings.allowedClients().stream().findFirst().orElse("local"));
         claims.put("scp", List.copyOf(scopes));
         claims.put("jti", UUID.randomUUID().toString());
         claims.put("iat", now.getEpochSecond());

@@ -1,0 +1,155 @@
+package dev.tokengate.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Help.Ansi;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Picks the command, and turns whatever goes wrong into a sentence and an exit code. */
+@Command(
+        name = "tokengate",
+        scope = ScopeType.INHERIT,
+        mixinStandardHelpOptions = true,
+        sortOptions = false,
+        abbreviateSynopsis = true,
+        synopsisSubcommandLabel = "[COMMAND]",
+        description = "Makes, gets, reads and verifies tokens. With no command, starts the server.",
+        commandListHeading = "%nCommands:%n",
+        footerHeading = "%nExamples:%n",
+        footer = {
+            "  tokengate --spring.profiles.active=local",
+            "  curl -H \"Authorization: Bearer $(tokengate sign)\" localhost:8080/api/me",
+            "  tokengate token | tokengate verify",
+            "",
+            "Settings come from application.yml, .env, the environment and --name=value.",
+            "Exit codes: 0 fine, 1 refused, 2 usage or settings, 3 issuer unreachable."
+        })
+public final class Cli {
+    private static final List<String> COMMANDS = List.of(
+            "secret",
+            "keygen",
+            "sign",
+            "decode",
+            "verify",
+            "token",
+            "introspect",
+            "revoke",
+            "proof",
+            "doctor",
+            "completion");
+
+    /** No option of a command has a dot in its name, and every setting has. */
+    private static final Pattern SETTING = Pattern.compile("--[\\w-]++\\.[^=]++=.*", Pattern.DOTALL);
+
+    private Cli() {}
+
+    /** Runs in this process's own shell, and gives the exit code. */
+    public static int run(String[] args) {
+        // Logback's default is standard output, which holds only the result. Commands report failures themselves.
+        System.setProperty("slf4j.provider", "org.slf4j.helpers.NOP_FallbackServiceProvider");
+        System.setProperty("slf4j.internal.verbosity", "ERROR");
+        return run(Shell.ofProcess(), List.of(args));
+    }
+
+    static int run(Shell shell, List<String> args) {
+        if (String.join("", args).contains("\uFFFD")) {
+            return fail(
+                    shell,
+                    Failure.usage(
+                            "An argument has characters that this locale cannot pass on.", "Set LC_ALL=C.UTF-8."));
+        }
+        Setup setup = new Setup(
+                shell, args.stream().filter(SETTING.asMatchPredicate()).toList());
+        String[] words =
+                args.stream().filter(SETTING.asMatchPredicate().negate()).toArray(String[]::new);
+        CommandLine tool = new CommandLine(new Cli());
+        // picocli reads each command by reflection, which would be much of a short run.
+        boolean onlyOne = words.length > 0 && COMMANDS.contains(words[0]) && !words[0].equals("completion");
+        for (String name : onlyOne ? List.of(words[0]) : COMMANDS) {
+            tool.addSubcommand(command(name, shell, setup, tool));
+        }
+        if (!onlyOne) {
+            tool.addSubcommand(new CommandLine.HelpCommand());
+        }
+        tool.getCommandSpec().version(version());
+        tool.getSubcommands()
+                .values()
+                .forEach(command -> command.getCommandSpec().version(version()));
+        int code = tool.setExpandAtFiles(false)
+                .registerConverter(Path.class, name -> path(shell, name))
+                .setOut(shell.out())
+                .setErr(shell.err())
+                .setColorScheme(CommandLine.Help.defaultColorScheme(shell.colour() ? Ansi.ON : Ansi.OFF))
+                .setParameterExceptionHandler((mistake, given) -> fail(shell, usage(mistake)))
+                .setExecutionExceptionHandler((thrown, command, parsed) -> fail(shell, Failure.of(thrown)))
+                .execute(words);
+        return shell.out().checkError() ? fail(shell, Failure.usage("Standard output cannot be written.", "")) : code;
+    }
+
+    private static Object command(String name, Shell shell, Setup setup, CommandLine tool) {
+        return switch (name) {
+            case "secret" -> new SecretCommand(shell);
+            case "keygen" -> new KeygenCommand(shell);
+            case "sign" -> new SignCommand(shell, setup);
+            case "decode" -> new DecodeCommand(shell);
+            case "verify" -> new VerifyCommand(shell, setup);
+            case "token" -> new TokenCommand(shell, setup);
+            case "introspect" -> new IntrospectCommand(shell, setup);
+            case "revoke" -> new RevokeCommand(shell, setup);
+            case "proof" -> new ProofCommand(shell);
+            case "doctor" -> new DoctorCommand(shell, setup);
+            case "completion" -> new CompletionCommand(shell, tool);
+            default -> throw new IllegalArgumentException(name);
+        };
+    }
+
+    private static String version() {
+        return "tokengate " + requireNonNullElse(Cli.class.getPackage().getImplementationVersion(), "(not packaged)");
+    }
+
+    private static Path path(Shell shell, String name) {
+        // Errors name files, so a key given in place of its file's name must stop here.
+        if (name.isEmpty() || name.contains("-----BEGIN") || name.startsWith("{")) {
+            throw new CommandLine.TypeConversionException("it takes the name of a file");
+        }
+        return shell.folder().resolve(name);
+    }
+
+    private static Failure usage(ParameterException mistake) {
+        String help = "See `" + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help`.";
+        if (!(mistake instanceof UnmatchedArgumentException unmatched)
+                || unmatched.getUnmatched().isEmpty()) {
+            // picocli quotes the argument that it did not expect, which may be a pasted key.
+            String message = String.valueOf(mistake.getMessage()).replaceFirst("(?s) but found '.*|\\n.*", "");
+            return Failure.usage(message + ".", help);
+        }
+        // Only a name is repeated: a value may be a secret.
+        String word = unmatched.getUnmatched().get(0).split("=", 2)[0];
+        if (word.matches("--(client-)?secret")) {
+            return Failure.secretInFlag(word);
+        }
+        if (word.matches("--?[a-zA-Z][a-z-]{0,24}")) {
+            return Failure.usage("There is no option " + word + ".", help);
+        }
+        if (mistake.getCommandLine().getParent() == null) {
+            return Failure.usage(
+                    word.matches("[a-z-]{1,16}")
+                            ? "There is no command " + word + "."
+                            : "The first argument is not a command.",
+                    help);
+        }
+        return Failure.usage("There is an argument too many; a value with spaces needs quotes.", help);
+    }
+
+    private static int fail(Shell shell, Failure failure) {
+        shell.tell(failure.sentences());
+        return failure.exit().code();
+    }
+}

@@ -1,0 +1,72 @@
+package dev.tokengate.cli;
+
+import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.text.Printable;
+import dev.tokengate.token.Claims;
+import java.text.ParseException;
+import java.util.Arrays;
+import java.util.regex.Pattern;
+
+/** Frees a token from what copying and pasting puts around it. */
+final class TokenText {
+    static final String ACCESS = "access_token";
+    static final String REFRESH = "refresh_token";
+
+    private static final String QUOTES = "\"'`\u2018\u2019\u201C\u201D";
+    private static final Pattern SCHEME =
+            Pattern.compile("(?i)^(authorization: *+)?[" + QUOTES + "]?(bearer|dpop)(\\s++|$)");
+    private static final Pattern WHOLE_JWT = Pattern.compile("eyJ[\\w-]*+\\.[\\w-]++\\.[\\w-]*+");
+
+    private TokenText() {}
+
+    /** @param member which token to take out of a token endpoint's reply */
+    static String clean(String pasted, String member) {
+        String text =
+                pasted.replaceAll("\\p{Cf}|\\x1A", "").replaceAll("\\h", " ").strip();
+        if (text.startsWith("{")) {
+            text = fromReply(text, member);
+        }
+        text = unquoted(SCHEME.matcher(unquoted(text)).replaceFirst("")).replaceAll("\\\\\\R", "\n");
+        if (Arrays.stream(text.split("\\s+"))
+                        .filter(WHOLE_JWT.asMatchPredicate())
+                        .count()
+                > 1) {
+            throw Failure.usage("There are several tokens.", "Give one at a time.");
+        }
+        String token = text.replaceAll("\\s", "");
+        if (token.isEmpty()) {
+            throw Failure.usage(
+                    "The token is empty.", "Did the command that should give it fail, or is its variable unset?");
+        }
+        return token;
+    }
+
+    private static String unquoted(String text) {
+        // A value copied out of JSON brings its comma along.
+        String bare = text.endsWith(",") ? text.substring(0, text.length() - 1) : text;
+        boolean quoted = bare.length() > 1
+                && QUOTES.indexOf(bare.charAt(0)) >= 0
+                && QUOTES.indexOf(bare.charAt(bare.length() - 1)) >= 0;
+        return quoted ? bare.substring(1, bare.length() - 1).strip() : text;
+    }
+
+    private static String fromReply(String text, String member) {
+        Claims reply;
+        try {
+            // A terminal may have wrapped the reply in the middle of a string.
+            reply = new Claims(JSONObjectUtils.parse(text.replaceAll("\\R", "")));
+        } catch (ParseException e) {
+            throw new Failure(
+                    Exit.REFUSED, "The input starts like JSON, but is neither a JSON object nor a token.", "");
+        }
+        String token = reply.text(member);
+        if (token != null) {
+            return token;
+        }
+        String error = reply.text("error", "errorCode");
+        throw new Failure(
+                Exit.REFUSED,
+                "The JSON has no " + member + ".",
+                error == null ? "" : "It is the error reply " + Printable.quote(error) + ".");
+    }
+}
