@@ -1,0 +1,120 @@
+package dev.tokengate.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.nimbusds.jose.jwk.Curve;
+import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.TestKeys;
+import dev.tokengate.testing.TestServer;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DoctorTest {
+    private final FakeOkta okta = FakeOkta.start();
+
+    @TempDir
+    Path folder;
+
+    private Tool tool;
+
+    @BeforeEach
+    void newTool() {
+        tool = new Tool(folder).client(okta.issuer(), FakeOkta.CLIENT_ID, FakeOkta.CLIENT_SECRET);
+    }
+
+    @AfterEach
+    void stop() {
+        okta.close();
+    }
+
+    @Test
+    void settings() {
+        tool.env("ISSUER", "").run("doctor").exits(2).checks("failed settings").shows("OKTA_OAUTH2_ISSUER");
+        tool.env("SPRING_PROFILES_ACTIVE", "local").run("doctor").exits(0).shows("local tokens");
+        assertThat(folder).isEmptyDirectory();
+        tool.env("SECRET", "short").run("doctor").exits(2).shows("too short");
+    }
+
+    @Test
+    void discovery() {
+        tool.run("doctor", "--issuer", okta.orgIssuer() + "/default")
+                .exits(3)
+                .checks("failed discovery")
+                .shows("404", "/oauth2/default");
+        okta.fault(FakeOkta.Fault.RATE_LIMITED);
+        tool.run("doctor").exits(3).shows("429", "Try again");
+        okta.stop();
+        tool.run("doctor")
+                .exits(3)
+                .checks("failed discovery", "skipped keys", "skipped clock", "skipped client")
+                .shows("HTTPS_PROXY");
+    }
+
+    @Test
+    void issuer() {
+        tool.run("doctor", "--issuer", okta.orgIssuer())
+                .exits(2)
+                .checks("failed issuer")
+                .shows("org server");
+        okta.announceIssuer(okta.issuer() + "/");
+        tool.run("doctor").exits(2).checks("failed issuer", "passed keys", "skipped client");
+    }
+
+    @Test
+    void keys() {
+        tool.run("doctor", TestServer.JWT + "jws-algorithms=ES256").exits(2).shows("Set jws-algorithms to [RS256]");
+        okta.withdraw(okta.signingKey().getKeyID());
+        tool.run("doctor").exits(3).checks("failed keys");
+        okta.publish(TestKeys.rsa(1024).toPublicJWK().toJSONObject());
+        tool.run("doctor").exits(2).shows("too weak");
+    }
+
+    @Test
+    void aKeyFileNeedsNoIssuer() {
+        tool.env("CLIENT_SECRET", "")
+                .file("key", okta.signingKey().toPublicJWK().toJSONString());
+        tool.run("doctor", TestServer.JWT + "public-key-location=" + folder.resolve("key"))
+                .exits(0)
+                .checks("skipped discovery", "passed keys");
+        assertThat(okta.requests()).isZero();
+    }
+
+    @Test
+    void extraIssuersAreCheckedToo() {
+        tool.run("doctor", "--tokengate.extra-issuers[0].issuer-uri=" + okta.orgIssuer() + "/gone")
+                .exits(3)
+                .checks("passed token", "failed discovery");
+    }
+
+    @Test
+    void clock() {
+        okta.clockOffset(Duration.ofMinutes(-5));
+        tool.run("doctor").exits(2).checks("failed clock").shows("5 min ahead of", "NTP");
+        tool.run("doctor", "--tokengate.clock-skew=10m").exits(0).checks("passed clock");
+    }
+
+    @Test
+    void client() {
+        tool.env("OKTA_OAUTH2_AUDIENCE", "shop")
+                .run("doctor")
+                .exits(1)
+                .checks("passed client", "failed token")
+                .shows("api://default");
+        tool.env("SCOPE", "").run("doctor").exits(0).checks("passed client", "skipped token");
+        okta.oauth().app().requireDpop(true);
+        tool.env("OKTA_OAUTH2_AUDIENCE", "")
+                .run("doctor")
+                .exits(1)
+                .checks("failed client")
+                .shows("--dpop-key");
+        tool.file("key", TestKeys.ec(Curve.P_256).toJSONString());
+        tool.run("doctor", "--dpop-key", "key", "--scope", "orders:read")
+                .exits(0)
+                .checks("passed token");
+        tool.env("CLIENT_ID", "nobody").run("doctor").exits(1).shows("Invalid value for 'client_id'");
+    }
+}
