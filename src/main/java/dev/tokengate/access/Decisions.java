@@ -2,6 +2,7 @@ package dev.tokengate.access;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.issuer.Allowance;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -10,7 +11,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
 import java.util.EnumMap;
 import java.util.Map;
-import java.util.OptionalLong;
+import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
@@ -20,7 +21,10 @@ import org.springframework.stereotype.Component;
 public final class Decisions {
     private static final Logger log = LoggerFactory.getLogger(Decisions.class);
 
-    private record Tally(Counter counter, LogBudget budget) {}
+    private static final int LOG_BURST = 50;
+    private static final int LOG_LINES_PER_MINUTE = 60;
+
+    private record Tally(Counter counter, Allowance lines, AtomicLong unlogged) {}
 
     private final Counter allowed;
     private final Map<Reason, Tally> refused = new EnumMap<>(Reason.class);
@@ -29,8 +33,13 @@ public final class Decisions {
         this.allowed = counter(registry, "allowed", "none");
         for (Reason reason : Reason.values()) {
             String outcome = reason.isOutage() ? "unavailable" : "refused";
-            // A budget for each reason, so that a flood of one kind does not hide the others.
-            refused.put(reason, new Tally(counter(registry, outcome, reason.code()), new LogBudget(clock)));
+            // An allowance for each reason, so that a flood of one kind does not hide the others.
+            refused.put(
+                    reason,
+                    new Tally(
+                            counter(registry, outcome, reason.code()),
+                            new Allowance(LOG_BURST, LOG_LINES_PER_MINUTE, clock),
+                            new AtomicLong()));
         }
     }
 
@@ -45,12 +54,14 @@ public final class Decisions {
     void refused(Refusal refusal, Target target, String from) {
         Tally tally = requireNonNull(refused.get(refusal.reason()));
         tally.counter.increment();
-        OptionalLong skipped = tally.budget.spend();
-        if (skipped.isPresent()) {
+        if (!tally.lines.tryUse()) {
+            tally.unlogged.incrementAndGet();
+        } else {
+            long skipped = tally.unlogged.getAndSet(0);
             String line = "Refused reason=" + refusal.reason().code()
                     + " request=" + Printable.quote(target.method() + " " + target.path())
                     + " from=" + Printable.quote(from)
-                    + (skipped.getAsLong() > 0 ? " unlogged=" + skipped.getAsLong() : "")
+                    + (skipped > 0 ? " unlogged=" + skipped : "")
                     + ": " + refusal.detail() + (refusal.hint() == null ? "" : " " + refusal.hint());
             log.info("{}", Printable.escape(Printable.withoutTokens(line)));
         }

@@ -10,13 +10,10 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,11 +30,6 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     private static final Duration SLOWEST_RETRY_WITHOUT_KEYS = Duration.ofSeconds(2);
     private static final Duration SLOWEST_RETRY_WITH_KEYS = Duration.ofSeconds(30);
 
-    /** More than this many requests may not sit out a slow fetch: those with a known key need threads too. */
-    private static final int MAX_PATIENT_REQUESTS = 100;
-
-    private static final Duration SHORT_WAIT = Duration.ofSeconds(1);
-
     private record Outage(Instant since, String cause, int attempts) {}
 
     private record State(
@@ -52,7 +44,7 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     private final Settings.Keys settings;
     private final Clock clock;
     private final ScheduledThreadPoolExecutor fetcher;
-    private final Semaphore patience = new Semaphore(MAX_PATIENT_REQUESTS);
+    private final WaitingRoom waitingRoom = new WaitingRoom();
     private final AtomicLong successes = new AtomicLong();
     private final AtomicLong failures = new AtomicLong();
 
@@ -142,8 +134,11 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
         fetcher.shutdownNow();
+        if (latestFetch != null) {
+            latestFetch.cancel(false);
+        }
     }
 
     /** "No such key" is only said on the issuer's word. While it is silent, the key may well be a new one. */
@@ -184,22 +179,8 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     }
 
     private void await(@Nullable CompletableFuture<?> fetch) throws IssuerException {
-        if (fetch == null) {
-            return;
-        }
-        boolean patient = patience.tryAcquire();
-        try {
-            // The client's timeout ends a fetch long before an hour.
-            fetch.get((patient ? Duration.ofHours(1) : SHORT_WAIT).toMillis(), TimeUnit.MILLISECONDS);
-        } catch (TimeoutException | ExecutionException e) {
-            throw new IssuerException("the keys of " + issuer + " are still being fetched");
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new IssuerException("the wait for the keys of " + issuer + " was interrupted");
-        } finally {
-            if (patient) {
-                patience.release();
-            }
+        if (fetch != null) {
+            waitingRoom.await(fetch);
         }
     }
 

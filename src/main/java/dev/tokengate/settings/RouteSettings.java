@@ -1,6 +1,8 @@
 package dev.tokengate.settings;
 
 import dev.tokengate.text.Printable;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -8,6 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.context.properties.bind.Name;
+import org.springframework.boot.convert.DurationUnit;
 
 /**
  * One item of {@code tokengate.routes}.
@@ -22,7 +25,11 @@ public record RouteSettings(
         @Name("public") boolean open,
         @DefaultValue List<String> scopes,
         @DefaultValue List<String> anyScope,
-        @DefaultValue List<String> anyGroup) {
+        @DefaultValue List<String> anyGroup,
+        boolean introspect,
+        boolean dpop,
+        @DefaultValue List<String> acr,
+        @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxAge) {
 
     private static final Pattern HOST = Pattern.compile("[a-z0-9_-]+(\\.[a-z0-9_-]+)*|\\[[0-9a-f:.]+]");
     private static final Pattern METHOD = Pattern.compile("[A-Z][A-Z-]*");
@@ -43,7 +50,12 @@ public record RouteSettings(
         scopes = matching("scopes", scopes, SCOPE);
         anyScope = matching("any-scope", anyScope, SCOPE);
         anyGroup = Valid.items("any-group", anyGroup);
-        if (open && !(scopes.isEmpty() && anyScope.isEmpty() && anyGroup.isEmpty())) {
+        acr = matching("acr", acr, SCOPE);
+        if (maxAge != null) {
+            Valid.duration("max-age", maxAge);
+        }
+        boolean listsSomething = !Stream.of(scopes, anyScope, anyGroup, acr).allMatch(List::isEmpty);
+        if (open && (listsSomething || introspect || dpop || maxAge != null)) {
             throw new SettingsException(
                     "", "(" + path + ") is public and also asks something of the token", "Keep one of the two.");
         }

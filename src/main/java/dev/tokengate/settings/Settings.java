@@ -27,13 +27,24 @@ public record Settings(
         @DefaultValue ClientSettings client,
         @DefaultValue List<RouteSettings> routes,
         @DefaultValue RevocationSettings revocation,
-        @DefaultValue HookSettings hooks) {
+        @DefaultValue HookSettings hooks,
+        @DefaultValue IntrospectionSettings introspection,
+        @DefaultValue Switch cookie,
+        @DefaultValue Switch inspector) {
 
     public Settings {
         Valid.between("clock-skew", clockSkew, Duration.ZERO, Duration.ofMinutes(10));
         allowedClients = Valid.items("allowed-clients", allowedClients);
         groupsClaim = Valid.required("groups-claim", groupsClaim);
         dataDir = Valid.required("data-dir", dataDir);
+        boolean introspects = introspection.mode() != IntrospectionSettings.Mode.OFF
+                || routes.stream().anyMatch(RouteSettings::introspect);
+        if (introspects && client.id() == null) {
+            throw new SettingsException(
+                    "client.id",
+                    "is not set, and introspection needs it",
+                    "Set OKTA_OAUTH2_CLIENT_ID and OKTA_OAUTH2_CLIENT_SECRET.");
+        }
         publicUrl = Valid.optional(publicUrl);
         if (publicUrl != null) {
             publicUrl = Valid.baseUrl("public-url", publicUrl).toString().replaceAll("/+$", "");
@@ -78,6 +89,8 @@ public record Settings(
             }
         }
     }
+
+    public record Switch(boolean enabled) {}
 
     public record Local(@Nullable String secret) {
         public Local {

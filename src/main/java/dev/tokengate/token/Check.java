@@ -20,7 +20,9 @@ enum Check {
     NOT_BEFORE(When.EVERY_USE),
     REVOCATION(When.EVERY_USE),
     NONCE(When.ONCE),
-    BINDING(When.EVERY_USE);
+    BINDING(When.EVERY_USE),
+    // Last, so that a token which fails anyway costs none of the issuer's quota.
+    INTROSPECTION(When.EVERY_USE);
 
     /** Whether the cache may answer for a check: only where the token's text and the settings alone decide it. */
     enum When {
@@ -39,6 +41,11 @@ enum Check {
     }
 
     Finding run(Examination exam) {
+        if (exam.isVouchedFor() && compareTo(SIGNATURE) <= 0) {
+            return this == ISSUER
+                    ? Finding.passed("The issuer is trusted.")
+                    : Finding.skipped("The issuer was asked instead.");
+        }
         return switch (this) {
             case FORMAT -> OriginChecks.format(exam);
             case ALGORITHM -> OriginChecks.algorithm(exam);
@@ -53,12 +60,13 @@ enum Check {
             case REVOCATION -> ClaimChecks.revocation(exam);
             case NONCE -> ClaimChecks.nonce(exam);
             case BINDING -> ClaimChecks.binding(exam);
+            case INTROSPECTION -> ClaimChecks.introspection(exam);
         };
     }
 
-    /** Most tokens are not bound to a key, and their Report has no line about it. */
+    /** The last two concern few tokens, and have a line in the Report only when they ran. */
     boolean showsAs(Report.Result result) {
-        return this != BINDING || result != Report.Result.SKIPPED;
+        return compareTo(BINDING) < 0 || result != Report.Result.SKIPPED;
     }
 
     Report.Line line(Finding finding) {

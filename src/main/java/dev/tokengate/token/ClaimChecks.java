@@ -170,4 +170,16 @@ final class ClaimChecks {
                         "The token is bound to a DPoP key. Send it with the DPoP scheme and a proof.",
                         "New Okta service apps get DPoP-bound tokens by default.");
     }
+
+    static Finding introspection(Examination exam) {
+        if (exam.isVouchedFor()) {
+            return passed("The issuer says that the token is active.");
+        }
+        if (exam.authentic == null
+                || !exam.introspection.isAlwaysOn()
+                || exam.authentic.jwt().isLocal()) {
+            return skipped("The issuer is not asked.");
+        }
+        return exam.introspection.confirm(exam.authentic.jwt());
+    }
 }

@@ -3,13 +3,29 @@ package dev.tokengate.token;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.VerificationKey;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One token on its way through the checks, with what the earlier ones established for the later ones. */
 final class Examination {
+    /** What holds for every token. */
+    record Setting(Policy policy, Introspection introspection, Clock clock) {}
+
+    /**
+     * A token that is known to come from its issuer, which is what the cache keeps.
+     *
+     * @param key the one that its signature held under; null when the issuer vouched for it instead
+     */
+    record Authentic(
+            VerifiedJwt jwt,
+            Claims claims,
+            TrustedIssuer issuer,
+            @Nullable VerificationKey key) {}
+
     final Policy policy;
+    final Introspection introspection;
     final Presentation presentation;
     final Instant now;
     final Claims claims;
@@ -17,44 +33,53 @@ final class Examination {
     /** Null when no trusted issuer answers for the token. */
     final @Nullable TrustedIssuer issuer;
 
+    /** Null when the token is a cached one, or one that its issuer vouched for. */
+    final @Nullable ParsedToken parsed;
+
     /** Set by the key check. */
     List<VerificationKey> candidates = List.of();
 
-    /** Set by the signature check, and only when the signature holds. */
+    /** For a parsed token, set by the signature check, and only when the signature holds. */
     @Nullable
     Authentic authentic;
 
-    private final @Nullable ParsedToken token;
-
-    /** A token whose signature held, which is what the cache keeps. */
-    record Authentic(VerifiedJwt jwt, Claims claims, TrustedIssuer issuer, VerificationKey key) {}
-
-    Examination(ParsedToken token, Policy policy, Presentation presentation, Instant now) {
-        this.token = token;
-        this.policy = policy;
+    private Examination(
+            Setting setting,
+            Presentation presentation,
+            Claims claims,
+            @Nullable TrustedIssuer issuer,
+            @Nullable ParsedToken parsed) {
+        this.policy = setting.policy;
+        this.introspection = setting.introspection;
         this.presentation = presentation;
-        this.now = now;
-        this.claims = new Claims(token.claims());
+        this.now = setting.clock.instant();
+        this.claims = claims;
+        this.issuer = issuer;
+        this.parsed = parsed;
+    }
+
+    static Examination of(ParsedToken token, Setting setting, Presentation presentation) {
+        Claims claims = new Claims(token.claims());
         String algorithm = token.joseHeader().getAlgorithm().getName();
-        this.issuer = policy.issuers().stream()
+        TrustedIssuer issuer = setting.policy.issuers().stream()
                 .filter(trusted -> trusted.answersFor(claims, algorithm))
                 .findFirst()
                 .orElse(null);
+        return new Examination(setting, presentation, claims, issuer, token);
     }
 
-    /** For a token that comes back: only the checks that run on every use may be given this. */
-    Examination(Authentic known, Policy policy, Presentation presentation, Instant now) {
-        this.token = null;
-        this.policy = policy;
-        this.presentation = presentation;
-        this.now = now;
-        this.claims = known.claims;
-        this.issuer = known.issuer;
-        this.authentic = known;
+    static Examination of(Authentic known, Setting setting, Presentation presentation) {
+        Examination exam = new Examination(setting, presentation, known.claims, known.issuer, null);
+        exam.authentic = known;
+        return exam;
+    }
+
+    boolean isVouchedFor() {
+        return authentic != null && authentic.key == null;
     }
 
     ParsedToken token() {
-        return requireNonNull(token);
+        return requireNonNull(parsed);
     }
 
     String algorithm() {

@@ -118,7 +118,12 @@ final class OriginChecks {
         Base64URL signature = token.signature();
         for (VerificationKey key : exam.candidates) {
             if (key.verifies(header, signedPart, signature)) {
-                VerifiedJwt jwt = new VerifiedJwt(token.text(), token.header(), exam.claims, exam.policy.groupsClaim());
+                VerifiedJwt jwt = new VerifiedJwt(
+                        token.text(),
+                        token.header(),
+                        exam.claims,
+                        exam.policy.groupsClaim(),
+                        exam.issuer.claimsOptional());
                 exam.authentic = new Examination.Authentic(jwt, exam.claims, exam.issuer, key);
                 return passed("The signature is valid.");
             }

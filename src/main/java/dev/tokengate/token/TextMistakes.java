@@ -1,10 +1,24 @@
 package dev.tokengate.token;
 
+import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
 
 /** Names what is wrong with text that does not have the shape of a signed JWT: three base64url parts. */
 final class TextMistakes {
+    private static final Pattern BEARER_TEXT = Pattern.compile("[\\w.~+/-]++=*+");
+    private static final Set<String> WORDS_FOR_NOTHING = Set.of("null", "undefined", "None");
+
     private TextMistakes() {}
+
+    /** As opposed to a slip of the caller's, such as a truncated JWT. An encrypted token is opaque to us too. */
+    static boolean couldBeOpaqueToken(String text) {
+        return text.length() <= ParsedToken.MAX_LENGTH
+                && BEARER_TEXT.matcher(text).matches()
+                && !WORDS_FOR_NOTHING.contains(text)
+                && (!text.startsWith("eyJ") || StringUtils.countOccurrencesOf(text, ".") == 4);
+    }
 
     static @Nullable String in(String text) {
         int dots = 0;
@@ -42,7 +56,7 @@ final class TextMistakes {
         if (text.isEmpty()) {
             return "The token is empty. Is the variable that should hold it set?";
         }
-        if (text.equals("null") || text.equals("undefined") || text.equals("None")) {
+        if (WORDS_FOR_NOTHING.contains(text)) {
             return "The token is a word for nothing, like the null that jq prints for a missing field."
                     + " The token request probably failed.";
         }

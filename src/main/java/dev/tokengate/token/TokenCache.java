@@ -1,5 +1,7 @@
 package dev.tokengate.token;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.concurrent.atomic.LongAdder;
@@ -35,13 +37,14 @@ final class TokenCache {
     /** A token whose key is no longer trusted is not a hit: it takes the full path, and gets that path's answer. */
     Examination.@Nullable Authentic get(String text) {
         Examination.Authentic known = tokens == null ? null : tokens.getIfPresent(text);
-        boolean hit = known != null && known.issuer().keys().stillTrusts(known.key());
+        boolean hit = known != null && known.issuer().keys().stillTrusts(requireNonNull(known.key()));
         (hit ? hits : misses).increment();
         return hit ? known : null;
     }
 
+    /** An issuer's word is not kept here: it lasts only as long as introspection's own cache says. */
     void put(String text, Examination.Authentic token) {
-        if (tokens != null) {
+        if (tokens != null && token.key() != null) {
             tokens.put(text, token);
         }
     }

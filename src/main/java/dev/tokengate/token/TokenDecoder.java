@@ -2,27 +2,31 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.text.Printable;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
 
 /** The application's {@link JwtDecoder}. It runs the list in {@link Check}, to refuse or to report. */
 public final class TokenDecoder implements JwtDecoder {
-    private final Policy policy;
-    private final Clock clock;
+    /** Spring's Jwt must have a header, and a token that its issuer vouched for has none that was checked. */
+    private static final Map<String, Object> NO_HEADER = Map.of("typ", "opaque");
+
+    private final Examination.Setting setting;
     private final TokenCache cache;
 
-    /** Without a cache. */
+    /** Without a cache, and without introspection. */
     public TokenDecoder(Policy policy, Clock clock) {
-        this(policy, clock, new TokenCache(0));
+        this(policy, clock, new TokenCache(0), Introspection.NONE);
     }
 
-    TokenDecoder(Policy policy, Clock clock, TokenCache cache) {
-        this.policy = policy;
-        this.clock = clock;
+    TokenDecoder(Policy policy, Clock clock, TokenCache cache, Introspection introspection) {
+        this.setting = new Examination.Setting(policy, introspection, clock);
         this.cache = cache;
     }
 
@@ -38,40 +42,83 @@ public final class TokenDecoder implements JwtDecoder {
     public VerifiedJwt decode(String text, Presentation presentation) {
         Examination.Authentic known = cache.get(text);
         if (known != null) {
-            return pass(Check.ON_EVERY_USE, new Examination(known, policy, presentation, clock.instant()))
+            return pass(Check.ON_EVERY_USE, Examination.of(known, setting, presentation))
                     .jwt();
         }
-        Examination.Authentic fresh =
-                pass(Check.ALL, new Examination(ParsedToken.parse(text), policy, presentation, clock.instant()));
+        Examination.Authentic fresh = pass(Check.ALL, open(text, presentation));
         cache.put(text, fresh);
         return fresh.jwt();
+    }
+
+    /** For a route that wants the issuer's word, whatever the mode. A local token has no issuer to ask. */
+    public void requireActive(VerifiedJwt token) {
+        if (!token.isLocal()) {
+            setting.introspection().confirm(token).throwIfFailed();
+        }
     }
 
     private static Examination.Authentic pass(List<Check> checks, Examination exam) {
         for (Check check : checks) {
             check.run(exam).throwIfFailed();
         }
-        return requireNonNull(exam.authentic, "no check failed, yet the signature was not verified");
+        return requireNonNull(exam.authentic, "no check failed, yet the token is not known to be authentic");
+    }
+
+    /** Gets at the token's claims: by parsing it, or from its issuer where only the issuer can check it. */
+    private Examination open(String text, Presentation presentation) {
+        ParsedToken token;
+        try {
+            token = ParsedToken.parse(text);
+        } catch (RefusedException malformed) {
+            Introspection.Vouched opaque = setting.introspection().ofOpaque(text);
+            if (opaque == null) {
+                throw malformed;
+            }
+            return examine(text, opaque, presentation);
+        }
+        Introspection.Vouched fromOrg = setting.introspection().ofOrgToken(token);
+        return fromOrg != null ? examine(text, fromOrg, presentation) : Examination.of(token, setting, presentation);
+    }
+
+    private Examination examine(String text, Introspection.Vouched vouched, Presentation presentation) {
+        if (!Objects.equals(vouched.issuer().name(), vouched.claims().text("iss"))) {
+            throw new Refusal(
+                            Reason.ISSUER_UNTRUSTED,
+                            "The issuer does not describe this as one of its access tokens. Is it a refresh token?",
+                            "The reply's iss is "
+                                    + Printable.quote(vouched.claims().all().get("iss")) + ".")
+                    .toException();
+        }
+        VerifiedJwt jwt = new VerifiedJwt(
+                text, NO_HEADER, vouched.claims(), setting.policy().groupsClaim(), false);
+        return Examination.of(
+                new Examination.Authentic(jwt, vouched.claims(), vouched.issuer(), null), setting, presentation);
     }
 
     public Report report(String text) {
         return report(text, Presentation.BEARER);
     }
 
-    /** Runs every check that can run, and never uses the cache. */
+    /** Runs every check that can run, and never uses the token cache. */
     public Report report(String text, Presentation presentation) {
-        ParsedToken token;
+        Examination exam;
         try {
-            token = ParsedToken.parse(text);
-        } catch (RefusedException e) {
+            exam = open(text, presentation);
+        } catch (RefusedException | CannotCheckException e) {
+            Reason reason = e.refusal().reason();
+            Check failed = reason == Reason.TOKEN_MALFORMED || reason == Reason.TOKEN_TOO_LARGE
+                    ? Check.FORMAT
+                    : Check.INTROSPECTION;
             Finding unreadable = Finding.skipped("The token cannot be read.");
-            return report(null, check -> check == Check.FORMAT ? Finding.failed(e.refusal()) : unreadable);
+            return report(null, null, check -> check == failed ? Finding.failed(e.refusal()) : unreadable);
         }
-        Examination exam = new Examination(token, policy, presentation, clock.instant());
-        return report(token, check -> check.run(exam));
+        return report(exam.parsed == null ? null : exam.parsed.header(), exam.claims.all(), check -> check.run(exam));
     }
 
-    private static Report report(@Nullable ParsedToken token, Function<Check, Finding> findings) {
+    private static Report report(
+            @Nullable Map<String, Object> header,
+            @Nullable Map<String, Object> claims,
+            Function<Check, Finding> findings) {
         List<Report.Line> lines = new ArrayList<>();
         Reason reason = null;
         for (Check check : Check.ALL) {
@@ -81,11 +128,6 @@ public final class TokenDecoder implements JwtDecoder {
                 lines.add(check.line(finding));
             }
         }
-        return new Report(
-                reason == null,
-                reason,
-                token == null ? null : token.header(),
-                token == null ? null : token.claims(),
-                lines);
+        return new Report(reason == null, reason, header, claims, lines);
     }
 }

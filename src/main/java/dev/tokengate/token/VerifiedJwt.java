@@ -13,15 +13,21 @@ public final class VerifiedJwt extends Jwt {
     private static final long serialVersionUID = 1L;
 
     private final transient Caller caller;
+    private final boolean local;
 
-    VerifiedJwt(String text, Map<String, Object> header, Claims claims, String groupsClaim) {
+    VerifiedJwt(String text, Map<String, Object> header, Claims claims, String groupsClaim, boolean local) {
         // Spring insists on iat before exp; getIssuedAt below answers for it instead.
         super(text, null, claims.time("exp"), header, inSpringsTypes(claims));
         this.caller = new Caller(claims, groupsClaim);
+        this.local = local;
     }
 
     public Caller caller() {
         return caller;
+    }
+
+    boolean isLocal() {
+        return local;
     }
 
     @Override
@@ -36,6 +42,8 @@ public final class VerifiedJwt extends Jwt {
             converted.computeIfPresent(time, (name, seconds) -> claims.time(name));
         }
         converted.computeIfPresent("aud", (name, audience) -> claims.audiences());
+        // Spring refuses an empty map. A token without exp is about to be refused, with a better reason.
+        converted.putIfAbsent("exp", Instant.EPOCH);
         return converted;
     }
 }

@@ -47,6 +47,7 @@ class LocalProfileTest {
 
             assertThat(server.me(tutorialToken().without("exp").sign()).reason())
                     .isEqualTo("claim_missing");
+            assertThat(server.me(tutorialToken().payload("{}").sign()).reason()).isEqualTo("claim_missing");
             assertThat(server.me(tutorialToken().claim("aud", "other").sign()).reason())
                     .isEqualTo("audience_mismatch");
             assertThat(server.me(tutorialToken().claim("iss", "other").sign()).reason())
