@@ -59,6 +59,7 @@ logging.level:
 spring.config.activate.on-profile: local
 
 server.address: 127.0.0.1
+tokengate.inspector.enabled: true
 springdoc:
   api-docs.enabled: true
   swagger-ui.enabled: true

@@ -15,6 +15,7 @@ import org.springframework.stereotype.Component;
 public final class Refusals {
     public static final String METADATA_PATH = "/.well-known/oauth-protected-resource";
 
+    private static final String DPOP_ALGORITHMS = parameter("algs", String.join(" ", Proofs.ALGORITHMS));
     private static final String RETRY_AFTER_SECONDS = "5";
     private static final String REFUSED = Refusals.class.getName();
 
@@ -50,15 +51,18 @@ public final class Refusals {
     }
 
     private String challenge(HttpServletRequest request, Target target, Refusal refusal) {
-        StringJoiner parameters = new StringJoiner(", ", "Bearer ", "");
+        boolean dpop = Credential.usesDpop(request);
+        StringJoiner parameters = new StringJoiner(", ");
         String error = refusal.reason().oauthError();
         if (error != null) {
             parameters.add(parameter("error", error)).add(parameter("error_description", refusal.detail()));
         }
         new TreeMap<>(refusal.challenge()).forEach((name, value) -> parameters.add(parameter(name, value)));
-        return parameters
-                .add(parameter("resource_metadata", publicUrl.base(request, target) + METADATA_PATH))
-                .toString();
+        parameters.add(parameter("resource_metadata", publicUrl.base(request, target) + METADATA_PATH));
+        // One header for both schemes: nginx passes on only the first.
+        return dpop
+                ? "DPoP " + parameters + ", " + DPOP_ALGORITHMS
+                : "Bearer " + parameters + ", DPoP " + DPOP_ALGORITHMS;
     }
 
     /** RFC 6750 allows printable ASCII without the quote and the backslash. */

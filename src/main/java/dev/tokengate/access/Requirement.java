@@ -3,28 +3,68 @@ package dev.tokengate.access;
 import static dev.tokengate.text.Printable.quote;
 
 import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.settings.SettingsException;
 import dev.tokengate.token.Caller;
+import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.convert.DurationStyle;
 
 /** What a route asks of a valid token. An empty list asks nothing. */
-public record Requirement(List<String> scopes, List<String> anyScope, List<String> anyGroup) {
+public record Requirement(
+        List<String> scopes,
+        List<String> anyScope,
+        List<String> anyGroup,
+        boolean dpop,
+        @Nullable StepUp stepUp,
+        boolean introspect) {
 
     static Requirement of(Requires declared) {
-        return new Requirement(List.of(declared.value()), List.of(declared.anyScope()), List.of(declared.anyGroup()));
+        return new Requirement(
+                List.of(declared.value()),
+                List.of(declared.anyScope()),
+                List.of(declared.anyGroup()),
+                declared.dpop(),
+                StepUp.of(List.of(declared.acr()), maxAgeOf(declared)),
+                declared.introspect());
     }
 
     public static Requirement of(RouteSettings route) {
-        return new Requirement(route.scopes(), route.anyScope(), route.anyGroup());
+        return new Requirement(
+                route.scopes(),
+                route.anyScope(),
+                route.anyGroup(),
+                route.dpop(),
+                StepUp.of(route.acr(), route.maxAge()),
+                route.introspect());
     }
 
-    /** Null when the caller meets it. */
+    private static @Nullable Duration maxAgeOf(Requires declared) {
+        try {
+            return declared.maxAge().isEmpty()
+                    ? null
+                    : DurationStyle.detectAndParse(declared.maxAge(), ChronoUnit.SECONDS);
+        } catch (IllegalArgumentException e) {
+            throw new SettingsException(
+                    "@Requires(maxAge = " + quote(declared.maxAge()) + ")",
+                    "is not a duration",
+                    "Write it like 30s or 5m.");
+        }
+    }
+
+    /** What the token alone decides. Null when the caller meets that. */
     @Nullable
     Refusal objectionTo(Caller caller) {
+        // A bound token gets this far only with a valid proof.
+        if (dpop && new Claims(caller.claims()).proofKey() == null) {
+            return new Refusal(Reason.PROOF_REQUIRED, "This route takes only tokens that are bound to a DPoP key.");
+        }
         if (!caller.scopes().containsAll(scopes)) {
             return scopeMissing(scopes, caller);
         }

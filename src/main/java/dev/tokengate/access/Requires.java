@@ -22,4 +22,16 @@ public @interface Requires {
 
     /** At least one of these groups. */
     String[] anyGroup() default {};
+
+    /** The token's {@code acr} must be one of these. */
+    String[] acr() default {};
+
+    /** The longest time since the user signed in, such as "5m". */
+    String maxAge() default "";
+
+    /** Whether only a DPoP-bound token will do. */
+    boolean dpop() default false;
+
+    /** Whether the issuer is asked if the token is still active. */
+    boolean introspect() default false;
 }

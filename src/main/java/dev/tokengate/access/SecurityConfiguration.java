@@ -35,9 +35,9 @@ class SecurityConfiguration {
             PublicRoutes publicRoutes,
             Refusals refusals,
             Settings settings) {
-        CorsConfiguration cors = cors(settings.cors());
+        CorsConfiguration cors = cors(settings.cors(), settings.cookie().enabled());
         return http.cors(configurer -> configurer.configurationSource(request -> cors))
-                // A browser never adds an Authorization header by itself.
+                // The gate checks it for cookies, so that gateway routes are covered too. Headers need none.
                 .csrf(AbstractHttpConfigurer::disable)
                 .sessionManagement(AbstractHttpConfigurer::disable)
                 .securityContext(
@@ -63,7 +63,7 @@ class SecurityConfiguration {
                 .build();
     }
 
-    private static @Nullable CorsConfiguration cors(Settings.Cors settings) {
+    private static @Nullable CorsConfiguration cors(Settings.Cors settings, boolean cookies) {
         if (settings.allowedOrigins().isEmpty()) {
             return null;
         }
@@ -71,7 +71,9 @@ class SecurityConfiguration {
         cors.setAllowedOrigins(settings.allowedOrigins());
         cors.addAllowedMethod(CorsConfiguration.ALL);
         cors.addAllowedHeader(CorsConfiguration.ALL);
-        cors.setExposedHeaders(List.of(HttpHeaders.WWW_AUTHENTICATE, HttpHeaders.RETRY_AFTER, "X-Auth-Reason"));
+        cors.setExposedHeaders(List.of(
+                HttpHeaders.WWW_AUTHENTICATE, HttpHeaders.RETRY_AFTER, "X-Auth-Reason", TokenCookie.CSRF_HEADER));
+        cors.setAllowCredentials(cookies && !settings.allowedOrigins().contains(CorsConfiguration.ALL));
         cors.setMaxAge(Duration.ofHours(1));
         return cors;
     }

@@ -1,6 +1,7 @@
 package dev.tokengate.api;
 
 import dev.tokengate.access.Endpoints;
+import dev.tokengate.access.Proofs;
 import dev.tokengate.access.Public;
 import dev.tokengate.access.PublicUrl;
 import dev.tokengate.access.Refusals;
@@ -39,6 +40,8 @@ class MetadataController {
         }
         metadata.put("scopes_supported", scopes.get());
         metadata.put("bearer_methods_supported", List.of("header"));
+        metadata.put("dpop_signing_alg_values_supported", Proofs.ALGORITHMS);
+        metadata.put("dpop_bound_access_tokens_required", false);
         metadata.put("tls_client_certificate_bound_access_tokens", false);
         return metadata;
     }

@@ -1,0 +1,28 @@
+package dev.tokengate.api;
+
+import dev.tokengate.access.Requires;
+import dev.tokengate.access.TokenCookie;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.http.HttpStatus;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.ResponseStatus;
+import org.springframework.web.bind.annotation.RestController;
+
+@RestController
+@ConditionalOnBooleanProperty("tokengate.cookie.enabled")
+class SessionController {
+    private final TokenCookie cookie;
+
+    SessionController(TokenCookie cookie) {
+        this.cookie = cookie;
+    }
+
+    @PostMapping("/api/session")
+    @Requires
+    @ResponseStatus(HttpStatus.NO_CONTENT)
+    void start(HttpServletRequest request, HttpServletResponse response) {
+        cookie.set(request, response);
+    }
+}
