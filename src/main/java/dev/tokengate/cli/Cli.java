@@ -135,6 +135,9 @@ public final class Cli {
         if (word.matches("--(client-)?secret")) {
             return Failure.secretInFlag(word);
         }
+        if (word.matches("--[a-z]+(\\.[a-z0-9-]+){1,8}")) {
+            return Failure.usage("A setting is written with an equals sign, as " + word + "=value.", "");
+        }
         if (word.matches("--?[a-zA-Z][a-z-]{0,24}")) {
             return Failure.usage("There is no option " + word + ".", help);
         }

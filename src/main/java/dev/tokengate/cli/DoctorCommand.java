@@ -10,6 +10,8 @@ import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.CannotCheckException;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Refusal;
@@ -17,6 +19,7 @@ import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -58,11 +61,9 @@ final class DoctorCommand implements Callable<Integer> {
                 if (!main) {
                     shell.print("");
                 }
-                new IssuerCheckup(issuer.settings(), setup, shell.clock(), findings)
-                        .run(main && client.hasCredentials(setup));
-                if (main) {
-                    client(issuer);
-                }
+                IssuerCheckup checkup = new IssuerCheckup(issuer.settings(), setup, shell.clock(), findings);
+                checkup.run(main && client.hasCredentials(setup));
+                checkup.finish(main ? issuedAt(client(issuer)) : null);
             }
         } catch (SettingsException | Failure e) {
             findings.fail("settings", Failure.of(e));
@@ -95,14 +96,15 @@ final class DoctorCommand implements Callable<Integer> {
         return issuers;
     }
 
-    private void client(Issuer issuer) {
+    /** @return the trial token, if there is one */
+    private @Nullable String client(Issuer issuer) {
         if (!client.hasCredentials(setup)) {
             findings.skip("client", "Set CLIENT_ID and CLIENT_SECRET, or give --key, to try a token request.");
-            return;
+            return null;
         }
         if (findings.failures() > 0) {
             findings.skip("client", "Cure the failure above first.");
-            return;
+            return null;
         }
         try {
             List<String> wanted = scopes.isEmpty() ? setup.scopes() : Scopes.in(scopes);
@@ -112,14 +114,24 @@ final class DoctorCommand implements Callable<Integer> {
             if (wanted.isEmpty() && answer.is("invalid_scope")) {
                 findings.pass("client", "The issuer accepts the credentials.");
                 findings.skip("token", "Set SCOPE to try a token.");
-                return;
+                return null;
             }
             Map<String, Object> reply = answer.document();
             String token = TokenCommand.accessToken(reply);
             findings.pass("client", "The issuer accepts the credentials.");
             token(issuer, token, "DPoP".equalsIgnoreCase(String.valueOf(reply.get("token_type"))));
+            return token;
         } catch (IssuerException | Failure e) {
             findings.fail("client", Failure.of(e));
+            return null;
+        }
+    }
+
+    private static @Nullable Instant issuedAt(@Nullable String token) {
+        try {
+            return token == null ? null : new Claims(ParsedToken.parse(token).claims()).time("iat");
+        } catch (RefusedException opaque) {
+            return null;
         }
     }
 

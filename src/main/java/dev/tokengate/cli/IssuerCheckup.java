@@ -59,7 +59,17 @@ final class IssuerCheckup {
         } else {
             keys(keysUrl);
         }
-        clock();
+        if (clockAhead != null) {
+            clock();
+        }
+    }
+
+    /** Keycloak sends no Date header, which leaves a token that was just issued as the only word on its time. */
+    void finish(@Nullable Instant justIssued) {
+        if (clockAhead == null) {
+            clockAhead = justIssued == null ? null : Duration.between(clock.instant(), justIssued);
+            clock();
+        }
     }
 
     private @Nullable Claims discovery() {
@@ -143,7 +153,7 @@ final class IssuerCheckup {
             return;
         }
         Duration skew = setup.settings().clockSkew();
-        // A Date header has whole seconds, and was written a moment ago.
+        // The issuer's time has whole seconds, and was written a moment ago.
         Duration apart = clockAhead.abs().minusSeconds(2);
         String detail = apart.isNegative()
                 ? "This machine's clock agrees with the issuer's"

@@ -1,6 +1,6 @@
 package dev.tokengate.cli;
 
-import com.nimbusds.jose.util.JSONStringUtils;
+import dev.tokengate.text.Printable;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 final class JsonText {
     private JsonText() {}
 
-    /** The shell writes what is unsafe for a terminal as Unicode escapes, which leaves the JSON's meaning as it is. */
+    /** What is unsafe for a terminal becomes a Unicode escape, which leaves the JSON's meaning as it is. */
     static void print(Shell shell, Map<?, ?> json) {
         write(json, "").lines().forEach(shell::print);
     }
@@ -31,7 +31,9 @@ final class JsonText {
         if (value instanceof Double number && Math.abs(number) >= 1 && Math.abs(number) < 1e15) {
             return BigDecimal.valueOf(number).toPlainString();
         }
-        return value instanceof String text ? JSONStringUtils.toJSONString(text) : String.valueOf(value);
+        return value instanceof String text
+                ? "\"" + Printable.escape(text.replace("\\", "\\\\").replace("\"", "\\\"")) + "\""
+                : String.valueOf(value);
     }
 
     private static String block(List<String> items, String indent) {

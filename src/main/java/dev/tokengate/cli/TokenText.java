@@ -15,14 +15,15 @@ final class TokenText {
     private static final String QUOTES = "\"'`\u2018\u2019\u201C\u201D";
     private static final Pattern SCHEME =
             Pattern.compile("(?i)^(authorization: *+)?[" + QUOTES + "]?(bearer|dpop)(\\s++|$)");
+    private static final Pattern FENCE_OR_COMMENT = Pattern.compile("(?m)^(```[a-z]{0,12}|(#|//) .*)$");
     private static final Pattern WHOLE_JWT = Pattern.compile("eyJ[\\w-]*+\\.[\\w-]++\\.[\\w-]*+");
 
     private TokenText() {}
 
     /** @param member which token to take out of a token endpoint's reply */
     static String clean(String pasted, String member) {
-        String text =
-                pasted.replaceAll("\\p{Cf}|\\x1A", "").replaceAll("\\h", " ").strip();
+        String visible = pasted.replaceAll("\\p{Cf}|\\x1A", "").replaceAll("\\h", " ");
+        String text = FENCE_OR_COMMENT.matcher(visible).replaceAll("").strip();
         if (text.startsWith("{")) {
             text = fromReply(text, member);
         }

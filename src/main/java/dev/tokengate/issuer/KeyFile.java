@@ -95,7 +95,7 @@ public final class KeyFile {
     }
 
     private static boolean isJson(String text) {
-        return text.stripLeading().startsWith("{");
+        return text.stripLeading().startsWith("{") || (text.contains("\"kty\"") && !text.contains("-----BEGIN"));
     }
 
     private static List<JWK> fromJson(String text) throws IOException {

@@ -4,6 +4,7 @@ import com.nimbusds.jose.jwk.JWK;
 import dev.tokengate.testing.Keycloak;
 import dev.tokengate.testing.TestKeys;
 import java.nio.file.Path;
+import java.time.Instant;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -25,6 +26,8 @@ class KeycloakCommandsIT {
     @Test
     void aClientsTokenFromBirthToRevocation() {
         tool.run("doctor").exits(0).checks("passed clock", "passed token");
+        tool.at(Instant.now().getEpochSecond() + 600).run("doctor").exits(2).checks("failed clock");
+        tool.at(Instant.now().getEpochSecond());
         String token = tool.run("token").line();
         tool.run("verify", "--client-id", Keycloak.CLIENT_ID, "--scope", "orders:read", token)
                 .exits(0);

@@ -42,6 +42,7 @@ class MannersTest {
                 "\"" + TOKEN + "\",",
                 "\u201C" + TOKEN + "\u201D",
                 wrapped,
+                "```text\n# from the test org\n" + TOKEN + "\n```\n",
                 TOKEN.replaceAll("(.{40})", "$1\\\\\n"),
                 "{\"token_type\":\"Bearer\",\n\"access_token\":\"" + wrapped + "\"}");
     }
@@ -95,7 +96,7 @@ class MannersTest {
 
     @Test
     void claimsCannotSteerTheTerminalAndJsonKeepsTheirMeaning() {
-        String hostile = "\u001B[2J\u009B\u007F\u202E\r\n\"\\ é 😀";
+        String hostile = "\u001B[2J\u009B\u007F\u202E\r\n\"\\ é 😀 o'<=>";
         Map<String, Object> nested = Json.object(hostile, List.of(Map.of(), List.of(), 1593828222.5), "none", null);
         TokenBuilder token = TokenBuilder.of(TestKeys.ec(Curve.P_256))
                 .claim("iss", hostile)
@@ -104,7 +105,7 @@ class MannersTest {
         tool.env("SECRET", Tool.SECRET);
         for (String command : List.of("decode", "verify")) {
             assertThat(tool.run(command, token.sign()).out())
-                    .contains("é 😀")
+                    .contains("é 😀 o'<=>")
                     .doesNotContainPattern("[\\p{Cc}\\p{Cf}&&[^\\n]]");
             Outcome json = tool.run(command, "--json", token.sign());
             assertThat(json.out()).doesNotContainPattern("[\\p{Cc}\\p{Cf}&&[^\\n]]");
@@ -164,6 +165,7 @@ class MannersTest {
 
     @Test
     void otherUsageErrorsAreOneLine() {
+        tool.run("--server.port", "9").fails(2, "--server.port=value");
         tool.run("verfy").fails(2, "no command verfy", "--help");
         tool.run("sign", "--sub").fails(2, "--sub");
         tool.run("proof").fails(2, "--dpop-key", "--url");
