@@ -136,6 +136,10 @@ final class DoctorCommand implements Callable<Integer> {
     }
 
     private void token(Issuer issuer, String token, boolean bound) {
+        if (setup.vouchesForItsTokens(issuer.settings())) {
+            findings.skip("token", "The server asks the issuer about these tokens, as `tokengate introspect` does.");
+            return;
+        }
         Policy policy = Policy.forAccessTokens(setup.settings(), List.of(TrustedIssuer.of(issuer)), null);
         try {
             new TokenDecoder(policy, shell.clock())

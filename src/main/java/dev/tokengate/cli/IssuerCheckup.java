@@ -104,12 +104,15 @@ final class IssuerCheckup {
                             "Discovery names " + Printable.quote(announced) + ", but the settings name "
                                     + Printable.quote(issuer.issuerUri()) + ".",
                             "Set the issuer to exactly what discovery names, or change the server's issuer mode in Okta."));
-        } else if (issuer.looksLikeOktaOrg() && (announced + "/oauth2/v1/keys").equals(document.text("jwks_uri"))) {
+        } else if (issuer.looksLikeOktaOrg()
+                && !setup.vouchesForItsTokens(issuer)
+                && (announced + "/oauth2/v1/keys").equals(document.text("jwks_uri"))) {
             findings.fail(
                     "issuer",
                     Failure.usage(
                             "This is Okta's org server, whose access tokens cannot be checked locally.",
-                            "Use a custom authorization server, such as " + announced + "/oauth2/default."));
+                            "Use a custom authorization server, such as " + announced
+                                    + "/oauth2/default, or set tokengate.introspection.mode=always."));
         } else {
             findings.pass("issuer", "Discovery names " + announced + ", as the settings do.");
         }

@@ -3,6 +3,7 @@ package dev.tokengate.cli;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.settings.DotEnv;
 import dev.tokengate.settings.HttpSettings;
+import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -78,6 +79,11 @@ final class Setup {
         }
         url("--issuer", named);
         return new IssuerSettings(named, trust().audiences(), List.of("RS256"), null, null);
+    }
+
+    /** Whether the server takes this issuer's word for its tokens, because it has no key to check them with. */
+    boolean vouchesForItsTokens(IssuerSettings issuer) {
+        return settings().introspection().mode() == IntrospectionSettings.Mode.ALWAYS && issuer.looksLikeOktaOrg();
     }
 
     /** The value of an option that names something to call. */

@@ -122,9 +122,20 @@ final class VerifyCommand implements Callable<Integer> {
                 verdict.addHint("issuer", LOCAL_ONLY);
             } else {
                 verdict.compareClient(setup.settings().client().id());
+                if (serverWouldIntrospect(verdict)) {
+                    verdict.skipIntrospection();
+                }
             }
             return verdict;
         }
+    }
+
+    private boolean serverWouldIntrospect(Verdict verdict) {
+        return switch (setup.settings().introspection().mode()) {
+            case OFF -> false;
+            case OPAQUE -> !verdict.passed("format");
+            case ALWAYS -> true;
+        };
     }
 
     private Verdict judge(String token, List<TrustedIssuer> issuers, Clock clock) {

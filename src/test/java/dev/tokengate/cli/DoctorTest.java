@@ -3,6 +3,7 @@ package dev.tokengate.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.nimbusds.jose.jwk.Curve;
+import com.nimbusds.jose.jwk.JWK;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
@@ -62,6 +63,16 @@ class DoctorTest {
                 .shows("org server");
         okta.announceIssuer(okta.issuer() + "/");
         tool.run("doctor").exits(2).checks("failed issuer", "passed keys", "skipped client");
+    }
+
+    @Test
+    void theOrgServerIsFineWithIntrospection() {
+        JWK key = TestKeys.ec(Curve.P_256);
+        okta.oauth().app().key(key);
+        tool.env("ISSUER", okta.orgIssuer())
+                .env("TOKENGATE_INTROSPECTION_MODE", "always")
+                .file("key", key.toJSONString());
+        tool.run("doctor", "--key", "key").exits(0).checks("passed issuer", "passed client", "skipped token");
     }
 
     @Test

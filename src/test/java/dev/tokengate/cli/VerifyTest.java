@@ -141,6 +141,19 @@ class VerifyTest {
     }
 
     @Test
+    void introspectionShowsAsSkippedWhereTheServerWouldAsk() {
+        String token = okta.token().sign();
+        tool.client(okta.issuer(), FakeOkta.CLIENT_ID, FakeOkta.CLIENT_SECRET)
+                .env("TOKENGATE_INTROSPECTION_MODE", "opaque");
+        assertThat(tool.run("verify", token).exits(0).out()).doesNotContain("introspection");
+        tool.run("verify", "opaque").exits(1).checks("skipped introspection");
+        tool.env("TOKENGATE_INTROSPECTION_MODE", "always")
+                .run("verify", token)
+                .exits(0)
+                .checks("skipped introspection");
+    }
+
+    @Test
     void anIssuerMayBeNamedInsteadOfSet() {
         new Tool(folder)
                 .run("verify", "--issuer", okta.issuer(), okta.token().sign())
