@@ -1,0 +1,76 @@
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** The cost of a million revocations in each store, and how fast one reaches another node. */
+final class Fleet {
+    private static final int WARM_UP = 200;
+    private static final int SAMPLES = 1000;
+
+    private Fleet() {}
+
+    static void measure(Contenders contenders, Issuer issuer) throws Exception {
+        String token = issuer.tokens.get(0);
+        double emptyHeap;
+        try (Program empty = contenders.tokengate(25, Contenders.LARGE_HEAP)) {
+            empty.awaitAccepting(token);
+            emptyHeap = empty.liveHeapMegabytes();
+        }
+        Benchmark.print(
+                "| 1,000,000 entries | Launch to first 200, s (target: under 10) | Heap above an empty server's, MB (target: under 200) |%n|---|--:|--:|");
+        try (Program server =
+                contenders.tokengate(Denylists.inSqlite(), 25, Contenders.LARGE_HEAP, Contenders.FEW_RULES)) {
+            printLoad("SQLite", server, issuer, emptyHeap);
+        }
+        try (Program redis = new Program()) {
+            redis.start(
+                            List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + redis.port, "--save", ""),
+                            Map.of())
+                    .awaitListening();
+            Denylists.intoRedis(redis);
+            String[] settings = {
+                "--tokengate.revocation.store=redis",
+                "--spring.data.redis.host=127.0.0.1",
+                "--spring.data.redis.port=" + redis.port
+            };
+            try (Program first = contenders.tokengate(25, Contenders.LARGE_HEAP, settings)) {
+                printLoad("Redis", first, issuer, emptyHeap);
+                try (Program second = contenders.tokengate(25, Contenders.LARGE_HEAP, settings)) {
+                    second.awaitAccepting(token);
+                    printSpread(first, second, issuer);
+                }
+            }
+        }
+    }
+
+    private static void printLoad(String store, Program server, Issuer issuer, double emptyHeap) throws Exception {
+        double seconds = server.awaitAccepting(issuer.tokens.get(0));
+        double heap = server.liveHeapMegabytes() - emptyHeap;
+        Denylists.requireLoaded(server, issuer);
+        Benchmark.print("| %s | %.1f | %.0f |", store, seconds, heap);
+    }
+
+    private static void printSpread(Program writer, Program reader, Issuer issuer) throws Exception {
+        String admin = issuer.token(issuer.key, "revocations:write");
+        List<Double> millis = new ArrayList<>();
+        for (String token : issuer.tokens.subList(1, 1 + WARM_UP + SAMPLES)) {
+            int before = reader.get("/auth/forward", token).statusCode();
+            long start = System.nanoTime();
+            int written = writer.post("/api/revocations", admin, "{\"token\":\"" + token + "\"}")
+                    .statusCode();
+            if (before != 200 || written != 201) {
+                throw new IllegalStateException("Expected 200 and 201, but got " + before + " and " + written);
+            }
+            while (reader.get("/auth/forward", token).statusCode() != 401) {
+                if (System.nanoTime() - start > 30e9) {
+                    throw new IllegalStateException("A revocation never arrived; see " + reader.log());
+                }
+            }
+            millis.add((System.nanoTime() - start) / 1e6);
+        }
+        List<Double> warm = millis.subList(WARM_UP, millis.size());
+        Benchmark.print(
+                "%nFrom sending a revocation to one node until the other refuses the token, over %,d revocations: median %.1f ms, p99 %.1f ms (target: 100).",
+                SAMPLES, Benchmark.percentile(warm, 50), Benchmark.percentile(warm, 99));
+    }
+}
