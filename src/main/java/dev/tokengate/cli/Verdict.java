@@ -38,15 +38,6 @@ final class Verdict {
         return lines.stream().anyMatch(line -> line.name().equals(check) && line.result() == Result.PASSED);
     }
 
-    void skipIntrospection() {
-        lines.add(
-                new Line(
-                        "introspection",
-                        Result.SKIPPED,
-                        "The server also asks the issuer, and may then judge otherwise.",
-                        "`tokengate introspect` asks it. An opaque token, or one of Okta's org server, can be checked no other way."));
-    }
-
     void requireScopes(List<String> needed) {
         List<String> held = claims().scopes();
         List<String> missing =

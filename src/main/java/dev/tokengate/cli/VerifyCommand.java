@@ -1,5 +1,7 @@
 package dev.tokengate.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.nimbusds.jose.JOSEException;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
@@ -7,6 +9,7 @@ import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.RefusedException;
@@ -95,7 +98,7 @@ final class VerifyCommand implements Callable<Integer> {
     }
 
     private Verdict byOwnKey(String token, Clock clock) throws IssuerException, JOSEException {
-        Verdict verdict = judge(token, List.of(trust.ownKey(setup)), clock);
+        Verdict verdict = judge(token, new TokenDecoder(trust.policy(setup, List.of(trust.ownKey(setup))), clock));
         verdict.speakOfOptions();
         return verdict;
     }
@@ -117,30 +120,25 @@ final class VerifyCommand implements Callable<Integer> {
                         "There is no issuer or local secret to check the token against.",
                         "Set ISSUER or SECRET in .env, or give --key, --secret-file or --jwks-url.");
             }
-            Verdict verdict = judge(token, trusted, clock);
+            Policy policy = trust.policy(setup, trusted);
+            // Options can name another issuer, and the server's client secret is not for that one.
+            boolean asServer = policy.kind() == Policy.Kind.ACCESS && configured.equals(setup.trust());
+            Verdict verdict = judge(
+                    token,
+                    asServer
+                            ? TokenDecoder.introspecting(policy, setup.settings(), issuers.all(), setup.http(), clock)
+                            : new TokenDecoder(policy, clock));
             if (local && hmac && verdict.passed("signature")) {
                 verdict.addHint("issuer", LOCAL_ONLY);
             } else {
                 verdict.compareClient(setup.settings().client().id());
-                if (serverWouldIntrospect(verdict)) {
-                    verdict.skipIntrospection();
-                }
             }
             return verdict;
         }
     }
 
-    private boolean serverWouldIntrospect(Verdict verdict) {
-        return switch (setup.settings().introspection().mode()) {
-            case OFF -> false;
-            case OPAQUE -> !verdict.passed("format");
-            case ALWAYS -> true;
-        };
-    }
-
-    private Verdict judge(String token, List<TrustedIssuer> issuers, Clock clock) {
-        Presentation presentation = dpopKey == null ? Presentation.BEARER : Presentation.WITH_PROOF;
-        return new Verdict(new TokenDecoder(trust.policy(setup, issuers), clock).report(token, presentation));
+    private Verdict judge(String token, TokenDecoder decoder) {
+        return new Verdict(decoder.report(token, dpopKey == null ? Presentation.BEARER : Presentation.WITH_PROOF));
     }
 
     private static boolean claimsHs256(String token) {
@@ -152,8 +150,8 @@ final class VerifyCommand implements Callable<Integer> {
     }
 
     private void show(Report report, Instant now) {
-        if (report.header() != null && report.claims() != null) {
-            Display.token(shell, report.header(), report.claims(), now);
+        if (report.claims() != null) {
+            Display.token(shell, requireNonNullElse(report.header(), Map.of()), report.claims(), now);
             shell.print("");
         }
         report.checks().forEach(line -> Display.check(shell, line));

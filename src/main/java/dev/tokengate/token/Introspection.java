@@ -2,9 +2,16 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.issuer.Introspector;
+import dev.tokengate.issuer.Issuer;
+import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.settings.IntrospectionSettings.Mode;
+import dev.tokengate.settings.Settings;
+import java.net.URI;
+import java.time.Clock;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -25,10 +32,33 @@ final class Introspection {
     private final Mode mode;
     private final List<Source> sources;
 
-    /** @param sources the main issuer first */
-    Introspection(Mode mode, List<Source> sources) {
+    private Introspection(Mode mode, List<Source> sources) {
         this.mode = mode;
         this.sources = sources;
+    }
+
+    /** @param issuers the main one first */
+    static Introspection of(Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
+        List<Source> sources = new ArrayList<>();
+        String clientId = settings.client().id();
+        for (Issuer issuer : issuers) {
+            // The client secret belongs to the main issuer's org, and must not be shown to a partner's.
+            if (clientId != null && originOf(issuer).equals(originOf(issuers.get(0)))) {
+                ClientCredentials credentials =
+                        new ClientCredentials(clientId, settings.client().secret());
+                Introspector introspector =
+                        new Introspector(issuer.name(), http, credentials, settings.introspection(), clock);
+                sources.add(new Source(
+                        TrustedIssuer.of(issuer),
+                        introspector,
+                        issuer.settings().looksLikeOktaOrg()));
+            }
+        }
+        return new Introspection(settings.introspection().mode(), List.copyOf(sources));
+    }
+
+    private static URI originOf(Issuer issuer) {
+        return URI.create(issuer.name()).resolve("/");
     }
 
     boolean isAlwaysOn() {

@@ -1,17 +1,12 @@
 package dev.tokengate.token;
 
-import dev.tokengate.issuer.ClientCredentials;
-import dev.tokengate.issuer.Introspector;
-import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.settings.Settings;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import java.net.URI;
 import java.time.Clock;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.ObjectProvider;
@@ -42,31 +37,7 @@ class TokenConfiguration {
                 Policy.forAccessTokens(settings, trusted, denylist.getIfAvailable()),
                 clock,
                 cache,
-                introspection(settings, issuers.all(), http, clock));
-    }
-
-    private static Introspection introspection(
-            Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
-        List<Introspection.Source> sources = new ArrayList<>();
-        String clientId = settings.client().id();
-        for (Issuer issuer : issuers) {
-            // The client secret belongs to the main issuer's org, and must not be shown to a partner's.
-            if (clientId != null && originOf(issuer).equals(originOf(issuers.get(0)))) {
-                ClientCredentials credentials =
-                        new ClientCredentials(clientId, settings.client().secret());
-                Introspector introspector =
-                        new Introspector(issuer.name(), http, credentials, settings.introspection(), clock);
-                sources.add(new Introspection.Source(
-                        TrustedIssuer.of(issuer),
-                        introspector,
-                        issuer.settings().looksLikeOktaOrg()));
-            }
-        }
-        return new Introspection(settings.introspection().mode(), List.copyOf(sources));
-    }
-
-    private static URI originOf(Issuer issuer) {
-        return URI.create(issuer.name()).resolve("/");
+                Introspection.of(settings, issuers.all(), http, clock));
     }
 
     @Bean

@@ -2,6 +2,9 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.issuer.Issuer;
+import dev.tokengate.issuer.IssuerClient;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -23,6 +26,12 @@ public final class TokenDecoder implements JwtDecoder {
     /** Without a cache, and without introspection. */
     public TokenDecoder(Policy policy, Clock clock) {
         this(policy, clock, new TokenCache(0), Introspection.NONE);
+    }
+
+    /** Without a cache, but asking the issuers wherever a server with these settings would. */
+    public static TokenDecoder introspecting(
+            Policy policy, Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
+        return new TokenDecoder(policy, clock, new TokenCache(0), Introspection.of(settings, issuers, http, clock));
     }
 
     TokenDecoder(Policy policy, Clock clock, TokenCache cache, Introspection introspection) {

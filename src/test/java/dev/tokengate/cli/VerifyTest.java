@@ -141,16 +141,25 @@ class VerifyTest {
     }
 
     @Test
-    void introspectionShowsAsSkippedWhereTheServerWouldAsk() {
+    void issuerIsAskedWhereTheServerWouldAsk() {
         String token = okta.token().sign();
+        okta.oauth().revoke(token);
         tool.client(okta.issuer(), FakeOkta.CLIENT_ID, FakeOkta.CLIENT_SECRET)
                 .env("TOKENGATE_INTROSPECTION_MODE", "opaque");
         assertThat(tool.run("verify", token).exits(0).out()).doesNotContain("introspection");
-        tool.run("verify", "opaque").exits(1).checks("skipped introspection");
+        tool.run("verify", okta.oauth().opaqueToken(okta.token()))
+                .exits(0)
+                .checks("passed introspection")
+                .shows(FakeOkta.SUBJECT);
         tool.env("TOKENGATE_INTROSPECTION_MODE", "always")
                 .run("verify", token)
-                .exits(0)
-                .checks("skipped introspection");
+                .exits(1)
+                .checks("failed introspection");
+
+        try (FakeOkta other = FakeOkta.start()) {
+            tool.run("verify", "--issuer", other.issuer(), other.token().sign()).exits(0);
+            assertThat(other.oauth().introspections()).isZero();
+        }
     }
 
     @Test
