@@ -7,7 +7,10 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.autoconfigure.AutoConfigurationImportFilter;
 import org.springframework.boot.autoconfigure.AutoConfigurationMetadata;
 import org.springframework.context.EnvironmentAware;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
 import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** Keeps what comes with the Redis library out of the start: all of it, but for the connection when Redis is the store. */
 final class RedisOnDemand implements AutoConfigurationImportFilter, EnvironmentAware {
@@ -21,7 +24,7 @@ final class RedisOnDemand implements AutoConfigurationImportFilter, EnvironmentA
 
     @Override
     public void setEnvironment(Environment environment) {
-        redisIsTheStore = RevocationSettings.storeIn(environment) == RevocationSettings.Store.REDIS;
+        redisIsTheStore = isChosen(environment);
     }
 
     @Override
@@ -34,5 +37,23 @@ final class RedisOnDemand implements AutoConfigurationImportFilter, EnvironmentA
                     || (redisIsTheStore && name.equals(CONNECTION));
         }
         return wanted;
+    }
+
+    private static boolean isChosen(Environment environment) {
+        return RevocationSettings.storeIn(environment) == RevocationSettings.Store.REDIS;
+    }
+
+    static final class Chosen implements Condition {
+        @Override
+        public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+            return isChosen(context.getEnvironment());
+        }
+    }
+
+    static final class NotChosen implements Condition {
+        @Override
+        public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+            return !isChosen(context.getEnvironment());
+        }
     }
 }

@@ -1,0 +1,161 @@
+package dev.tokengate.revocation;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.token.Caller;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RevokedTokens;
+import dev.tokengate.token.VerifiedJwt;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The whole list in memory, which is all that a request consults. Only a {@link Store} changes it. */
+final class Denylist implements RevokedTokens {
+    private static final Refusal NOT_LOADED = new Refusal(
+            Reason.STORE_UNAVAILABLE, "The list of revoked tokens is not loaded yet, so the token was not checked.");
+    private static final Refusal TOKEN = revoked("The denylist has an entry for this very token.");
+    private static final Refusal SUBJECT = revoked("Its subject has a cut-off, and it has no iat after that.");
+    private static final Refusal CLIENT = revoked("Its client has a cut-off, and it has no iat after that.");
+
+    private final EntryTable jtis = new EntryTable(Kind.JTI);
+    private final EntryTable digests = new EntryTable(Kind.DIGEST);
+    private final EntryTable subjects = new EntryTable(Kind.SUBJECT);
+    private final EntryTable clients = new EntryTable(Kind.CLIENT);
+    private final Clock clock;
+    private volatile boolean loaded;
+
+    Denylist(Clock clock) {
+        this.clock = clock;
+    }
+
+    @Override
+    public @Nullable Refusal objectionTo(VerifiedJwt token) {
+        if (!loaded) {
+            return NOT_LOADED;
+        }
+        Caller caller = token.caller();
+        String issuer = issuerOf(caller);
+        if ((jtis.size() > 0 || digests.size() > 0) && namesToken(token, issuer)) {
+            return TOKEN;
+        }
+        if (subjects.size() > 0 && cutsOffSubject(caller, issuer)) {
+            return SUBJECT;
+        }
+        return clients.size() > 0 && clients.covers(caller.clientId(), issuer, caller, clock) ? CLIENT : null;
+    }
+
+    private boolean namesToken(VerifiedJwt token, String issuer) {
+        Caller caller = token.caller();
+        String text = token.getTokenValue();
+        String jti = jtiOf(caller);
+        if (jtis.covers(jti, issuer, caller, clock)) {
+            return true;
+        }
+        // An introspected token's claims are the issuer's reply, which whoever revoked its text never saw.
+        boolean introspected = !token.getHeaders().containsKey("alg");
+        if (introspected && jti == null && jtis.covers(TokenText.claims(text).text("jti"), issuer, caller, clock)) {
+            return true;
+        }
+        return digests.size() > 0
+                && (introspected || !Target.canHold(jti) || !TokenText.isJwt(text))
+                && digests.covers(TokenText.digest(text), issuer, caller, clock);
+    }
+
+    private boolean cutsOffSubject(Caller caller, String issuer) {
+        return subjects.covers(caller.subject(), issuer, caller, clock)
+                || subjects.covers(caller.userId(), issuer, caller, clock)
+                || (caller.claims().get("email") instanceof String email
+                        && email.indexOf('@') >= 0
+                        && subjects.covers(email, issuer, caller, clock));
+    }
+
+    static String issuerOf(Caller caller) {
+        return requireNonNullElse(caller.issuer(), LocalIssuer.NAME);
+    }
+
+    static @Nullable String jtiOf(Caller caller) {
+        return caller.claims().get("jti") instanceof String jti ? jti : null;
+    }
+
+    boolean isLoaded() {
+        return loaded;
+    }
+
+    void markLoaded() {
+        loaded = true;
+    }
+
+    void requireLoaded() {
+        if (!loaded) {
+            throw NOT_LOADED.toException();
+        }
+    }
+
+    int size(Kind kind) {
+        return table(kind).size();
+    }
+
+    /** Also one that has ended and is not swept yet. */
+    @Nullable
+    Entry get(Target target) {
+        return table(target.kind()).get(target);
+    }
+
+    void merge(Entry entry) {
+        table(entry.target().kind()).merge(entry);
+    }
+
+    void remove(Target target) {
+        removeIfEnded(target, Entry.UNLIMITED);
+    }
+
+    void removeIfEnded(Target target, long now) {
+        table(target.kind()).remove(target, now);
+    }
+
+    /** Hands over the entries that end by the given time, never more than a batch in memory at once. */
+    void inBatches(long endingBy, int batchSize, Consumer<List<Target>> action) {
+        for (Kind kind : Kind.values()) {
+            Iterator<Entry> entries = table(kind).endingBy(endingBy);
+            while (entries.hasNext()) {
+                List<Target> batch = new ArrayList<>();
+                while (batch.size() < batchSize && entries.hasNext()) {
+                    batch.add(entries.next().target());
+                }
+                action.accept(batch);
+            }
+        }
+    }
+
+    /** Live entries by kind, value and issuer. A null filter lets everything through. */
+    List<Entry> page(@Nullable Kind onlyKind, @Nullable String onlyValue, @Nullable Target after, int limit) {
+        List<Entry> page = new ArrayList<>();
+        for (Kind kind : after == null ? EnumSet.allOf(Kind.class) : EnumSet.range(after.kind(), Kind.CLIENT)) {
+            if (page.size() < limit && (onlyKind == null || onlyKind == kind)) {
+                Target start = after != null && after.kind() == kind ? after : null;
+                page.addAll(table(kind).page(onlyValue, start, limit - page.size(), clock.millis()));
+            }
+        }
+        return page;
+    }
+
+    private EntryTable table(Kind kind) {
+        return switch (kind) {
+            case JTI -> jtis;
+            case DIGEST -> digests;
+            case SUBJECT -> subjects;
+            case CLIENT -> clients;
+        };
+    }
+
+    private static Refusal revoked(String hint) {
+        return new Refusal(Reason.TOKEN_REVOKED, "The token has been revoked.", hint);
+    }
+}

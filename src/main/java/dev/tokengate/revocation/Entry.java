@@ -1,0 +1,50 @@
+package dev.tokengate.revocation;
+
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One line of the denylist. Times are milliseconds since 1970.
+ *
+ * @param cutOff tokens issued at or before this are refused; {@link #UNLIMITED} in an entry for one token
+ * @param expiresAt when the entry ends; {@link #UNLIMITED} for never
+ * @param by who made it, with no control characters
+ * @param note empty for none
+ */
+public record Entry(Target target, long cutOff, long expiresAt, long createdAt, String by, String note) {
+    static final long UNLIMITED = Long.MAX_VALUE;
+
+    /** The largest clock skew that can be set: the setting may be raised later, or differ between nodes. */
+    private static final Duration PAST_EXPIRY = Duration.ofMinutes(10);
+
+    /** Never ends, because nothing limits the life of the tokens that it covers. */
+    public static Entry cutOff(Target target, Instant cutOff, Instant now, String by, String note) {
+        return new Entry(target, cutOff.toEpochMilli(), UNLIMITED, now.toEpochMilli(), by, note);
+    }
+
+    /** @param tokenExpiry null when it is not known for sure; the entry then never ends */
+    public static Entry oneToken(Target target, @Nullable Instant tokenExpiry, Instant now, String by, String note) {
+        long end =
+                tokenExpiry == null ? UNLIMITED : tokenExpiry.plus(PAST_EXPIRY).toEpochMilli();
+        return new Entry(target, UNLIMITED, end, now.toEpochMilli(), by, note);
+    }
+
+    Entry endingAt(Instant end) {
+        return new Entry(target, cutOff, end.toEpochMilli(), createdAt, by, note);
+    }
+
+    /** Covers what either covers, so neither order nor repetition matters. RedisLayout's script does the same. */
+    Entry mergedWith(Entry next) {
+        if (next.cutOff <= cutOff && next.expiresAt <= expiresAt) {
+            return this;
+        }
+        return new Entry(
+                target,
+                Math.max(cutOff, next.cutOff),
+                Math.max(expiresAt, next.expiresAt),
+                next.createdAt,
+                next.by,
+                next.note);
+    }
+}

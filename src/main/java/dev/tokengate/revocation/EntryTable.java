@@ -1,0 +1,231 @@
+package dev.tokengate.revocation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.token.Caller;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.lang.Contract;
+
+/**
+ * The entries of one kind, in a hash table with linear probing. Readers take no lock: rows never change, a removed
+ * one leaves a marker, and a crowded array is replaced whole. An entry with an Okta {@code jti} takes about 120 bytes
+ * here, half of what it would in a ConcurrentHashMap of records.
+ */
+final class EntryTable {
+    private static final int MIN_SLOTS = 16;
+    private static final int MAX_SHARED_ORIGINS = 10_000;
+    private static final Row REMOVED = new Row(0, new byte[0], new Origin("", "", ""), 0, 0, 0);
+    private static final Comparator<Row> ORDER = Comparator.<Row, byte[]>comparing(
+                    row -> row.value, Arrays::compareUnsigned)
+            .thenComparing(row -> row.origin.issuer());
+
+    /** What many rows have in common. */
+    private record Origin(String issuer, String by, String note) {}
+
+    private final Kind kind;
+    private volatile AtomicReferenceArray<@Nullable Row> slots = new AtomicReferenceArray<>(MIN_SLOTS);
+    private final AtomicInteger size = new AtomicInteger();
+
+    // Guarded by this.
+    private final Map<Origin, Origin> origins = new HashMap<>();
+    private int slotsTaken;
+
+    EntryTable(Kind kind) {
+        this.kind = kind;
+    }
+
+    int size() {
+        return size.get();
+    }
+
+    /** Whether an entry with this value refuses the caller's token. */
+    boolean covers(@Nullable String value, String issuer, Caller caller, Clock clock) {
+        if (value == null || size() == 0) {
+            return false;
+        }
+        String wanted = kind.normalize(value);
+        AtomicReferenceArray<@Nullable Row> table = slots;
+        for (int i = home(wanted.hashCode(), table); ; i = next(i, table)) {
+            Row row = table.get(i);
+            if (row == null) {
+                return false;
+            }
+            if (row.holds(wanted) && row.refuses(issuer, caller.issuedAt(), clock.millis())) {
+                return true;
+            }
+        }
+    }
+
+    @Nullable
+    Entry get(Target target) {
+        AtomicReferenceArray<@Nullable Row> table = slots;
+        for (int i = home(target.value().hashCode(), table); ; i = next(i, table)) {
+            Row row = table.get(i);
+            if (row == null || row.isFor(target)) {
+                return row == null ? null : entry(row);
+            }
+        }
+    }
+
+    synchronized void merge(Entry entry) {
+        int slot = slotFor(entry.target());
+        Row old = slots.get(slot);
+        slots.set(slot, row(old == null ? entry : entry(old).mergedWith(entry)));
+        if (old == null) {
+            size.incrementAndGet();
+            if (++slotsTaken > slots.length() / 2) {
+                rebuild();
+            }
+        }
+    }
+
+    /** Removes the entry if it ends at or before the given time. */
+    synchronized void remove(Target target, long endedBy) {
+        int slot = slotFor(target);
+        Row row = slots.get(slot);
+        if (row != null && row.expiresAt <= endedBy) {
+            slots.set(slot, REMOVED);
+            size.decrementAndGet();
+        }
+    }
+
+    /** Lazy. It has every entry that stays for as long as it is read. */
+    Iterator<Entry> endingBy(long time) {
+        AtomicReferenceArray<@Nullable Row> table = slots;
+        return IntStream.range(0, table.length())
+                .mapToObj(table::get)
+                .filter(row -> isInUse(row) && row.expiresAt <= time)
+                .map(row -> entry(requireNonNull(row)))
+                .iterator();
+    }
+
+    /** The first live entries after the given one, by value. One pass, so that no sorted index has to be kept. */
+    List<Entry> page(@Nullable String value, @Nullable Target after, int limit, long now) {
+        String wanted = value == null ? null : kind.normalize(value);
+        Row start = after == null
+                ? null
+                : new Row(0, after.value().getBytes(UTF_8), new Origin(after.issuer(), "", ""), 0, 0, 0);
+        TreeSet<Row> first = new TreeSet<>(ORDER);
+        AtomicReferenceArray<@Nullable Row> table = slots;
+        for (int i = 0; i < table.length(); i++) {
+            Row row = table.get(i);
+            if (isInUse(row)
+                    && row.expiresAt > now
+                    && (wanted == null || row.holds(wanted))
+                    && (first.size() < limit || ORDER.compare(row, first.last()) < 0)
+                    && (start == null || ORDER.compare(row, start) > 0)) {
+                first.add(row);
+                if (first.size() > limit) {
+                    first.pollLast();
+                }
+            }
+        }
+        return first.stream().map(this::entry).toList();
+    }
+
+    /** The target's slot, or the free one where it belongs. */
+    private int slotFor(Target target) {
+        AtomicReferenceArray<@Nullable Row> table = slots;
+        for (int i = home(target.value().hashCode(), table); ; i = next(i, table)) {
+            Row row = table.get(i);
+            if (row == null || row.isFor(target)) {
+                return i;
+            }
+        }
+    }
+
+    private void rebuild() {
+        AtomicReferenceArray<@Nullable Row> old = slots;
+        AtomicReferenceArray<@Nullable Row> fresh =
+                new AtomicReferenceArray<>(Math.max(MIN_SLOTS, Integer.highestOneBit(size() * 5)));
+        for (int from = 0; from < old.length(); from++) {
+            Row row = old.get(from);
+            if (isInUse(row)) {
+                int to = home(row.hash, fresh);
+                while (fresh.get(to) != null) {
+                    to = next(to, fresh);
+                }
+                fresh.setPlain(to, row);
+            }
+        }
+        slotsTaken = size();
+        slots = fresh;
+    }
+
+    /** Fibonacci hashing, so that values that count up do not land side by side. */
+    private static int home(int hash, AtomicReferenceArray<?> table) {
+        return (hash * 0x9E3779B9) >>> Integer.numberOfLeadingZeros(table.length() - 1);
+    }
+
+    private static int next(int slot, AtomicReferenceArray<?> table) {
+        return (slot + 1) & (table.length() - 1);
+    }
+
+    @Contract("null -> false")
+    private static boolean isInUse(@Nullable Row row) {
+        return row != null && row != REMOVED;
+    }
+
+    private Row row(Entry entry) {
+        if (origins.size() >= MAX_SHARED_ORIGINS) {
+            origins.clear();
+        }
+        Origin origin = origins.computeIfAbsent(
+                new Origin(entry.target().issuer(), entry.by(), entry.note()),
+                unseen -> new Origin(unseen.issuer().intern(), unseen.by().intern(), unseen.note()));
+        String value = entry.target().value();
+        return new Row(
+                value.hashCode(), value.getBytes(UTF_8), origin, entry.cutOff(), entry.expiresAt(), entry.createdAt());
+    }
+
+    private Entry entry(Row row) {
+        Target target = new Target(kind, row.origin.issuer(), new String(row.value, UTF_8));
+        return new Entry(target, row.cutOff, row.expiresAt, row.createdAt, row.origin.by(), row.origin.note());
+    }
+
+    private static final class Row {
+        final int hash;
+        final byte[] value;
+        final Origin origin;
+        final long cutOff;
+        final long expiresAt;
+        final long createdAt;
+
+        Row(int hash, byte[] value, Origin origin, long cutOff, long expiresAt, long createdAt) {
+            this.hash = hash;
+            this.value = value;
+            this.origin = origin;
+            this.cutOff = cutOff;
+            this.expiresAt = expiresAt;
+            this.createdAt = createdAt;
+        }
+
+        boolean holds(String text) {
+            return hash == text.hashCode() && this != REMOVED && Arrays.equals(value, text.getBytes(UTF_8));
+        }
+
+        boolean isFor(Target target) {
+            return holds(target.value()) && origin.issuer().equals(target.issuer());
+        }
+
+        boolean refuses(String issuer, @Nullable Instant issuedAt, long now) {
+            return now < expiresAt
+                    && (origin.issuer().equals(Target.ANY_ISSUER)
+                            || origin.issuer().equals(issuer))
+                    && (issuedAt == null || issuedAt.toEpochMilli() <= cutOff);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package dev.tokengate.revocation;
+
+import dev.tokengate.text.Printable;
+import java.util.List;
+import java.util.Locale;
+
+/** What an entry's value is compared with. */
+public enum Kind {
+    /** One token, by its {@code jti}. */
+    JTI,
+    /** One token, by {@link TokenText#digest}. */
+    DIGEST,
+    /** A cut-off for {@code sub} or {@code uid}; an address also matches {@code email}. */
+    SUBJECT,
+    /** A cut-off for a client. */
+    CLIENT;
+
+    private static final List<Kind> ALL = List.of(values());
+
+    private final String code = name().toLowerCase(Locale.ROOT);
+
+    String code() {
+        return code;
+    }
+
+    boolean isCutOff() {
+        return this == SUBJECT || this == CLIENT;
+    }
+
+    /** Addresses are compared without regard to case. Ids are not: two Okta ids may differ in case alone. */
+    String normalize(String value) {
+        return this == SUBJECT && value.indexOf('@') >= 0 ? value.toLowerCase(Locale.ROOT) : value;
+    }
+
+    static Kind of(String code) {
+        for (Kind kind : ALL) {
+            if (kind.code.equals(code)) {
+                return kind;
+            }
+        }
+        throw new IllegalArgumentException("the kind " + Printable.quote(code) + " is unknown");
+    }
+}

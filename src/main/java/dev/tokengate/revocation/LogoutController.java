@@ -1,0 +1,34 @@
+package dev.tokengate.revocation;
+
+import dev.tokengate.access.Requires;
+import dev.tokengate.token.Caller;
+import dev.tokengate.token.VerifiedJwt;
+import java.time.Clock;
+import org.springframework.http.HttpStatus;
+import org.springframework.security.core.annotation.AuthenticationPrincipal;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.ResponseStatus;
+import org.springframework.web.bind.annotation.RestController;
+
+@RestController
+class LogoutController {
+    /** The same in every entry, so that a million of them share it. The log names the caller. */
+    private static final String BY = "logout";
+
+    private final Revocations revocations;
+    private final Clock clock;
+
+    LogoutController(Revocations revocations, Clock clock) {
+        this.revocations = revocations;
+        this.clock = clock;
+    }
+
+    @PostMapping("/api/logout")
+    @Requires
+    @ResponseStatus(HttpStatus.NO_CONTENT)
+    void logout(@AuthenticationPrincipal VerifiedJwt token) {
+        Caller caller = token.caller();
+        Target target = TokenText.target(token.getTokenValue(), Denylist.jtiOf(caller), Denylist.issuerOf(caller));
+        revocations.add(Entry.oneToken(target, token.getExpiresAt(), clock.instant(), BY, ""), caller);
+    }
+}

@@ -1,0 +1,178 @@
+package dev.tokengate.revocation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.Report;
+import dev.tokengate.token.TokenDecoder;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.springframework.http.HttpStatus;
+import org.springframework.stereotype.Component;
+import org.springframework.util.StringUtils;
+import org.springframework.web.server.ResponseStatusException;
+
+/** Turns the body of a POST into an entry. What would be accepted and yet revoke nothing is a 400. */
+@Component
+final class RevocationRequests {
+    private static final List<String> TARGETS = List.of("token", "jti", "subject", "client");
+    private static final List<String> OPTIONS = List.of("issuer", "note", "expiresAt");
+    private static final int MAX_NOTE_LENGTH = 500;
+    private static final Instant LATEST_END = Instant.parse("9999-12-31T23:59:59Z");
+
+    /** Printable ASCII, but not what a shell or jq leaves where a token should be. */
+    private static final Pattern OPAQUE = Pattern.compile("(?![\"'$%{]|(null|undefined|None)$)[!-~]+");
+
+    private final List<String> issuers;
+    private final TokenDecoder decoder;
+    private final Clock clock;
+
+    RevocationRequests(TrustSettings trust, TokenDecoder decoder, Clock clock) {
+        this.issuers = Stream.concat(
+                        trust.issuers().stream().map(IssuerSettings::issuerUri),
+                        trust.local() ? Stream.of(LocalIssuer.NAME) : Stream.empty())
+                .toList();
+        this.decoder = decoder;
+        this.clock = clock;
+    }
+
+    Entry read(Map<String, Object> body, String by) {
+        for (String member : body.keySet()) {
+            if (!TARGETS.contains(member) && !OPTIONS.contains(member)) {
+                throw bad("The body has " + (member.matches("\\w{1,20}") ? "the member " + member : "a member")
+                        + ", which is unknown. Known are token, jti, subject, client, issuer, note and expiresAt.");
+            }
+        }
+        List<String> named =
+                TARGETS.stream().filter(name -> body.get(name) != null).toList();
+        if (named.size() != 1) {
+            throw bad("The body needs exactly one of token, jti, subject and client.");
+        }
+        String member = named.get(0);
+        String issuer = issuer(body);
+        String note = body.get("note") == null ? "" : line(body, "note", MAX_NOTE_LENGTH);
+        Instant now = clock.instant();
+        Instant end = body.get("expiresAt") == null ? null : end(body, now);
+        Entry entry;
+        if (member.equals("token")) {
+            entry = forToken(text(body, member), issuer, now, by, note);
+        } else {
+            Target target = new Target(Kind.of(member), issuer, value(body, member));
+            entry = target.kind().isCutOff()
+                    ? Entry.cutOff(target, now, now, by, note)
+                    : Entry.oneToken(target, null, now, by, note);
+        }
+        return end == null ? entry : entry.endingAt(end);
+    }
+
+    /**
+     * A token need not verify to be revoked: its issuer may be down. Its jti is taken as it stands, since the caller
+     * could name any. Its iss and exp narrow the entry, so they count only when the signature or the digest holds them.
+     */
+    private Entry forToken(String token, String issuer, Instant now, String by, String note) {
+        requireWhole(token);
+        Claims claims = TokenText.claims(token);
+        boolean verified = TokenText.isJwt(token) && isSigned(token);
+        String tokenIssuer = requireNonNullElse(claims.text("iss"), LocalIssuer.NAME);
+        if (!issuer.equals(Target.ANY_ISSUER) && (verified || claims.has("iss")) && !issuer.equals(tokenIssuer)) {
+            throw bad("The token is not from the issuer that the body names. Leave issuer out.");
+        }
+        Target target = TokenText.target(token, claims.text("jti"), verified ? tokenIssuer : issuer);
+        boolean expiryHolds = verified || target.kind() == Kind.DIGEST;
+        return Entry.oneToken(target, expiryHolds ? claims.time("exp") : null, now, by, note);
+    }
+
+    private boolean isSigned(String token) {
+        return decoder.report(token).checks().stream()
+                .anyMatch(check -> check.name().equals("signature") && check.result() == Report.Result.PASSED);
+    }
+
+    private static void requireWhole(String token) {
+        boolean encrypted = StringUtils.countOccurrencesOf(token, ".") == 4;
+        boolean opaque = token.length() <= ParsedToken.MAX_LENGTH
+                && OPAQUE.matcher(token).matches()
+                && !TokenText.isJwt(token)
+                && (encrypted || !token.startsWith("eyJ"));
+        if (!opaque) {
+            try {
+                ParsedToken.parse(token);
+            } catch (RefusedException e) {
+                throw bad(e.refusal().detail());
+            }
+        }
+    }
+
+    private String issuer(Map<String, Object> body) {
+        if (body.get("issuer") == null) {
+            return Target.ANY_ISSUER;
+        }
+        String issuer = text(body, "issuer");
+        if (!issuers.contains(issuer)) {
+            throw bad("The issuer is not one that this server trusts. Give it exactly as in iss, or leave it out.");
+        }
+        return issuer;
+    }
+
+    private static Instant end(Map<String, Object> body, Instant now) {
+        Instant end;
+        try {
+            end = body.get("expiresAt") instanceof String text
+                    ? Instant.parse(text.strip())
+                    : new Claims(body).time("expiresAt");
+        } catch (DateTimeParseException e) {
+            end = null;
+        }
+        if (end == null || end.isAfter(LATEST_END)) {
+            throw bad("The member expiresAt must be a time such as 2030-01-31T12:00:00Z, or seconds since 1970.");
+        }
+        if (!end.isAfter(now)) {
+            throw bad("The member expiresAt lies in the past, so the entry would revoke nothing.");
+        }
+        return end;
+    }
+
+    private static String value(Map<String, Object> body, String member) {
+        String value = line(body, member, Target.MAX_VALUE_LENGTH);
+        if (value.isEmpty()) {
+            throw bad("The member " + member + " is empty.");
+        }
+        if (value.startsWith("eyJ") && TokenText.isJwt(value)) {
+            throw bad("The member " + member + " holds a whole token. Send that as the member token.");
+        }
+        return value;
+    }
+
+    private static String line(Map<String, Object> body, String member, int maxLength) {
+        String text = text(body, member);
+        if (text.length() > maxLength) {
+            throw bad("The member " + member + " is longer than " + maxLength + " characters.");
+        }
+        if (text.chars().anyMatch(Character::isISOControl)
+                || !UTF_8.newEncoder().canEncode(text)) {
+            throw bad("The member " + member + " holds a control character, or half of a surrogate pair.");
+        }
+        return text;
+    }
+
+    private static String text(Map<String, Object> body, String member) {
+        if (body.get(member) instanceof String text) {
+            return text.strip();
+        }
+        throw bad("The member " + member + " must be a string.");
+    }
+
+    static ResponseStatusException bad(String detail) {
+        return new ResponseStatusException(HttpStatus.BAD_REQUEST, detail);
+    }
+}

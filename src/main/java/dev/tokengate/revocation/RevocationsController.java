@@ -1,0 +1,127 @@
+package dev.tokengate.revocation;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.access.Requires;
+import dev.tokengate.token.Caller;
+import io.swagger.v3.oas.annotations.media.Schema;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.ResponseStatus;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+
+@RestController
+@RequestMapping("/api/revocations")
+class RevocationsController {
+    private static final int MAX_PAGE = 1000;
+
+    /** An entry as the API shows it. Null stands for any issuer, no cut-off, no end and no note. */
+    record Item(
+            String id,
+            String kind,
+            String value,
+            @Nullable String issuer,
+            @Nullable Instant cutOff,
+            @Nullable Instant expiresAt,
+            Instant createdAt,
+            String createdBy,
+            @Nullable String note) {
+        static Item of(Entry entry) {
+            Target target = entry.target();
+            return new Item(
+                    target.id(),
+                    target.kind().code(),
+                    target.value(),
+                    target.issuer().equals(Target.ANY_ISSUER) ? null : target.issuer(),
+                    time(entry.cutOff()),
+                    time(entry.expiresAt()),
+                    Instant.ofEpochMilli(entry.createdAt()),
+                    entry.by(),
+                    entry.note().isEmpty() ? null : entry.note());
+        }
+
+        private static @Nullable Instant time(long millis) {
+            return millis == Entry.UNLIMITED ? null : Instant.ofEpochMilli(millis);
+        }
+    }
+
+    record Page(List<Item> items, @Nullable String next) {}
+
+    private final RevocationRequests requests;
+    private final Revocations revocations;
+    private final Denylist denylist;
+
+    RevocationsController(RevocationRequests requests, Revocations revocations, Denylist denylist) {
+        this.requests = requests;
+        this.revocations = revocations;
+        this.denylist = denylist;
+    }
+
+    @PostMapping(consumes = MediaType.APPLICATION_JSON_VALUE)
+    @Requires("revocations:write")
+    @ResponseStatus(HttpStatus.CREATED)
+    Item revoke(
+            @RequestBody @Schema(example = "{\"subject\": \"alice@example.com\", \"note\": \"lost laptop\"}")
+                    Map<String, Object> body,
+            Caller caller) {
+        Entry entry = requests.read(body, Revocations.name(caller));
+        revocations.add(List.of(entry));
+        return Item.of(requireNonNullElse(denylist.get(entry.target()), entry));
+    }
+
+    @GetMapping
+    @Requires("revocations:read")
+    Page list(
+            @RequestParam(required = false) @Nullable String kind,
+            @RequestParam(required = false) @Nullable String value,
+            @RequestParam(required = false) @Nullable String cursor,
+            @RequestParam(defaultValue = "100") int limit) {
+        if (limit < 1 || limit > MAX_PAGE) {
+            throw RevocationRequests.bad("The limit must be from 1 to " + MAX_PAGE + ".");
+        }
+        List<Entry> found = denylist.page(kind == null ? null : kind(kind), value, after(cursor), limit + 1);
+        List<Item> items = found.stream().limit(limit).map(Item::of).toList();
+        return new Page(items, found.size() > limit ? items.get(limit - 1).id() : null);
+    }
+
+    @DeleteMapping("/{id}")
+    @Requires("revocations:write")
+    @ResponseStatus(HttpStatus.NO_CONTENT)
+    void delete(@PathVariable String id, Caller caller) {
+        Target target = Target.withId(id);
+        if (target == null || !revocations.remove(target, caller)) {
+            throw new ResponseStatusException(HttpStatus.NOT_FOUND, "No entry has this id.");
+        }
+    }
+
+    private static Kind kind(String code) {
+        try {
+            return Kind.of(code);
+        } catch (IllegalArgumentException e) {
+            throw RevocationRequests.bad("The kind must be jti, digest, subject or client.");
+        }
+    }
+
+    private static @Nullable Target after(@Nullable String cursor) {
+        if (cursor == null || cursor.isEmpty()) {
+            return null;
+        }
+        Target after = Target.withId(cursor);
+        if (after == null) {
+            throw RevocationRequests.bad("The cursor must be the value of next from the page before.");
+        }
+        return after;
+    }
+}

@@ -1,0 +1,50 @@
+package dev.tokengate.revocation;
+
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
+import java.util.function.Supplier;
+import org.springframework.security.oauth2.jwt.JwtException;
+
+/**
+ * Keeps the list and fills a {@link Denylist} from it. When a change returns, it is stored and in force on this node.
+ * One that cannot be stored throws {@link #unavailable}.
+ */
+interface Store {
+    /** All or none, each merged with what its target already has. */
+    void add(List<Entry> entries);
+
+    /** False when there was no such entry. */
+    boolean remove(Target target);
+
+    /** Drops those that have still ended by now: one may have been extended since it was picked. */
+    void dropEnded(List<Target> targets, long now);
+
+    /** For how long this node may have been missing other nodes' changes. */
+    Duration lag();
+
+    static JwtException unavailable(String cause) {
+        return new Refusal(Reason.STORE_UNAVAILABLE, "The revocation store is not available. Try again.", cause)
+                .toException();
+    }
+
+    /** Changes go one at a time. Waiting ends in time to answer within the 3 s that Okta gives a hook. */
+    static <T> T inTurn(Lock turn, Supplier<T> change) {
+        try {
+            if (!turn.tryLock(2, TimeUnit.SECONDS)) {
+                throw unavailable("The store was busy for 2 s.");
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw unavailable("The server is stopping.");
+        }
+        try {
+            return change.get();
+        } finally {
+            turn.unlock();
+        }
+    }
+}

@@ -1,0 +1,59 @@
+package dev.tokengate.revocation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Base64;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is revoked. The list holds at most one entry for each.
+ *
+ * @param issuer {@link #ANY_ISSUER}, or the one whose tokens are meant
+ */
+public record Target(Kind kind, String issuer, String value) {
+    public static final String ANY_ISSUER = "*";
+    static final int MAX_VALUE_LENGTH = 1024;
+
+    public Target {
+        value = kind.normalize(value);
+    }
+
+    /** Whether the value is of a sane length, and would come back from a store as it went in. */
+    public static boolean canHold(@Nullable String value) {
+        if (value == null || value.isEmpty() || value.length() > MAX_VALUE_LENGTH) {
+            return false;
+        }
+        for (int i = 0; i < value.length(); i++) {
+            if (Character.isSurrogate(value.charAt(i))) {
+                return UTF_8.newEncoder().canEncode(value);
+            }
+        }
+        return true;
+    }
+
+    /** Neither a kind nor an issuer holds a space, so the value may hold anything. */
+    String text() {
+        return kind.code() + ' ' + issuer + ' ' + value;
+    }
+
+    static Target parse(String text) {
+        String[] parts = text.split(" ", 3);
+        if (parts.length < 3) {
+            throw new IllegalArgumentException("it lacks a kind, an issuer or a value");
+        }
+        return new Target(Kind.of(parts[0]), parts[1], parts[2]);
+    }
+
+    /** The same on every node, and needs no index to be looked up. */
+    String id() {
+        return Base64.getUrlEncoder().withoutPadding().encodeToString(text().getBytes(UTF_8));
+    }
+
+    static @Nullable Target withId(String id) {
+        try {
+            return parse(new String(Base64.getUrlDecoder().decode(id), UTF_8));
+        } catch (IllegalArgumentException e) {
+            return null;
+        }
+    }
+}
