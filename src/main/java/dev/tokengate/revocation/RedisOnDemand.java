@@ -14,7 +14,7 @@ import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** Keeps what comes with the Redis library out of the start: all of it, but for the connection when Redis is the store. */
 final class RedisOnDemand implements AutoConfigurationImportFilter, EnvironmentAware {
-    private static final List<String> BROUGHT_BY_REDIS = Stream.of("data", "netty", "persistence", "transaction")
+    private static final List<String> BROUGHT_BY_REDIS = Stream.of("data.redis", "data.autoconfigure", "netty")
             .map(module -> "org.springframework.boot." + module + ".")
             .toList();
     private static final String CONNECTION =
@@ -32,7 +32,9 @@ final class RedisOnDemand implements AutoConfigurationImportFilter, EnvironmentA
         boolean[] wanted = new boolean[candidates.length];
         for (int i = 0; i < candidates.length; i++) {
             String name = candidates[i];
+            // Spring also asks about the classes that an auto-configuration imports.
             wanted[i] = name == null
+                    || !name.endsWith("AutoConfiguration")
                     || BROUGHT_BY_REDIS.stream().noneMatch(name::startsWith)
                     || (redisIsTheStore && name.equals(CONNECTION));
         }
