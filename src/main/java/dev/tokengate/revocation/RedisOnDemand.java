@@ -9,10 +9,13 @@ import org.springframework.boot.autoconfigure.AutoConfigurationMetadata;
 import org.springframework.context.EnvironmentAware;
 import org.springframework.context.annotation.Condition;
 import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** Keeps what comes with the Redis library out of the start: all of it, but for the connection when Redis is the store. */
+@Order(Ordered.HIGHEST_PRECEDENCE) // Ahead of the filter that would load its classes to see whether they exist.
 final class RedisOnDemand implements AutoConfigurationImportFilter, EnvironmentAware {
     private static final List<String> BROUGHT_BY_REDIS = Stream.of("data.redis", "data.autoconfigure", "netty")
             .map(module -> "org.springframework.boot." + module + ".")

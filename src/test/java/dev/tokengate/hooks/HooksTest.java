@@ -83,7 +83,9 @@ class HooksTest {
     @Test
     void theChallengeIsAnsweredOnlyWithTheSecret() {
         String header = "X-Okta-Verification-Challenge";
-        assertThat(server.http().get(EVENTS, header, "a\"b", "Authorization", SECRET).json())
+        assertThat(server.http()
+                        .get(EVENTS, header, "a\"b", "Authorization", SECRET)
+                        .json())
                 .isEqualTo(Json.read("{\"verification\": \"a\\\"b\"}"));
         assertThat(server.http().get(EVENTS, header, "abc").status()).isEqualTo(401);
         assertThat(server.http().get(EVENTS, "Authorization", SECRET).status()).isEqualTo(400);
@@ -91,8 +93,11 @@ class HooksTest {
 
     @Test
     void aWrongSecretChangesNothing() {
-        for (String wrong : List.of(SECRET + "x", SECRET.substring(6), "Bearer " + okta.token().sign())) {
-            assertThat(server.http().post(EVENTS, delivery(event(DEACTIVATE)), "Authorization", wrong).status())
+        for (String wrong : List.of(
+                SECRET + "x", SECRET.substring(6), "Bearer " + okta.token().sign())) {
+            assertThat(server.http()
+                            .post(EVENTS, delivery(event(DEACTIVATE)), "Authorization", wrong)
+                            .status())
                     .isEqualTo(401);
         }
         assertThat(isCutOff("uid", user)).isFalse();
@@ -101,7 +106,8 @@ class HooksTest {
     @ParameterizedTest
     @ValueSource(strings = {EVENTS, LOGOUT})
     void credentialsAreJudgedBeforeTheBody(String path) {
-        assertThat(server.http().post(path, "not json", bearer("wrong")).status()).isEqualTo(401);
+        assertThat(server.http().post(path, "not json", bearer("wrong")).status())
+                .isEqualTo(401);
     }
 
     @ParameterizedTest
@@ -144,7 +150,8 @@ class HooksTest {
     @ValueSource(strings = {"user.session.end", "user.account.lock"})
     void signOutAndLockAreOptIn(String type) {
         JsonNode event = Json.read(Json.write(event(type)));
-        assertThat(new OktaEvents(List.of(), Duration.ZERO).cutOffs(event, Instant.now())).isEmpty();
+        assertThat(new OktaEvents(List.of(), Duration.ZERO).cutOffs(event, Instant.now()))
+                .isEmpty();
     }
 
     @Test
@@ -162,7 +169,9 @@ class HooksTest {
         deliver(event(DEACTIVATE, "published", time.toString()));
         deliver(event(DEACTIVATE, "published", time.minusSeconds(300).toString()));
 
-        assertThat(server.me(okta.token().claim("uid", user).claim("iat", time).sign()).status()).isEqualTo(401);
+        assertThat(server.me(okta.token().claim("uid", user).claim("iat", time).sign())
+                        .status())
+                .isEqualTo(401);
         assertThat(isCutOff("uid", user)).isFalse();
     }
 
@@ -171,7 +180,10 @@ class HooksTest {
         deliver(event(DEACTIVATE, "published", "2999-01-01T00:00:00.000Z"));
 
         assertThat(isCutOff("uid", user)).isTrue();
-        String later = okta.token().claim("uid", user).claim("iat", Instant.now().plusSeconds(2)).sign();
+        String later = okta.token()
+                .claim("uid", user)
+                .claim("iat", Instant.now().plusSeconds(2))
+                .sign();
         assertThat(server.me(later).status()).isEqualTo(200);
     }
 
@@ -184,29 +196,36 @@ class HooksTest {
         }
         deliver(events);
 
-        assertThat(isCutOff("uid", "00uBatch0") && isCutOff("uid", "00uBatch499")).isTrue();
+        assertThat(isCutOff("uid", "00uBatch0") && isCutOff("uid", "00uBatch499"))
+                .isTrue();
         String oversized = "POST " + EVENTS + " HTTP/1.1\r\nHost: localhost\r\nAuthorization: " + SECRET
                 + "\r\nContent-Type: application/json\r\nContent-Length: 4194305\r\n\r\n{";
         assertThat(server.http().raw(oversized).status()).isEqualTo(413);
-        assertThat(server.http().post(EVENTS, "{}", "Authorization", SECRET).status()).isEqualTo(400);
+        assertThat(server.http().post(EVENTS, "{}", "Authorization", SECRET).status())
+                .isEqualTo(400);
     }
 
     @Test
     void universalLogoutTakesAnEmailInAnyCase() {
-        assertThat(logOut(logoutToken().sign(), email(user.toUpperCase(Locale.ROOT))).status()).isEqualTo(204);
+        assertThat(logOut(logoutToken().sign(), email(user.toUpperCase(Locale.ROOT)))
+                        .status())
+                .isEqualTo(204);
         assertThat(isCutOff("sub", user + "@Example.com")).isTrue();
     }
 
     @Test
     void universalLogoutTakesAUserIdOfAKnownIssuer() {
         String token = logoutToken().sign();
-        assertThat(logOut(token, Map.of("format", "iss_sub", "iss", "https://other.example", "sub", user)).status())
+        assertThat(logOut(token, Map.of("format", "iss_sub", "iss", "https://other.example", "sub", user))
+                        .status())
                 .isEqualTo(404);
-        assertThat(logOut(token, Map.of("format", "opaque", "id", user)).status()).isEqualTo(400);
+        assertThat(logOut(token, Map.of("format", "opaque", "id", user)).status())
+                .isEqualTo(400);
         assertThat(logOut(token, Map.of("format", "email")).status()).isEqualTo(400);
         assertThat(isCutOff("uid", user)).isFalse();
 
-        assertThat(logOut(token, Map.of("format", "iss_sub", "iss", okta.orgIssuer(), "sub", user)).status())
+        assertThat(logOut(token, Map.of("format", "iss_sub", "iss", okta.orgIssuer(), "sub", user))
+                        .status())
                 .isEqualTo(204);
         assertThat(isCutOff("uid", user)).isTrue();
     }
@@ -217,10 +236,16 @@ class HooksTest {
                 arguments("type_not_allowed", logoutToken().header("typ", "JWT")),
                 arguments("issuer_untrusted", logoutToken().claim("iss", okta.issuer())),
                 arguments("key_unknown", logoutToken().key(okta.signingKey())),
-                arguments("signature_invalid", logoutToken().key(okta.signingKey()).header("kid", okta.orgKey().getKeyID())),
+                arguments(
+                        "signature_invalid",
+                        logoutToken()
+                                .key(okta.signingKey())
+                                .header("kid", okta.orgKey().getKeyID())),
                 arguments("audience_mismatch", logoutToken().claim("aud", server.url() + LOGOUT)),
                 arguments("client_not_allowed", logoutToken().claim("sub", "0oaOther")),
-                arguments("token_expired", logoutToken().claim("exp", Instant.now().minusSeconds(100))),
+                arguments(
+                        "token_expired",
+                        logoutToken().claim("exp", Instant.now().minusSeconds(100))),
                 arguments("claim_missing", logoutToken().without("jti")));
     }
 
@@ -260,7 +285,9 @@ class HooksTest {
                 Statement sql = database.createStatement()) {
             sql.execute("BEGIN IMMEDIATE");
             assertThat(logOut(token, email(user)).reason()).isEqualTo("store_unavailable");
-            assertThat(server.http().post(EVENTS, delivery(event(DEACTIVATE)), "Authorization", SECRET).status())
+            assertThat(server.http()
+                            .post(EVENTS, delivery(event(DEACTIVATE)), "Authorization", SECRET)
+                            .status())
                     .isEqualTo(503);
         }
 
@@ -277,15 +304,18 @@ class HooksTest {
         "logout.client-id=x, Give your Okta org"
     })
     void aHookThatCannotWorkStopsTheStart(String settings, String cure) {
-        String[] arguments = ("--spring.profiles.active=local " + settings.replaceAll("(^| )", "$1--tokengate.hooks."))
-                .split(" ");
+        String[] arguments =
+                ("--spring.profiles.active=local " + settings.replaceAll("(^| )", "$1--tokengate.hooks.")).split(" ");
         assertThatThrownBy(() -> TestServer.start(arguments).close())
-                .satisfies(failure -> assertThat(SettingsException.within(failure).cure()).contains(cure));
+                .satisfies(failure ->
+                        assertThat(SettingsException.within(failure).cure()).contains(cure));
     }
 
     private boolean isCutOff(String claim, String value) {
-        Http.Reply reply = server.me(
-                okta.token().claim(claim, value).claim("iat", Instant.now().minusSeconds(60)).sign());
+        Http.Reply reply = server.me(okta.token()
+                .claim(claim, value)
+                .claim("iat", Instant.now().minusSeconds(60))
+                .sign());
         assertThat(reply.reason()).isIn(null, "token_revoked");
         return reply.status() != 200;
     }

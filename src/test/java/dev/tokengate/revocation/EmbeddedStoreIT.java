@@ -1,7 +1,7 @@
 package dev.tokengate.revocation;
 
-import static org.assertj.core.api.Assertions.linesOf;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.linesOf;
 import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.testing.FakeOkta;
@@ -41,14 +41,18 @@ class EmbeddedStoreIT {
         try (Jar.Server server = jar().serve()) {
             Jar.Result second = jar().run("--server.address=127.0.0.1", "--server.port=0");
             assertThat(second.exitCode()).isEqualTo(2);
-            assertThat(second.out() + second.err()).contains("in use by another server").doesNotContain("\tat ");
+            assertThat(second.out() + second.err())
+                    .contains("in use by another server")
+                    .doesNotContain("\tat ");
 
             Admin admin = Admin.of(server.http(), okta);
             for (int i = 0; i < 4; i++) {
                 // Each ends with the exception that the kill causes.
                 writers.submit(() -> {
                     while (true) {
-                        acknowledged.add(admin.revoke("jti", StoreContract.unique()).path("value").asString());
+                        acknowledged.add(admin.revoke("jti", StoreContract.unique())
+                                .path("value")
+                                .asString());
                     }
                 });
             }
@@ -58,14 +62,16 @@ class EmbeddedStoreIT {
             writers.shutdown();
         }
 
-        try (Jar.Server server = jar().env("JAVA_TOOL_OPTIONS", "-Xlog:class+load:file=classes.log").serve()) {
+        try (Jar.Server server = jar().env("JAVA_TOOL_OPTIONS", "-Xlog:class+load:file=classes.log")
+                .serve()) {
             assertThat(Admin.of(server.http(), okta).values("limit=1000")).containsAll(acknowledged);
             server.http().get("/actuator/health");
             server.terminate();
         }
         assertThat(linesOf(folder.resolve("classes.log").toFile()))
                 .anyMatch(line -> line.contains("] org.sqlite."))
-                .filteredOn(line -> line.matches(".*] (io\\.lettuce|io\\.netty|org\\.springframework\\.data\\.redis)\\..*"))
+                .filteredOn(
+                        line -> line.matches(".*] (io\\.lettuce|io\\.netty|org\\.springframework\\.data\\.redis)\\..*"))
                 .isEmpty();
     }
 
@@ -93,7 +99,9 @@ class EmbeddedStoreIT {
     }
 
     private static void limitFiles(Jar.Server server, String bytes) throws Exception {
-        assertThat(new ProcessBuilder("prlimit", "--pid=" + server.pid(), "--fsize=" + bytes + ":").start().waitFor())
+        assertThat(new ProcessBuilder("prlimit", "--pid=" + server.pid(), "--fsize=" + bytes + ":")
+                        .start()
+                        .waitFor())
                 .isZero();
     }
 }

@@ -97,7 +97,8 @@ class RedisFleetIT {
         for (Admin node : List.of(one, two)) {
             load.add(threads.submit(() -> {
                 while (running.get()) {
-                    assertThat(List.of(node.verdict(good), node.verdict(revoked))).containsExactly("ok", REVOKED);
+                    assertThat(List.of(node.verdict(good), node.verdict(revoked)))
+                            .containsExactly("ok", REVOKED);
                     String jti = StoreContract.unique();
                     int status = node.post("jti", jti).status();
                     assertThat(status).isIn(201, 503);
@@ -115,7 +116,11 @@ class RedisFleetIT {
             await().atMost(Admin.PATIENCE).until(() -> two.lag() > 1);
             Http.Reply readiness = second.http().get("/actuator/health/readiness");
             assertThat(readiness.status()).isEqualTo(200);
-            assertThat(readiness.json().at("/components/denylist/details/lagSeconds").asDouble()).isGreaterThan(1);
+            assertThat(readiness
+                            .json()
+                            .at("/components/denylist/details/lagSeconds")
+                            .asDouble())
+                    .isGreaterThan(1);
 
             int before = acknowledged.size();
             redis.resume();

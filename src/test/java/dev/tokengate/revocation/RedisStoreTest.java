@@ -49,7 +49,8 @@ class RedisStoreTest extends StoreContract {
 
         redis.call(loss.split(" "));
 
-        await().atMost(Admin.PATIENCE).untilAsserted(() -> assertThat(storedValues()).contains(jti));
+        await().atMost(Admin.PATIENCE)
+                .untilAsserted(() -> assertThat(storedValues()).contains(jti));
     }
 
     @Test
@@ -64,7 +65,9 @@ class RedisStoreTest extends StoreContract {
         try {
             redis.call("-a", "away", "CLIENT", "KILL", "TYPE", "normal");
             redis.call(
-                    "-a", "away", "EVAL",
+                    "-a",
+                    "away",
+                    "EVAL",
                     announce.formatted(1, "''") + announce.formatted(2, "'\\t\\t1\\ttest\\t'"),
                     "0",
                     "jti * " + freed.claims().get("jti"),
@@ -141,7 +144,11 @@ class RedisStoreTest extends StoreContract {
     void tlsAndAPasswordWork(@TempDir Path folder) throws Exception {
         String certify = "openssl req -x509 -newkey rsa:2048 -nodes -keyout redis.key -out redis.pem"
                 + " -subj /CN=redis -addext subjectAltName=IP:127.0.0.1";
-        assertThat(new ProcessBuilder(certify.split(" ")).directory(folder.toFile()).start().waitFor()).isZero();
+        assertThat(new ProcessBuilder(certify.split(" "))
+                        .directory(folder.toFile())
+                        .start()
+                        .waitFor())
+                .isZero();
         Path pem = folder.resolve("redis.pem");
         int port = Ports.free();
         String password = unique();
@@ -185,7 +192,8 @@ class RedisStoreTest extends StoreContract {
 
                 master.kill();
 
-                await().atMost(Admin.PATIENCE).until(() -> writer.post("jti", "after-failover").status() == 201);
+                await().atMost(Admin.PATIENCE)
+                        .until(() -> writer.post("jti", "after-failover").status() == 201);
                 await().atMost(Admin.PATIENCE)
                         .untilAsserted(() -> assertThat(replica.call("HKEYS", ENTRIES))
                                 .contains("before-failover", "after-failover"));

@@ -69,8 +69,10 @@ class RevocationApiTest {
     @Test
     void eachRouteNeedsItsScope() {
         JsonNode entry = admin.revoke("jti", "scoped");
-        Admin reader = new Admin(server.http(), okta.token().scopes("revocations:read").sign());
-        Admin writer = new Admin(server.http(), okta.token().scopes("revocations:write").sign());
+        Admin reader =
+                new Admin(server.http(), okta.token().scopes("revocations:read").sign());
+        Admin writer = new Admin(
+                server.http(), okta.token().scopes("revocations:write").sign());
 
         assertThat(reader.post("jti", "x").status()).isEqualTo(403);
         assertThat(reader.delete(entry)).isEqualTo(403);
@@ -92,19 +94,29 @@ class RevocationApiTest {
     void logoutRevokesThatTokenAlone(TokenBuilder builder) {
         String token = builder.sign();
 
-        assertThat(server.http().send("POST", "/api/logout", null, bearer(token)).status()).isEqualTo(204);
+        assertThat(server.http()
+                        .send("POST", "/api/logout", null, bearer(token))
+                        .status())
+                .isEqualTo(204);
 
         assertThat(admin.verdict(token)).isEqualTo(REVOKED);
-        assertThat(admin.verdict(okta.token().without("jti").claim("other", 1).sign())).isEqualTo("ok");
+        assertThat(admin.verdict(okta.token().without("jti").claim("other", 1).sign()))
+                .isEqualTo("ok");
         String[] verifier = bearer(okta.token().scopes("tokens:verify").sign());
-        assertThat(server.http().post("/api/tokens/verify", Json.write(Map.of("token", token)), verifier).reason())
+        assertThat(server.http()
+                        .post("/api/tokens/verify", Json.write(Map.of("token", token)), verifier)
+                        .reason())
                 .isEqualTo(REVOKED);
     }
 
     @Test
     void aLocalTokenWithoutIssuerCanLogOut() {
-        String token = server.bean(LocalIssuer.class).sign(Map.of("user_id", 1, "exp", Instant.now().getEpochSecond() + 600));
-        assertThat(server.http().send("POST", "/api/logout", null, bearer(token)).status()).isEqualTo(204);
+        String token = server.bean(LocalIssuer.class)
+                .sign(Map.of("user_id", 1, "exp", Instant.now().getEpochSecond() + 600));
+        assertThat(server.http()
+                        .send("POST", "/api/logout", null, bearer(token))
+                        .status())
+                .isEqualTo(204);
         assertThat(admin.verdict(token)).isEqualTo(REVOKED);
     }
 
@@ -137,7 +149,8 @@ class RevocationApiTest {
         TokenBuilder token = okta.token();
         String real = token.sign();
 
-        JsonNode entry = admin.revoke("token", token.claim("exp", 1).claim("iss", second.issuer()).sign());
+        JsonNode entry = admin.revoke(
+                "token", token.claim("exp", 1).claim("iss", second.issuer()).sign());
 
         assertThat(entry.path("expiresAt").isNull()).isTrue();
         assertThat(admin.verdict(real)).isEqualTo(REVOKED);
@@ -145,7 +158,10 @@ class RevocationApiTest {
 
     @Test
     void aCutOffOutlastsAnyToken() {
-        String token = okta.token().claim("uid", "00uLong").claim("exp", Instant.now().plus(Duration.ofDays(800))).sign();
+        String token = okta.token()
+                .claim("uid", "00uLong")
+                .claim("exp", Instant.now().plus(Duration.ofDays(800)))
+                .sign();
         admin.revoke("subject", "00uLong");
 
         server.clock().advance(Duration.ofDays(700));
@@ -194,8 +210,8 @@ class RevocationApiTest {
 
     private static boolean isRefused(String text, String jti) {
         Claims reply = new Claims(Json.object("iss", okta.issuer(), "exp", 4_000_000_000L, "jti", jti));
-        VerifiedJwt token = BeanUtils.instantiateClass(
-                introspectedToken(), text, Map.of("introspected", true), reply, "groups");
+        VerifiedJwt token =
+                BeanUtils.instantiateClass(introspectedToken(), text, Map.of("introspected", true), reply, "groups");
         return server.bean(RevokedTokens.class).objectionTo(token) != null;
     }
 
@@ -269,6 +285,7 @@ class RevocationApiTest {
     @ValueSource(strings = {"/hooks/okta/events", "/hooks/okta/logout"})
     void aHookThatIsNotSetUpIsAnUnknownRoute(String path) {
         assertThat(server.http().post(path, "{}").reason()).isEqualTo("token_missing");
-        assertThat(server.http().post(path, "{}", bearer(admin.token())).status()).isEqualTo(404);
+        assertThat(server.http().post(path, "{}", bearer(admin.token())).status())
+                .isEqualTo(404);
     }
 }

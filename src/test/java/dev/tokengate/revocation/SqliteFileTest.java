@@ -98,10 +98,14 @@ class SqliteFileTest {
 
         try (SqliteFile migrated = new SqliteFile(file, List.of("done", step));
                 Statement sql = migrated.connection().createStatement()) {
-            assertThat(sql.executeQuery("SELECT count(*) FROM entries WHERE extra IS NULL").getInt(1)).isEqualTo(500);
+            assertThat(sql.executeQuery("SELECT count(*) FROM entries WHERE extra IS NULL")
+                            .getInt(1))
+                    .isEqualTo(500);
             assertThat(sql.executeQuery("PRAGMA user_version").getInt(1)).isEqualTo(2);
             assertThat(sql.executeQuery("PRAGMA journal_mode").getString(1)).isEqualTo("wal");
-            assertThat(sql.executeQuery("PRAGMA synchronous").getInt(1)).as("FULL").isEqualTo(2);
+            assertThat(sql.executeQuery("PRAGMA synchronous").getInt(1))
+                    .as("FULL")
+                    .isEqualTo(2);
         }
     }
 

@@ -86,9 +86,11 @@ abstract class StoreContract {
         admin.revoke(member, name);
 
         TokenBuilder token = okta.token().claim(claim, name);
-        assertThat(admin.verdict(token.claim("iat", second.minusSeconds(1)).sign())).isEqualTo(REVOKED);
+        assertThat(admin.verdict(token.claim("iat", second.minusSeconds(1)).sign()))
+                .isEqualTo(REVOKED);
         assertThat(admin.verdict(token.claim("iat", second).sign())).isEqualTo(REVOKED);
-        assertThat(admin.verdict(token.claim("iat", second.plusSeconds(1)).sign())).isEqualTo("ok");
+        assertThat(admin.verdict(token.claim("iat", second.plusSeconds(1)).sign()))
+                .isEqualTo("ok");
         assertThat(admin.verdict(token.without("iat").sign())).isEqualTo(REVOKED);
     }
 
@@ -120,7 +122,11 @@ abstract class StoreContract {
     @Test
     void anEntryEndsAtItsOwnTime() {
         TokenBuilder token = okta.token();
-        admin.revoke("jti", token.claims().get("jti"), "expiresAt", Instant.now().plusSeconds(300).toString());
+        admin.revoke(
+                "jti",
+                token.claims().get("jti"),
+                "expiresAt",
+                Instant.now().plusSeconds(300).toString());
         assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
 
         server.clock().advance(Duration.ofSeconds(301));
@@ -149,11 +155,14 @@ abstract class StoreContract {
     @Test
     void writesFromManyThreadsAllArriveAndPageInOrder() {
         String prefix = unique();
-        List<String> clients = IntStream.range(100, 160).mapToObj(i -> prefix + i).toList();
+        List<String> clients =
+                IntStream.range(100, 160).mapToObj(i -> prefix + i).toList();
 
         clients.parallelStream().forEach(client -> admin.revoke("client", client));
 
-        assertThat(admin.values("kind=client&limit=7")).containsSequence(clients).doesNotHaveDuplicates();
+        assertThat(admin.values("kind=client&limit=7"))
+                .containsSequence(clients)
+                .doesNotHaveDuplicates();
         assertThat(admin.values("limit=7")).isEqualTo(admin.values("limit=1000"));
         assertThat(admin.values("kind=jti&limit=7")).doesNotContainAnyElementsOf(clients);
         assertThat(admin.values("value=" + clients.get(3))).containsExactly(clients.get(3));
@@ -165,7 +174,8 @@ abstract class StoreContract {
         String id = unique();
         Instant until = Instant.now().plusSeconds(300);
 
-        assertThat(IntStream.range(0, 20).parallel().filter(i -> memory.isFirstUse(id, until))).hasSize(1);
+        assertThat(IntStream.range(0, 20).parallel().filter(i -> memory.isFirstUse(id, until)))
+                .hasSize(1);
         assertThat(memory.isFirstUse(unique(), until)).isTrue();
     }
 
