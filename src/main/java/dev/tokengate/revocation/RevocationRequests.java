@@ -94,8 +94,11 @@ final class RevocationRequests {
     }
 
     private boolean isSigned(String token) {
-        return decoder.report(token).checks().stream()
-                .anyMatch(check -> check.name().equals("signature") && check.result() == Report.Result.PASSED);
+        Report report = decoder.report(token);
+        // Without a header, the report is about the issuer's reply rather than about the text.
+        return report.header() != null
+                && report.checks().stream()
+                        .anyMatch(check -> check.name().equals("signature") && check.result() == Report.Result.PASSED);
     }
 
     private static void requireWhole(String token) {

@@ -10,10 +10,6 @@ import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Json;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
-import dev.tokengate.token.Claims;
-import dev.tokengate.token.RevokedTokens;
-import dev.tokengate.token.VerifiedJwt;
-import java.lang.reflect.Constructor;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -28,7 +24,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.beans.BeanUtils;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import tools.jackson.databind.JsonNode;
@@ -49,6 +44,9 @@ class RevocationApiTest {
         server = TestServer.trusting(
                         okta,
                         "--tokengate.extra-issuers[0].issuer-uri=" + second.issuer(),
+                        "--tokengate.introspection.mode=opaque",
+                        "--tokengate.client.id=" + FakeOkta.CLIENT_ID,
+                        "--tokengate.client.secret=" + FakeOkta.CLIENT_SECRET,
                         "--spring.profiles.active=local")
                 .awaitReady();
         admin = Admin.of(server.http(), okta);
@@ -197,30 +195,24 @@ class RevocationApiTest {
 
     @Test
     void anIntrospectedTokenIsRevokedByItsTextOrItsJti() {
-        TokenBuilder orgToken = okta.orgToken();
-        admin.revoke("token", "v2.local.first");
-        admin.revoke("jti", "from-the-reply");
-        admin.revoke("token", orgToken.sign());
+        TokenBuilder named = okta.token();
+        String byText = okta.oauth().opaqueToken(okta.token());
+        String byJti = okta.oauth().opaqueToken(named);
+        String byLogout = okta.oauth().opaqueToken(okta.token().without("jti"));
+        assertThat(Stream.of(byText, byJti, byLogout).map(admin::verdict)).containsOnly("ok");
 
-        assertThat(isRefused("v2.local.first", "unlisted")).isTrue();
-        assertThat(isRefused("v2.local.second", "unlisted")).isFalse();
-        assertThat(isRefused("v2.local.second", "from-the-reply")).isTrue();
-        assertThat(isRefused(orgToken.sign(), null)).isTrue();
+        admin.revoke("token", byText);
+        admin.revoke("jti", named.claims().get("jti"));
+        server.http().send("POST", "/api/logout", null, bearer(byLogout));
+
+        assertThat(Stream.of(byText, byJti, byLogout).map(admin::verdict)).containsOnly(REVOKED);
+        assertThat(admin.verdict(okta.oauth().opaqueToken(okta.token()))).isEqualTo("ok");
     }
 
-    private static boolean isRefused(String text, String jti) {
-        Claims reply = new Claims(Json.object("iss", okta.issuer(), "exp", 4_000_000_000L, "jti", jti));
-        VerifiedJwt token =
-                BeanUtils.instantiateClass(introspectedToken(), text, Map.of("introspected", true), reply, "groups");
-        return server.bean(RevokedTokens.class).objectionTo(token) != null;
-    }
-
-    private static Constructor<VerifiedJwt> introspectedToken() {
-        try {
-            return VerifiedJwt.class.getDeclaredConstructor(String.class, Map.class, Claims.class, String.class);
-        } catch (NoSuchMethodException e) {
-            throw new AssertionError(e);
-        }
+    @Test
+    void opaqueTokensWithTwoDotsAreToldApart() {
+        assertThat(admin.revoke("token", "v2.local.first").path("id"))
+                .isNotEqualTo(admin.revoke("token", "v2.local.second").path("id"));
     }
 
     static Stream<Arguments> badBodies() {
