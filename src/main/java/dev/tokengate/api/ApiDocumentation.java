@@ -9,11 +9,14 @@ import io.swagger.v3.oas.models.info.Info;
 import io.swagger.v3.oas.models.security.SecurityRequirement;
 import io.swagger.v3.oas.models.security.SecurityScheme;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.springdoc.core.customizers.OperationCustomizer;
 import org.springdoc.core.utils.SpringDocUtils;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.annotation.AnnotatedElementUtils;
 
 /** Tells springdoc about the bearer token, so that Swagger UI has an Authorize button. */
 @Configuration(proxyBeanMethods = false)
@@ -27,7 +30,8 @@ class ApiDocumentation {
         SecurityScheme bearer = new SecurityScheme()
                 .type(SecurityScheme.Type.HTTP)
                 .scheme(SCHEME)
-                .bearerFormat("JWT");
+                .bearerFormat("JWT")
+                .description("Paste the access token alone: Swagger UI adds the word Bearer.");
         return new OpenAPI()
                 .info(new Info().title("Tokengate").version("1"))
                 .components(new Components().addSecuritySchemes(SCHEME, bearer));
@@ -39,8 +43,12 @@ class ApiDocumentation {
             if (handler.hasMethodAnnotation(Public.class)) {
                 return operation;
             }
-            Requires requires = handler.getMethodAnnotation(Requires.class);
-            List<String> scopes = requires == null ? List.of() : List.of(requires.value());
+            List<String> scopes = Stream.of(handler.getBeanType(), handler.getMethod())
+                    .map(place -> AnnotatedElementUtils.findMergedAnnotation(place, Requires.class))
+                    .filter(Objects::nonNull)
+                    .flatMap(requires -> Stream.of(requires.value()))
+                    .distinct()
+                    .toList();
             if (operation.getDescription() == null && !scopes.isEmpty()) {
                 operation.description("Needs the scope " + String.join(" and ", scopes) + ".");
             }

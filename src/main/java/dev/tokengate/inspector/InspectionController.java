@@ -1,0 +1,65 @@
+package dev.tokengate.inspector;
+
+import dev.tokengate.access.Gate;
+import dev.tokengate.access.Public;
+import dev.tokengate.access.Target;
+import dev.tokengate.gateway.Routes;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.Presentation;
+import dev.tokengate.token.Report;
+import dev.tokengate.token.TokenDecoder;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.time.Clock;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+
+/** Answers the page's one question. */
+@RestController
+@Hidden
+@ConditionalOnBooleanProperty("tokengate.inspector.enabled")
+class InspectionController {
+    /** Each is null when it was not asked about. */
+    record Answer(@Nullable Inspection token, @Nullable RouteDecision gateway) {}
+
+    private final TokenDecoder decoder;
+    private final RouteTrial trial;
+    private final Settings settings;
+    private final Clock clock;
+
+    InspectionController(TokenDecoder decoder, Routes routes, Gate gate, Settings settings, Clock clock) {
+        this.decoder = decoder;
+        this.trial = new RouteTrial(routes, gate, decoder, settings.routes());
+        this.settings = settings;
+        this.clock = clock;
+    }
+
+    @PostMapping(path = "/inspector/check", consumes = MediaType.APPLICATION_JSON_VALUE)
+    @Public
+    Answer check(@RequestBody Question question) {
+        String token = question.bareToken();
+        Target request = question.request();
+        if (token.isEmpty()) {
+            if (request == null) {
+                throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "Paste a token first.");
+            }
+            return new Answer(null, trial.decide(request, token, Presentation.BEARER));
+        }
+        Presentation presentation = Presentation.BEARER;
+        Report report = decoder.report(token);
+        // A proof is good for one request, so there is none to paste. Judge a bound token as its holder would send it.
+        if (report.claims() != null && new Claims(report.claims()).proofKey() != null) {
+            presentation = Presentation.WITH_PROOF;
+            report = decoder.report(token, presentation);
+        }
+        return new Answer(
+                Inspection.of(report, presentation, question.wasTidied(), settings, clock.instant()),
+                request == null ? null : trial.decide(request, token, presentation));
+    }
+}

@@ -1,0 +1,96 @@
+package dev.tokengate.inspector;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tokengate.access.Public;
+import io.swagger.v3.oas.annotations.Hidden;
+import java.net.URI;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.boot.context.event.ApplicationStartedEvent;
+import org.springframework.context.event.EventListener;
+import org.springframework.core.env.Environment;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.core.io.Resource;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** Serves the page and its files. Every link between them is relative, so that a path prefix does no harm. */
+@RestController
+@Hidden
+@ConditionalOnBooleanProperty("tokengate.inspector.enabled")
+class PageController {
+    /** With trusted types and no policy, the browser itself refuses to turn a string into markup. */
+    private static final String POLICY = String.join(
+            "; ",
+            "default-src 'none'",
+            "script-src 'self'",
+            "style-src 'self'",
+            "img-src 'self'",
+            "connect-src 'self'",
+            "base-uri 'none'",
+            "form-action 'none'",
+            "frame-ancestors 'none'",
+            "require-trusted-types-for 'script'",
+            "trusted-types 'none'");
+
+    private final Environment environment;
+
+    PageController(Environment environment) {
+        this.environment = environment;
+    }
+
+    @EventListener(ApplicationStartedEvent.class)
+    void warnOutsideLocal() {
+        if (!environment.matchesProfiles("local")) {
+            LoggerFactory.getLogger(PageController.class)
+                    .warn(
+                            "The inspector is on outside the profile local. It needs no token, and shows whoever can reach"
+                                    + " /inspector the trusted issuers, audiences, clients and gateway rules.");
+        }
+    }
+
+    @GetMapping("/inspector")
+    @Public
+    ResponseEntity<Resource> page() {
+        return file("page.html", "text/html");
+    }
+
+    @GetMapping("/inspector/")
+    @Public
+    ResponseEntity<Void> pageWithSlash() {
+        return ResponseEntity.status(HttpStatus.FOUND)
+                .location(URI.create("../inspector"))
+                .build();
+    }
+
+    @GetMapping("/inspector/page.css")
+    @Public
+    ResponseEntity<Resource> styles() {
+        return file("page.css", "text/css");
+    }
+
+    @GetMapping("/inspector/page.js")
+    @Public
+    ResponseEntity<Resource> script() {
+        return file("page.js", "text/javascript");
+    }
+
+    @GetMapping("/inspector/icon.svg")
+    @Public
+    ResponseEntity<Resource> icon() {
+        return file("icon.svg", "image/svg+xml");
+    }
+
+    private static ResponseEntity<Resource> file(String name, String type) {
+        return ResponseEntity.ok()
+                .contentType(new MediaType(MediaType.valueOf(type), UTF_8))
+                .header("Content-Security-Policy", POLICY)
+                .header("Cross-Origin-Opener-Policy", "same-origin")
+                .header("Referrer-Policy", "no-referrer")
+                .body(new ClassPathResource("inspector/" + name, PageController.class.getClassLoader()));
+    }
+}
