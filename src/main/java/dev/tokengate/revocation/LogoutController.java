@@ -1,8 +1,10 @@
 package dev.tokengate.revocation;
 
 import dev.tokengate.access.Requires;
+import dev.tokengate.access.TokenCookie;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
+import jakarta.servlet.http.HttpServletResponse;
 import java.time.Clock;
 import org.springframework.http.HttpStatus;
 import org.springframework.security.core.annotation.AuthenticationPrincipal;
@@ -16,19 +18,23 @@ class LogoutController {
     private static final String BY = "logout";
 
     private final Revocations revocations;
+    private final TokenCookie cookie;
     private final Clock clock;
 
-    LogoutController(Revocations revocations, Clock clock) {
+    LogoutController(Revocations revocations, TokenCookie cookie, Clock clock) {
         this.revocations = revocations;
+        this.cookie = cookie;
         this.clock = clock;
     }
 
     @PostMapping("/api/logout")
     @Requires
     @ResponseStatus(HttpStatus.NO_CONTENT)
-    void logout(@AuthenticationPrincipal VerifiedJwt token) {
+    void logout(@AuthenticationPrincipal VerifiedJwt token, HttpServletResponse response) {
         Caller caller = token.caller();
         Target target = TokenText.target(token.getTokenValue(), Denylist.jtiOf(caller), Denylist.issuerOf(caller));
         revocations.add(Entry.oneToken(target, token.getExpiresAt(), clock.instant(), BY, ""), caller);
+        // Only now: after a 503 the browser needs its token to try again.
+        cookie.clear(response);
     }
 }

@@ -77,6 +77,23 @@ class CookieAndStepUpTest {
     }
 
     @Test
+    void logoutRevokesTheTokenAndClearsBothCookies() {
+        String cookies = COOKIE + okta.token().sign() + "; XSRF-TOKEN=abc";
+        assertThat(http.send("POST", "/api/logout", null, "Cookie", cookies).reason())
+                .isEqualTo("csrf_failed");
+        assertThat(http.get("/api/me", "Cookie", cookies).status()).isEqualTo(200);
+
+        Http.Reply reply = http.send("POST", "/api/logout", null, "Cookie", cookies, "X-XSRF-TOKEN", "abc");
+
+        assertThat(reply.status()).isEqualTo(204);
+        assertThat(reply.headers("Set-Cookie"))
+                .satisfiesExactly(
+                        token -> assertThat(token).startsWith(COOKIE + ";").contains("Max-Age=0;"),
+                        csrf -> assertThat(csrf).startsWith("XSRF-TOKEN=;").contains("Max-Age=0;"));
+        assertThat(http.get("/api/me", "Cookie", cookies).reason()).isEqualTo("token_revoked");
+    }
+
+    @Test
     void sessionRefusesWhatACookieCannotHoldOrRenew() {
         Http.Reply large = http.send(
                 "POST",

@@ -100,6 +100,15 @@ class CookieIT {
         assertThat(counter.count()).isEqualTo(before + 1);
     }
 
+    @Test
+    void logoutRevokesTheTokenAndEmptiesTheBrowser() {
+        assertThat(status("'/api/logout', {method: 'POST', headers: " + CSRF + "}"))
+                .isEqualTo(204);
+
+        assertThat(browser.driver().manage().getCookies()).isEmpty();
+        assertThat(server.me(token).reason()).isEqualTo("token_revoked");
+    }
+
     /** Another port is the same site, so the cookie goes along. Another host name is not, so it stays behind. */
     @ParameterizedTest
     @CsvSource({"127.0.0.1, csrf_failed", "localhost, token_missing"})
