@@ -1,6 +1,7 @@
 package dev.tokengate.cli;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.text.Pasted;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Claims;
 import java.text.ParseException;
@@ -12,22 +13,17 @@ final class TokenText {
     static final String ACCESS = "access_token";
     static final String REFRESH = "refresh_token";
 
-    private static final String QUOTES = "\"'`\u2018\u2019\u201C\u201D";
-    private static final Pattern SCHEME =
-            Pattern.compile("(?i)^(authorization: *+)?[" + QUOTES + "]?(bearer|dpop)(\\s++|$)");
-    private static final Pattern FENCE_OR_COMMENT = Pattern.compile("(?m)^(```[a-z]{0,12}|(#|//) .*)$");
     private static final Pattern WHOLE_JWT = Pattern.compile("eyJ[\\w-]*+\\.[\\w-]++\\.[\\w-]*+");
 
     private TokenText() {}
 
     /** @param member which token to take out of a token endpoint's reply */
     static String clean(String pasted, String member) {
-        String visible = pasted.replaceAll("\\p{Cf}|\\x1A", "").replaceAll("\\h", " ");
-        String text = FENCE_OR_COMMENT.matcher(visible).replaceAll("").strip();
+        String text = Pasted.visible(pasted);
         if (text.startsWith("{")) {
             text = fromReply(text, member);
         }
-        text = unquoted(SCHEME.matcher(unquoted(text)).replaceFirst("")).replaceAll("\\\\\\R", "\n");
+        text = Pasted.unwrapped(text);
         if (Arrays.stream(text.split("\\s+"))
                         .filter(WHOLE_JWT.asMatchPredicate())
                         .count()
@@ -40,15 +36,6 @@ final class TokenText {
                     "The token is empty.", "Did the command that should give it fail, or is its variable unset?");
         }
         return token;
-    }
-
-    private static String unquoted(String text) {
-        // A value copied out of JSON brings its comma along.
-        String bare = text.endsWith(",") ? text.substring(0, text.length() - 1) : text;
-        boolean quoted = bare.length() > 1
-                && QUOTES.indexOf(bare.charAt(0)) >= 0
-                && QUOTES.indexOf(bare.charAt(bare.length() - 1)) >= 0;
-        return quoted ? bare.substring(1, bare.length() - 1).strip() : text;
     }
 
     private static String fromReply(String text, String member) {

@@ -63,7 +63,7 @@ final class ForwardAuthFilter extends HttpFilter {
             }
             return IdentityHeaders.of(token.caller());
         } catch (RefusedException | CannotCheckException e) {
-            if (rules.stream().allMatch(rule -> rule.settings().open())) {
+            if (Rule.allPublic(rules)) {
                 return IdentityHeaders.ANONYMOUS;
             }
             throw e;

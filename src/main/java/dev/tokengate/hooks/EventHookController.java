@@ -2,6 +2,7 @@ package dev.tokengate.hooks;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.access.AuthorizationHeader;
 import dev.tokengate.access.MaxBody;
 import dev.tokengate.access.Public;
 import dev.tokengate.revocation.Revocations;
@@ -60,7 +61,7 @@ class EventHookController {
     /** Spring calls this before it reads a handler's body. Comparing digests hides even the secret's length. */
     @ModelAttribute
     void authenticate(HttpServletRequest request) {
-        String sent = Authorization.of(request);
+        String sent = AuthorizationHeader.of(request).value();
         if (!MessageDigest.isEqual(secretDigest, Sha512DigestUtils.sha(sent))) {
             throw new Refusal(
                             Reason.SIGNATURE_INVALID,

@@ -2,6 +2,7 @@ package dev.tokengate.hooks;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.access.AuthorizationHeader;
 import dev.tokengate.access.MaxBody;
 import dev.tokengate.access.Public;
 import dev.tokengate.access.PublicUrl;
@@ -71,7 +72,7 @@ class UniversalLogoutController {
     /** Spring calls this before it reads the handler's body. */
     @ModelAttribute
     void authenticate(HttpServletRequest request) {
-        Caller signer = tokens.verify(Authorization.bearerToken(request), publicUrl.of(request));
+        Caller signer = tokens.verify(AuthorizationHeader.of(request).tokenAfter("Bearer"), publicUrl.of(request));
         requireUnused(jtiOf(signer));
         request.setAttribute(SIGNER, signer);
     }

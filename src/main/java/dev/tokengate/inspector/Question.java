@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.access.Target;
+import dev.tokengate.text.Pasted;
 import java.net.URL;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -19,18 +20,12 @@ record Question(
         @Nullable String method,
         @Nullable String host,
         @Nullable String path) {
-    private static final String QUOTES = "[\"'`\u2018\u2019\u201C\u201D]";
-    private static final Pattern QUOTED = Pattern.compile(QUOTES + "(.*)" + QUOTES + ",?", Pattern.DOTALL);
-    private static final Pattern SCHEME = Pattern.compile("(?i)^(authorization: *+)?(bearer|dpop)(\\s++|$)");
     private static final Pattern URL = Pattern.compile("(?i)https?://([^/?]*+)(.*)", Pattern.DOTALL);
     private static final Pattern METHOD = Pattern.compile("[A-Za-z0-9-]+");
     private static final Pattern HOST = Pattern.compile("([\\w.-]++|\\[[\\p{XDigit}:.]++])(:\\d*+)?");
 
-    /** Without what copying brings along: quotes, the header's name and scheme, line breaks, invisible characters. */
     String bareToken() {
-        String text =
-                given(token).replaceAll("\\p{Cf}", "").replaceAll("\\h", " ").strip();
-        return unquoted(SCHEME.matcher(unquoted(text)).replaceFirst(""))
+        return Pasted.unwrapped(Pasted.visible(given(token)))
                 .lines()
                 .map(String::strip)
                 .collect(Collectors.joining());
@@ -66,11 +61,6 @@ record Question(
         // The rules read a path as it arrives in a header: one char for each byte.
         String asSent = new String(uri.split("\\?", 2)[0].getBytes(UTF_8), ISO_8859_1);
         return new Target(verb.toUpperCase(Locale.ROOT), null, authority.isEmpty() ? null : authority, asSent);
-    }
-
-    private static String unquoted(String text) {
-        Matcher quoted = QUOTED.matcher(text);
-        return quoted.matches() ? quoted.group(1).strip() : text;
     }
 
     private static String given(@Nullable String text) {

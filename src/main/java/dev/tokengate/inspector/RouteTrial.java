@@ -52,7 +52,7 @@ final class RouteTrial {
                     null,
                     rules);
         }
-        if (rules.stream().allMatch(rule -> rule.settings().open())) {
+        if (Rule.allPublic(rules)) {
             return RouteDecision.allowed(
                     Verdict.Outcome.VALID,
                     "The route is public, so the request passes as anonymous.",

@@ -10,17 +10,16 @@ import dev.tokengate.token.Claims;
 import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Report;
+import dev.tokengate.token.TextMistakes;
 import dev.tokengate.token.TokenDecoder;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.springframework.http.HttpStatus;
 import org.springframework.stereotype.Component;
-import org.springframework.util.StringUtils;
 import org.springframework.web.server.ResponseStatusException;
 
 /** Turns the body of a POST into an entry. What would be accepted and yet revoke nothing is a 400. */
@@ -30,9 +29,6 @@ final class RevocationRequests {
     private static final List<String> OPTIONS = List.of("issuer", "note", "expiresAt");
     private static final int MAX_NOTE_LENGTH = 500;
     private static final Instant LATEST_END = Instant.parse("9999-12-31T23:59:59Z");
-
-    /** Printable ASCII, but not what a shell or jq leaves where a token should be. */
-    private static final Pattern OPAQUE = Pattern.compile("(?![\"'$%{]|(null|undefined|None)$)[!-~]+");
 
     private final List<String> issuers;
     private final TokenDecoder decoder;
@@ -102,12 +98,7 @@ final class RevocationRequests {
     }
 
     private static void requireWhole(String token) {
-        boolean encrypted = StringUtils.countOccurrencesOf(token, ".") == 4;
-        boolean opaque = token.length() <= ParsedToken.MAX_LENGTH
-                && OPAQUE.matcher(token).matches()
-                && !TokenText.isJwt(token)
-                && (encrypted || !token.startsWith("eyJ"));
-        if (!opaque) {
+        if (TokenText.isJwt(token) || !TextMistakes.couldBeOpaqueToken(token)) {
             try {
                 ParsedToken.parse(token);
             } catch (RefusedException e) {

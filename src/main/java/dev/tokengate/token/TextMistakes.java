@@ -6,14 +6,14 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
 /** Names what is wrong with text that does not have the shape of a signed JWT: three base64url parts. */
-final class TextMistakes {
+public final class TextMistakes {
     private static final Pattern BEARER_TEXT = Pattern.compile("[\\w.~+/-]++=*+");
     private static final Set<String> WORDS_FOR_NOTHING = Set.of("null", "undefined", "None");
 
     private TextMistakes() {}
 
     /** As opposed to a slip of the caller's, such as a truncated JWT. An encrypted token is opaque to us too. */
-    static boolean couldBeOpaqueToken(String text) {
+    public static boolean couldBeOpaqueToken(String text) {
         return text.length() <= ParsedToken.MAX_LENGTH
                 && BEARER_TEXT.matcher(text).matches()
                 && !WORDS_FOR_NOTHING.contains(text)
