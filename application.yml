@@ -40,7 +40,6 @@ management:
   endpoints.web.exposure.include: health, prometheus
   endpoints.web.discovery.enabled: false
   endpoint.health.group.readiness.include: readinessState, issuer, denylist
-  endpoint.health.validate-group-membership: false
   health.redis.enabled: false
 
 springdoc:
@@ -50,6 +49,7 @@ springdoc:
 logging.level:
   # These would repeat, at length, what a failed start or a refusal already says.
   org.springframework.boot.web.server.servlet.context.AnnotationConfigServletWebServerApplicationContext: error
+  org.springframework.boot.tomcat.servlet.DeferredServletContainerInitializers: "off"
   org.springframework.web.servlet.PageNotFound: error
   # Tomcat logs a header line that it cannot parse, token and all.
   org.apache.coyote.http11.Http11Processor: warn
