@@ -59,8 +59,9 @@ public final class FakeOkta implements AutoCloseable {
     private final AtomicInteger keyFetches = new AtomicInteger();
     private final LoopbackServer server;
     private final FakeOAuth oauth;
-    private RSAKey orgKey;
-    private RSAKey unpublishedOrgKey;
+    // Made at the start: generating a key inside a request can outlast the caller's timeout.
+    private final RSAKey orgKey = borrowKey();
+    private final RSAKey unpublishedOrgKey = borrowKey();
     private volatile RSAKey signingKey;
     private volatile Fault fault = Fault.NONE;
     private volatile Duration keyDelay = Duration.ZERO;
@@ -118,10 +119,7 @@ public final class FakeOkta implements AutoCloseable {
     }
 
     /** The org server's published key, which signs ID tokens and logout requests but no access tokens. */
-    public synchronized RSAKey orgKey() {
-        if (orgKey == null) {
-            orgKey = borrowKey();
-        }
+    public RSAKey orgKey() {
         return orgKey;
     }
 
@@ -212,10 +210,7 @@ public final class FakeOkta implements AutoCloseable {
     }
 
     /** An access token of the org server, whose key Okta never publishes. */
-    public synchronized TokenBuilder orgToken() {
-        if (unpublishedOrgKey == null) {
-            unpublishedOrgKey = borrowKey();
-        }
+    public TokenBuilder orgToken() {
         return token().key(unpublishedOrgKey)
                 .claim("iss", orgIssuer())
                 .claim("aud", orgIssuer())
