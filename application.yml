@@ -7,9 +7,11 @@ spring:
     jws-algorithms: RS256
   application.name: tokengate
   main.banner-mode: "off"
+  threads.virtual.enabled: true                             # from Java 21 on
   jackson.factory.constraints.read.max-nesting-depth: 64
   jackson.read.strict-duplicate-detection: true
   mvc.formcontent.filter.enabled: false
+  mvc.publish-request-handled-events: false
   mvc.servlet.load-on-startup: 1
   servlet.multipart.enabled: false
   web.resources.add-mappings: false
@@ -34,13 +36,16 @@ server:
   forward-headers-strategy: none            # "native" believes X-Forwarded-* from the proxies below
   tomcat:
     remoteip.internal-proxies: 127.0.0.0/8, ::1/128
+    max-keep-alive-requests: -1             # a gateway keeps its connections
     max-http-response-header-size: 40KB     # room for the identity headers
 
 management:
   endpoints.web.exposure.include: health, prometheus
   endpoints.web.discovery.enabled: false
-  endpoint.health.group.readiness.include: readinessState, issuer, denylist
-  health.redis.enabled: false
+  endpoint.health.group.readiness:
+    include: readinessState, issuer, denylist
+    show-details: always                    # which part is down, and the denylist's lag
+  observations.long-task-timer.enabled: false
 
 springdoc:
   api-docs.enabled: false

@@ -55,7 +55,9 @@ token=$("${java[@]}" -jar "$jar" sign --key keys/private.pem --iss "$issuer" --a
   --scope orders:read --scope metrics:read)
 
 jwt=--spring.security.oauth2.resourceserver.jwt
-"${java[@]}" "@$options" -XX:AOTMode=record -XX:AOTConfiguration=recording -Djava.io.tmpdir="$work" -jar "$jar" \
+# Classes only. Method profiles from so short a run hold the compiler back, and cost more under load than they save.
+"${java[@]}" "@$options" -XX:+UnlockDiagnosticVMOptions -XX:-AOTRecordTraining \
+  -XX:AOTMode=record -XX:AOTConfiguration=recording -Djava.io.tmpdir="$work" -jar "$jar" \
   --server.address=127.0.0.1 --server.port=0 "$jwt.issuer-uri=$issuer" "$jwt.jwk-set-uri=$origin/jwks.json" \
   '--tokengate.routes[0].path=/orders/**' '--tokengate.routes[0].scopes=orders:read' >server.log 2>&1 &
 server=$!

@@ -7,6 +7,8 @@ import dev.tokengate.token.Caller;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.security.access.prepost.PreAuthorize;
 import org.springframework.security.core.annotation.AuthenticationPrincipal;
 import org.springframework.security.oauth2.jwt.Jwt;
@@ -17,7 +19,8 @@ import org.springframework.web.bind.annotation.RestController;
 
 /** Every other way in which a user might declare a route, rightly or wrongly. */
 public final class OtherControllers {
-    public static final List<Class<?>> ALL = List.of(OrdersController.class, Various.class, Admin.class);
+    public static final List<Class<?>> ALL =
+            List.of(OrdersController.class, Various.class, Admin.class, Heir.class, OwnEndpoint.class);
 
     private OtherControllers() {}
 
@@ -44,6 +47,12 @@ public final class OtherControllers {
         @GetMapping("/spring/final")
         @PreAuthorize("denyAll()")
         final String beyondTheProxy() {
+            return "in";
+        }
+
+        @GetMapping("/spring/static")
+        @PreAuthorize("denyAll()")
+        static String withoutAProxy() {
             return "in";
         }
 
@@ -96,6 +105,25 @@ public final class OtherControllers {
         @GetMapping("/admin")
         @Requires("orders:read")
         String admin() {
+            return "in";
+        }
+    }
+
+    static class Base {
+        @GetMapping("/spring/inherited")
+        public String inherited() {
+            return "in";
+        }
+    }
+
+    @RestController
+    @PreAuthorize("denyAll()")
+    static class Heir extends Base {}
+
+    @Endpoint(id = "own")
+    static class OwnEndpoint {
+        @ReadOperation
+        public String read() {
             return "in";
         }
     }

@@ -9,15 +9,15 @@ import org.springframework.web.context.request.NativeWebRequest;
 import org.springframework.web.method.support.HandlerMethodArgumentResolver;
 import org.springframework.web.method.support.ModelAndViewContainer;
 
-/** Fills a controller method's {@link Caller} parameter. */
+/** Fills a controller method's {@link Caller} or {@link VerifiedJwt} parameter. */
 final class CallerArgument implements HandlerMethodArgumentResolver {
     @Override
     public boolean supportsParameter(MethodParameter parameter) {
-        return parameter.getParameterType() == Caller.class;
+        return parameter.getParameterType() == Caller.class || parameter.getParameterType() == VerifiedJwt.class;
     }
 
     @Override
-    public Caller resolveArgument(
+    public Object resolveArgument(
             MethodParameter parameter,
             @Nullable ModelAndViewContainer container,
             NativeWebRequest request,
@@ -26,6 +26,6 @@ final class CallerArgument implements HandlerMethodArgumentResolver {
         if (token == null) {
             throw new IllegalStateException("A @Public method has no caller: " + parameter.getExecutable());
         }
-        return token.caller();
+        return parameter.getParameterType() == Caller.class ? token.caller() : token;
     }
 }

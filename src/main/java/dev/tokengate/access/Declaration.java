@@ -27,14 +27,25 @@ record Declaration(boolean open, List<Requirement> requirements, boolean byExpre
                 .toList();
         boolean byExpression = AnnotatedElementUtils.hasAnnotation(method, PreAuthorize.class)
                 || AnnotatedElementUtils.hasAnnotation(type, PreAuthorize.class);
-        // Spring's proxy cannot stand in front of a final or private method, so its expression would never run.
-        boolean proxied = !Modifier.isFinal(method.getModifiers()) && !Modifier.isPrivate(method.getModifiers());
-        if (byExpression && !proxied) {
+        if (byExpression && !springApplies(type, method)) {
             return new Declaration(false, List.of(), false);
         }
         boolean open = AnnotatedElementUtils.hasAnnotation(method, Public.class) || isApiDocumentation(type);
         // Where the two contradict each other, the stricter one holds.
         return new Declaration(open && requirements.isEmpty() && !byExpression, requirements, byExpression);
+    }
+
+    /** Its proxy must be able to override the method, and it looks for a class's annotation where the method is declared. */
+    private static boolean springApplies(Class<?> type, Method method) {
+        int modifiers = method.getModifiers();
+        Class<?> home = method.getDeclaringClass();
+        boolean visible = Modifier.isPublic(modifiers)
+                || Modifier.isProtected(modifiers)
+                || home.getPackage().equals(type.getPackage());
+        return visible
+                && (modifiers & (Modifier.FINAL | Modifier.PRIVATE | Modifier.STATIC)) == 0
+                && (AnnotatedElementUtils.hasAnnotation(method, PreAuthorize.class)
+                        || AnnotatedElementUtils.hasAnnotation(home, PreAuthorize.class));
     }
 
     /** These controllers exist only while springdoc is switched on. */

@@ -17,6 +17,7 @@ public final class Refusals {
 
     private static final String DPOP_ALGORITHMS = parameter("algs", String.join(" ", Proofs.ALGORITHMS));
     private static final String RETRY_AFTER_SECONDS = "5";
+    private static final int MAX_BASE_LENGTH = 2048;
     private static final String REFUSED = Refusals.class.getName();
 
     private final PublicUrl publicUrl;
@@ -58,7 +59,9 @@ public final class Refusals {
             parameters.add(parameter("error", error)).add(parameter("error_description", refusal.detail()));
         }
         new TreeMap<>(refusal.challenge()).forEach((name, value) -> parameters.add(parameter(name, value)));
-        parameters.add(parameter("resource_metadata", publicUrl.base(request, target) + METADATA_PATH));
+        String base = publicUrl.base(request, target);
+        // Its host may be the client's own, and long enough to overflow the response's headers.
+        parameters.add(parameter("resource_metadata", (base.length() <= MAX_BASE_LENGTH ? base : "") + METADATA_PATH));
         // One header for both schemes: nginx passes on only the first.
         return dpop
                 ? "DPoP " + parameters + ", " + DPOP_ALGORITHMS

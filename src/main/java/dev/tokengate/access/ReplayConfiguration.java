@@ -1,13 +1,13 @@
 package dev.tokengate.access;
 
+import dev.tokengate.settings.WhenSet;
 import java.time.Clock;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
 /** With the embedded store there is one node, and its own memory is the whole truth. */
 @Configuration(proxyBeanMethods = false)
-@ConditionalOnProperty(name = "tokengate.revocation.store", havingValue = "embedded", matchIfMissing = true)
+@WhenSet(WhenSet.Choice.EMBEDDED_STORE)
 class ReplayConfiguration {
     @Bean
     ReplayMemory replayMemory(Clock clock) {

@@ -4,6 +4,7 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.DispatcherType;
+import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +36,7 @@ class SecurityConfiguration {
             PublicRoutes publicRoutes,
             Refusals refusals,
             Settings settings) {
-        CorsConfiguration cors = cors(settings.cors(), settings.cookie().enabled());
+        CorsConfiguration cors = cors(settings);
         return http.cors(configurer -> configurer.configurationSource(request -> cors))
                 // The gate checks it for cookies, so that gateway routes are covered too. Headers need none.
                 .csrf(AbstractHttpConfigurer::disable)
@@ -63,17 +64,22 @@ class SecurityConfiguration {
                 .build();
     }
 
-    private static @Nullable CorsConfiguration cors(Settings.Cors settings, boolean cookies) {
-        if (settings.allowedOrigins().isEmpty()) {
+    private static @Nullable CorsConfiguration cors(Settings settings) {
+        List<String> origins = settings.cors().allowedOrigins();
+        if (origins.isEmpty()) {
             return null;
         }
         CorsConfiguration cors = new CorsConfiguration();
-        cors.setAllowedOrigins(settings.allowedOrigins());
+        cors.setAllowedOrigins(origins);
+        // Behind a proxy, Spring would take this server's own pages for another origin's.
+        if (settings.publicUrl() != null) {
+            cors.addAllowedOrigin(URI.create(settings.publicUrl()).resolve("/").toString());
+        }
         cors.addAllowedMethod(CorsConfiguration.ALL);
         cors.addAllowedHeader(CorsConfiguration.ALL);
         cors.setExposedHeaders(List.of(
                 HttpHeaders.WWW_AUTHENTICATE, HttpHeaders.RETRY_AFTER, "X-Auth-Reason", TokenCookie.CSRF_HEADER));
-        cors.setAllowCredentials(cookies && !settings.allowedOrigins().contains(CorsConfiguration.ALL));
+        cors.setAllowCredentials(settings.cookie().enabled() && !origins.contains(CorsConfiguration.ALL));
         cors.setMaxAge(Duration.ofHours(1));
         return cors;
     }

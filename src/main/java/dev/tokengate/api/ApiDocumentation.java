@@ -3,6 +3,7 @@ package dev.tokengate.api;
 import dev.tokengate.access.Public;
 import dev.tokengate.access.Requires;
 import dev.tokengate.token.Caller;
+import dev.tokengate.token.VerifiedJwt;
 import io.swagger.v3.oas.models.Components;
 import io.swagger.v3.oas.models.OpenAPI;
 import io.swagger.v3.oas.models.info.Info;
@@ -26,7 +27,7 @@ class ApiDocumentation {
 
     @Bean
     OpenAPI openApi() {
-        SpringDocUtils.getConfig().addRequestWrapperToIgnore(Caller.class);
+        SpringDocUtils.getConfig().addRequestWrapperToIgnore(Caller.class, VerifiedJwt.class);
         SecurityScheme bearer = new SecurityScheme()
                 .type(SecurityScheme.Type.HTTP)
                 .scheme(SCHEME)

@@ -2,12 +2,21 @@ package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
 import dev.tokengate.token.Caller;
+import dev.tokengate.token.VerifiedJwt;
+import io.swagger.v3.oas.annotations.media.Content;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.responses.ApiResponse;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.MediaType;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
+import tools.jackson.databind.json.JsonMapper;
 
 @RestController
 class MeController {
@@ -23,9 +32,35 @@ class MeController {
             Instant expiresAt,
             Map<String, Object> claims) {}
 
+    /** The reply is the same for as long as the token lives, so it is written once. */
+    private static final class Json {
+        final byte[] bytes;
+
+        Json(byte[] bytes) {
+            this.bytes = bytes;
+        }
+    }
+
+    private final Function<Caller, Json> toJson;
+
+    MeController(JsonMapper mapper) {
+        this.toJson = caller -> new Json(mapper.writeValueAsBytes(describe(caller)));
+    }
+
     @GetMapping("/api/me")
     @Requires
-    Me me(Caller caller) {
+    @ApiResponse(
+            responseCode = "200",
+            content =
+                    @Content(mediaType = MediaType.APPLICATION_JSON_VALUE, schema = @Schema(implementation = Me.class)))
+    void me(VerifiedJwt token, HttpServletResponse response) throws IOException {
+        byte[] body = token.derived(Json.class, toJson).bytes;
+        response.setContentType(MediaType.APPLICATION_JSON_VALUE);
+        response.setContentLength(body.length);
+        response.getOutputStream().write(body);
+    }
+
+    private static Me describe(Caller caller) {
         return new Me(
                 caller.subject(),
                 caller.userId(),

@@ -2,16 +2,16 @@ package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
 import dev.tokengate.access.TokenCookie;
+import dev.tokengate.settings.WhenSet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@ConditionalOnBooleanProperty("tokengate.cookie.enabled")
+@WhenSet(WhenSet.Choice.COOKIE)
 class SessionController {
     private final TokenCookie cookie;
 

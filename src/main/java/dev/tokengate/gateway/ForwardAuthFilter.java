@@ -61,7 +61,7 @@ final class ForwardAuthFilter extends HttpFilter {
             for (Rule rule : rules) {
                 gate.authorize(token, rule.requirement());
             }
-            return IdentityHeaders.of(token.caller());
+            return token.derived(IdentityHeaders.class, IdentityHeaders::of);
         } catch (RefusedException | CannotCheckException e) {
             if (Rule.allPublic(rules)) {
                 return IdentityHeaders.ANONYMOUS;

@@ -59,7 +59,7 @@ public final class Routes {
                     matched.add(reading);
                 }
             }
-            if (!matched.isEmpty()) {
+            if (!matched.isEmpty() || (undecided.contains(Reading.LOOSEST) && rule.matchesWithFinalSlash(path))) {
                 binding.add(rule);
             }
             if (host != null || rule.settings().host() == null) {

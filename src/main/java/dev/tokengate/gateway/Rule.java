@@ -95,6 +95,12 @@ public final class Rule {
         return requireNonNull(patterns.get(reading)).matches(pathInThatReading);
     }
 
+    /** A final * also matches the nothing after a final slash, and many backends serve /admin as /admin/. */
+    boolean matchesWithFinalSlash(String path) {
+        return settings.path().endsWith("/*")
+                && matches(Reading.LOOSEST, Reading.parse(Reading.LOOSEST.of(path) + "/"));
+    }
+
     /** Whether this matches every host and path that the other does. Says no where it cannot tell. */
     boolean covers(Rule other) {
         if (settings.host() != null && !settings.host().equals(other.settings.host())) {

@@ -6,8 +6,8 @@ import dev.tokengate.access.AuthorizationHeader;
 import dev.tokengate.access.MaxBody;
 import dev.tokengate.access.Public;
 import dev.tokengate.revocation.Revocations;
-import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
@@ -16,10 +16,6 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.Map;
 import org.slf4j.LoggerFactory;
-import org.springframework.context.annotation.Condition;
-import org.springframework.context.annotation.ConditionContext;
-import org.springframework.context.annotation.Conditional;
-import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.security.core.token.Sha512DigestUtils;
@@ -37,7 +33,7 @@ import tools.jackson.databind.JsonNode;
 /** Okta's event hook. */
 @RestController
 @RequestMapping("/hooks/okta/events")
-@Conditional(EventHookController.SetUp.class)
+@WhenSet(WhenSet.Choice.EVENT_HOOK)
 class EventHookController {
     private static final int STRONG_SECRET_LENGTH = 16;
 
@@ -90,12 +86,5 @@ class EventHookController {
         revocations.add(batch.valueStream()
                 .flatMap(event -> events.cutOffs(event, now).stream())
                 .toList());
-    }
-
-    static final class SetUp implements Condition {
-        @Override
-        public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            return HookSettings.in(context.getEnvironment()).okta().secret() != null;
-        }
     }
 }

@@ -7,6 +7,7 @@ import dev.tokengate.issuer.RemoteKeys;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.TokenDecoder;
@@ -17,12 +18,11 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
 
 /** Verifies the JWT with which Okta signs a Universal Logout request, by the same checks as any other token. */
 @Component
-@Conditional(UniversalLogoutController.SetUp.class)
+@WhenSet(WhenSet.Choice.LOGOUT_HOOK)
 final class LogoutTokens implements AutoCloseable {
     private static final String SETTING = "tokengate.hooks.logout.issuer-uri";
 
@@ -77,12 +77,7 @@ final class LogoutTokens implements AutoCloseable {
         }
         String issuer =
                 configured != null ? configured : orgOf(trust.issuers().get(0).issuerUri());
-        if (!settings.http().permits(URI.create(issuer))) {
-            throw new SettingsException(
-                    SETTING,
-                    "uses plain http, so anyone on the way could swap the keys",
-                    "Use https. On a network you trust, set tokengate.http.allow-insecure=true.");
-        }
+        settings.http().requireSecure(SETTING, issuer);
         return issuer;
     }
 

@@ -11,8 +11,8 @@ import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.Kind;
 import dev.tokengate.revocation.Revocations;
 import dev.tokengate.revocation.Target;
-import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -22,10 +22,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
-import org.springframework.context.annotation.Condition;
-import org.springframework.context.annotation.ConditionContext;
-import org.springframework.context.annotation.Conditional;
-import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.http.HttpStatus;
 import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.web.bind.annotation.ModelAttribute;
@@ -42,7 +38,7 @@ import tools.jackson.databind.JsonNode;
  * unused for Okta's retry.
  */
 @RestController
-@Conditional(UniversalLogoutController.SetUp.class)
+@WhenSet(WhenSet.Choice.LOGOUT_HOOK)
 class UniversalLogoutController {
     private static final String BY = "Okta Universal Logout";
     private static final String SIGNER = "logoutSigner";
@@ -141,12 +137,5 @@ class UniversalLogoutController {
     private static JwtException replayed() {
         return new Refusal(Reason.TOKEN_REVOKED, "The token has been used before. Each logout needs a new one.")
                 .toException();
-    }
-
-    static final class SetUp implements Condition {
-        @Override
-        public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            return HookSettings.in(context.getEnvironment()).logout().clientId() != null;
-        }
     }
 }

@@ -5,6 +5,7 @@ import dev.tokengate.access.Public;
 import dev.tokengate.access.Target;
 import dev.tokengate.gateway.Routes;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Report;
@@ -12,7 +13,6 @@ import dev.tokengate.token.TokenDecoder;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.time.Clock;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -23,7 +23,7 @@ import org.springframework.web.server.ResponseStatusException;
 /** Answers the page's one question. */
 @RestController
 @Hidden
-@ConditionalOnBooleanProperty("tokengate.inspector.enabled")
+@WhenSet(WhenSet.Choice.INSPECTOR)
 class InspectionController {
     /** Each is null when it was not asked about. */
     record Answer(@Nullable Inspection token, @Nullable RouteDecision gateway) {}

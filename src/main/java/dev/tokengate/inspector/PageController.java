@@ -3,10 +3,10 @@ package dev.tokengate.inspector;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.access.Public;
+import dev.tokengate.settings.WhenSet;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.net.URI;
 import org.slf4j.LoggerFactory;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
 import org.springframework.boot.context.event.ApplicationStartedEvent;
 import org.springframework.context.event.EventListener;
 import org.springframework.core.env.Environment;
@@ -21,7 +21,7 @@ import org.springframework.web.bind.annotation.RestController;
 /** Serves the page and its files. Every link between them is relative, so that a path prefix does no harm. */
 @RestController
 @Hidden
-@ConditionalOnBooleanProperty("tokengate.inspector.enabled")
+@WhenSet(WhenSet.Choice.INSPECTOR)
 class PageController {
     /** With trusted types and no policy, the browser itself refuses to turn a string into markup. */
     private static final String POLICY = String.join(

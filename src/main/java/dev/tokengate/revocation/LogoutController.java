@@ -7,7 +7,6 @@ import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletResponse;
 import java.time.Clock;
 import org.springframework.http.HttpStatus;
-import org.springframework.security.core.annotation.AuthenticationPrincipal;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
@@ -30,7 +29,7 @@ class LogoutController {
     @PostMapping("/api/logout")
     @Requires
     @ResponseStatus(HttpStatus.NO_CONTENT)
-    void logout(@AuthenticationPrincipal VerifiedJwt token, HttpServletResponse response) {
+    void logout(VerifiedJwt token, HttpServletResponse response) {
         Caller caller = token.caller();
         Target target = TokenText.target(token.getTokenValue(), Denylist.jtiOf(caller), Denylist.issuerOf(caller));
         revocations.add(Entry.oneToken(target, token.getExpiresAt(), clock.instant(), BY, ""), caller);

@@ -1,6 +1,7 @@
 package dev.tokengate.revocation;
 
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.WhenSet;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.sql.SQLException;
@@ -8,7 +9,6 @@ import java.time.Clock;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 
 /** The denylist with its default store, and its state for health checks and metrics. */
@@ -20,7 +20,7 @@ class RevocationConfiguration {
     }
 
     @Bean
-    @Conditional(RedisOnDemand.NotChosen.class)
+    @WhenSet(WhenSet.Choice.EMBEDDED_STORE)
     SqliteStore sqliteStore(Settings settings, Denylist denylist) throws SQLException {
         return new SqliteStore(settings.dataFile(SqliteFile.NAME), denylist);
     }

@@ -4,12 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.RefusedException;
-import dev.tokengate.token.Report;
 import dev.tokengate.token.TextMistakes;
 import dev.tokengate.token.TokenDecoder;
 import java.time.Clock;
@@ -31,14 +32,16 @@ final class RevocationRequests {
     private static final Instant LATEST_END = Instant.parse("9999-12-31T23:59:59Z");
 
     private final List<String> issuers;
+    private final boolean acceptsOpaque;
     private final TokenDecoder decoder;
     private final Clock clock;
 
-    RevocationRequests(TrustSettings trust, TokenDecoder decoder, Clock clock) {
+    RevocationRequests(Settings settings, TrustSettings trust, TokenDecoder decoder, Clock clock) {
         this.issuers = Stream.concat(
                         trust.issuers().stream().map(IssuerSettings::issuerUri),
                         trust.local() ? Stream.of(LocalIssuer.NAME) : Stream.empty())
                 .toList();
+        this.acceptsOpaque = settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
         this.decoder = decoder;
         this.clock = clock;
     }
@@ -79,7 +82,7 @@ final class RevocationRequests {
     private Entry forToken(String token, String issuer, Instant now, String by, String note) {
         requireWhole(token);
         Claims claims = TokenText.claims(token);
-        boolean verified = TokenText.isJwt(token) && isSigned(token);
+        boolean verified = decoder.isSigned(token);
         String tokenIssuer = requireNonNullElse(claims.text("iss"), LocalIssuer.NAME);
         if (!issuer.equals(Target.ANY_ISSUER) && (verified || claims.has("iss")) && !issuer.equals(tokenIssuer)) {
             throw bad("The token is not from the issuer that the body names. Leave issuer out.");
@@ -89,16 +92,10 @@ final class RevocationRequests {
         return Entry.oneToken(target, expiryHolds ? claims.time("exp") : null, now, by, note);
     }
 
-    private boolean isSigned(String token) {
-        Report report = decoder.report(token);
-        // Without a header, the report is about the issuer's reply rather than about the text.
-        return report.header() != null
-                && report.checks().stream()
-                        .anyMatch(check -> check.name().equals("signature") && check.result() == Report.Result.PASSED);
-    }
-
-    private static void requireWhole(String token) {
-        if (TokenText.isJwt(token) || !TextMistakes.couldBeOpaqueToken(token)) {
+    /** Any text could be an opaque token, so one is taken only by a server that accepts such tokens. */
+    private void requireWhole(String token) {
+        boolean looksLikeJwt = TokenText.isJwt(token) || token.contains(".eyJ");
+        if (!acceptsOpaque || looksLikeJwt || !TextMistakes.couldBeOpaqueToken(token)) {
             try {
                 ParsedToken.parse(token);
             } catch (RefusedException e) {

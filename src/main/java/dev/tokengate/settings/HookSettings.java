@@ -2,18 +2,11 @@ package dev.tokengate.settings;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.DefaultValue;
-import org.springframework.core.env.Environment;
 
 /** The routes on which Okta reports that a user or an app is cut off. Each exists only once it is set up. */
 public record HookSettings(
         @DefaultValue Okta okta, @DefaultValue Logout logout) {
-
-    /** For what has to be decided before any bean exists. */
-    public static HookSettings in(Environment environment) {
-        return Binder.get(environment).bindOrCreate("tokengate.hooks", HookSettings.class);
-    }
 
     /** @param extraEvents event types that cut a user off besides the usual ones */
     public record Okta(

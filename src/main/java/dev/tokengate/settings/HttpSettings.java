@@ -44,6 +44,15 @@ public record HttpSettings(
                                         || LOOPBACK.matcher(url.getHost()).matches())));
     }
 
+    public void requireSecure(String key, @Nullable String url) {
+        if (url != null && !permits(URI.create(url))) {
+            throw new SettingsException(
+                    key,
+                    "uses plain http, so anyone on the way could swap the keys",
+                    "Use https. On a network you trust, set tokengate.http.allow-insecure=true.");
+        }
+    }
+
     public @Nullable URI proxyFor(URI url) {
         String chosen = proxy == null && "https".equalsIgnoreCase(url.getScheme()) ? httpsProxy : proxy;
         return chosen == null || noProxy.stream().anyMatch(entry -> covers(entry, url)) ? null : URI.create(chosen);

@@ -26,6 +26,8 @@ final class KnownKeys {
 
     private static final Pattern RULE_MEMBER = Pattern.compile("tokengate\\.routes\\W+\\d+\\W+\\w.*");
 
+    private static final Pattern LIST_ITEM_VARIABLE = Pattern.compile("(?i)TOKENGATE_(ROUTES|EXTRA_?ISSUERS)_\\d+_.*");
+
     private final String section;
     private final List<String> values = new ArrayList<>();
     private final List<String> groups = new ArrayList<>();
@@ -55,12 +57,14 @@ final class KnownKeys {
 
     void refuseOthersIn(ConfigurableEnvironment environment) {
         for (PropertySource<?> source : environment.getPropertySources()) {
-            // Kubernetes and Docker add variables of their own, such as TOKENGATE_SERVICE_HOST.
+            // Kubernetes and Docker add variables of their own, such as TOKENGATE_SERVICE_HOST, but no list items.
             boolean realEnvironment =
                     source.getName().equals(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME);
-            if (!realEnvironment && source instanceof EnumerablePropertySource<?> listed) {
+            if (source instanceof EnumerablePropertySource<?> listed) {
                 for (String key : listed.getPropertyNames()) {
-                    check(key, listed);
+                    if (!realEnvironment || LIST_ITEM_VARIABLE.matcher(key).matches()) {
+                        check(key, listed);
+                    }
                 }
             }
         }

@@ -32,6 +32,9 @@ public record Settings(
         @DefaultValue Switch cookie,
         @DefaultValue Switch inspector) {
 
+    /** Its name in the context, where it exists before any other bean. */
+    public static final String BEAN = "settings";
+
     public Settings {
         Valid.between("clock-skew", clockSkew, Duration.ZERO, Duration.ofMinutes(10));
         allowedClients = Valid.items("allowed-clients", allowedClients);

@@ -3,7 +3,6 @@ package dev.tokengate.settings;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.text.Printable;
-import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -56,20 +55,11 @@ public final class SettingsReader {
                 throw new SettingsException(
                         section + ".issuer-uri", "is missing or repeats another", "Name each issuer exactly once.");
             }
-            requireSecure(section + ".issuer-uri", issuer.issuerUri(), settings.http());
-            requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri(), settings.http());
+            settings.http().requireSecure(section + ".issuer-uri", issuer.issuerUri());
+            settings.http().requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
         }
         return new TrustSettings(
                 List.copyOf(issuers), main.audiences(), environment.matchesProfiles("local"), sslBundle(settings));
-    }
-
-    private static void requireSecure(String key, @Nullable String url, HttpSettings http) {
-        if (url != null && !http.permits(URI.create(url))) {
-            throw new SettingsException(
-                    key,
-                    "uses plain http, so anyone on the way could swap the keys",
-                    "Use https. On a network you trust, set tokengate.http.allow-insecure=true.");
-        }
     }
 
     /** Built here rather than taken from the application context, which the command line does not have. */

@@ -6,6 +6,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 
 /** Reads the settings before any bean exists, so that a bad one stops the start with nothing else in the way. */
 final class SettingsRegistrar implements ApplicationListener<ApplicationPreparedEvent> {
+
     @Override
     public void onApplicationEvent(ApplicationPreparedEvent event) {
         ConfigurableApplicationContext context = event.getApplicationContext();
@@ -15,7 +16,7 @@ final class SettingsRegistrar implements ApplicationListener<ApplicationPrepared
         if (trust.issuers().isEmpty() && !trust.local()) {
             throw TrustSettings.noIssuer();
         }
-        context.getBeanFactory().registerSingleton("settings", settings);
+        context.getBeanFactory().registerSingleton(Settings.BEAN, settings);
         context.getBeanFactory().registerSingleton("trustSettings", trust);
     }
 }

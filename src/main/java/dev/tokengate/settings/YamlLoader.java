@@ -28,10 +28,15 @@ final class YamlLoader extends YamlPropertySourceLoader {
             Mark mark = e.getProblemMark();
             throw new SettingsException(
                     mark == null ? file : file + ", line " + (mark.getLine() + 1) + ",",
-                    "is not valid YAML: " + Printable.escape(e.getProblem()),
-                    "Indent with spaces, name each key once, and quote a value that starts with * { [ or holds \": \".");
+                    "is not valid YAML: " + Printable.escape(withoutValue(e.getProblem())),
+                    "Indent with spaces, name each key once, and quote a value that starts with * ! { [ or holds \": \".");
         } catch (YAMLException e) {
             throw new SettingsException(file, "is not valid YAML: " + e.getMessage(), "Remove control characters.");
         }
+    }
+
+    /** An unquoted secret that starts with * or ! is read as an alias or a tag, and the parser repeats those. */
+    private static String withoutValue(String problem) {
+        return problem.replaceFirst("(?is)\\b(alias|tag)\\b.*", "$1");
     }
 }

@@ -31,6 +31,7 @@ enum Check {
     }
 
     static final List<Check> ALL = List.of(values());
+    static final List<Check> UP_TO_SIGNATURE = ALL.subList(0, ALL.indexOf(SIGNATURE) + 1);
     static final List<Check> ON_EVERY_USE =
             ALL.stream().filter(check -> check.when == When.EVERY_USE).toList();
 

@@ -83,12 +83,11 @@ final class ClaimChecks {
     }
 
     static Finding expiry(Examination exam) {
-        if (!exam.claims.has("exp")) {
-            return failed(Reason.CLAIM_MISSING, "The token has no exp claim, so it would never expire.");
-        }
-        Instant expiry = exam.claims.time("exp");
+        Instant expiry = exam.terms.expiry();
         if (expiry == null) {
-            return notATime(exam, "exp");
+            return exam.claims.has("exp")
+                    ? notATime(exam, "exp")
+                    : failed(Reason.CLAIM_MISSING, "The token has no exp claim, so it would never expire.");
         }
         // RFC 7519: the instant of expiry itself is too late.
         if (exam.now.isBefore(expiry.plus(exam.policy.clockSkew()))) {
@@ -102,19 +101,25 @@ final class ClaimChecks {
         if (exam.policy.kind() != Policy.Kind.ACCESS && !exam.claims.has("iat")) {
             return failed(Reason.CLAIM_MISSING, "The token has no iat claim.");
         }
-        for (String name : List.of("nbf", "iat")) {
-            Instant start = exam.claims.time(name);
-            if (start == null && exam.claims.has(name)) {
-                return notATime(exam, name);
-            }
-            if (start != null && start.isAfter(exam.now.plus(exam.policy.clockSkew()))) {
-                return failed(
-                        Reason.TOKEN_NOT_YET_VALID,
-                        "The token's " + name + " claim lies in the future.",
-                        Hints.early(name, start, exam.now));
-            }
+        Terms terms = exam.terms;
+        if (terms.unreadableStart() != null) {
+            return notATime(exam, terms.unreadableStart());
+        }
+        Instant latest = exam.now.plus(exam.policy.clockSkew());
+        if (terms.notBefore() != null && terms.notBefore().isAfter(latest)) {
+            return early(exam, "nbf", terms.notBefore());
+        }
+        if (terms.issuedAt() != null && terms.issuedAt().isAfter(latest)) {
+            return early(exam, "iat", terms.issuedAt());
         }
         return passed("The token's life has begun.");
+    }
+
+    private static Finding early(Examination exam, String name, Instant start) {
+        return failed(
+                Reason.TOKEN_NOT_YET_VALID,
+                "The token's " + name + " claim lies in the future.",
+                Hints.early(name, start, exam.now));
     }
 
     private static Finding notATime(Examination exam, String name) {
@@ -155,7 +160,7 @@ final class ClaimChecks {
 
     static Finding binding(Examination exam) {
         boolean withProof = exam.presentation == Presentation.WITH_PROOF;
-        if (!exam.claims.has("cnf")) {
+        if (!exam.terms.bound()) {
             return withProof
                     ? failed(Reason.PROOF_INVALID, "The token is not bound to a DPoP key. Send it as Bearer.")
                     : skipped("The token is not bound to a key.");
@@ -180,6 +185,6 @@ final class ClaimChecks {
                 || exam.authentic.jwt().isLocal()) {
             return skipped("The issuer is not asked.");
         }
-        return exam.introspection.confirm(exam.authentic.jwt());
+        return exam.introspection.confirm(exam.authentic.jwt(), exam.now.minus(exam.policy.clockSkew()));
     }
 }

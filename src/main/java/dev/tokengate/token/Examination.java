@@ -21,6 +21,7 @@ final class Examination {
     record Authentic(
             VerifiedJwt jwt,
             Claims claims,
+            Terms terms,
             TrustedIssuer issuer,
             @Nullable VerificationKey key) {}
 
@@ -29,6 +30,7 @@ final class Examination {
     final Presentation presentation;
     final Instant now;
     final Claims claims;
+    final Terms terms;
 
     /** Null when no trusted issuer answers for the token. */
     final @Nullable TrustedIssuer issuer;
@@ -47,6 +49,7 @@ final class Examination {
             Setting setting,
             Presentation presentation,
             Claims claims,
+            Terms terms,
             @Nullable TrustedIssuer issuer,
             @Nullable ParsedToken parsed) {
         this.policy = setting.policy;
@@ -54,6 +57,7 @@ final class Examination {
         this.presentation = presentation;
         this.now = setting.clock.instant();
         this.claims = claims;
+        this.terms = terms;
         this.issuer = issuer;
         this.parsed = parsed;
     }
@@ -65,11 +69,11 @@ final class Examination {
                 .filter(trusted -> trusted.answersFor(claims, algorithm))
                 .findFirst()
                 .orElse(null);
-        return new Examination(setting, presentation, claims, issuer, token);
+        return new Examination(setting, presentation, claims, Terms.of(claims), issuer, token);
     }
 
     static Examination of(Authentic known, Setting setting, Presentation presentation) {
-        Examination exam = new Examination(setting, presentation, known.claims, known.issuer, null);
+        Examination exam = new Examination(setting, presentation, known.claims, known.terms, known.issuer, null);
         exam.authentic = known;
         return exam;
     }

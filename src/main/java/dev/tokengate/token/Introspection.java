@@ -11,6 +11,7 @@ import dev.tokengate.settings.IntrospectionSettings.Mode;
 import dev.tokengate.settings.Settings;
 import java.net.URI;
 import java.time.Clock;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -83,7 +84,7 @@ final class Introspection {
     }
 
     /** For a token that has passed the other checks. */
-    Finding confirm(VerifiedJwt token) {
+    Finding confirm(VerifiedJwt token, Instant nowLessSkew) {
         Object issuer = token.caller().issuer();
         Source source = sourceOf(issuer);
         if (source == null) {
@@ -97,6 +98,10 @@ final class Introspection {
             if (!Objects.equals(issuer, reply.text("iss"))) {
                 return Finding.failed(
                         Reason.ISSUER_UNTRUSTED, "The issuer's reply does not name it as the token's issuer.");
+            }
+            Instant expiry = reply.time("exp");
+            if (expiry != null && !nowLessSkew.isBefore(expiry)) {
+                return Finding.failed(Reason.TOKEN_EXPIRED, "The issuer's reply says that the token has expired.");
             }
             return Collections.disjoint(reply.audiences(), requireNonNull(source.issuer.audiences()))
                     ? Finding.failed(Reason.AUDIENCE_MISMATCH, "The issuer's reply does not name this audience.")

@@ -124,7 +124,7 @@ final class OriginChecks {
                         exam.claims,
                         exam.policy.groupsClaim(),
                         exam.issuer.claimsOptional());
-                exam.authentic = new Examination.Authentic(jwt, exam.claims, exam.issuer, key);
+                exam.authentic = new Examination.Authentic(jwt, exam.claims, exam.terms, exam.issuer, key);
                 return passed("The signature is valid.");
             }
         }

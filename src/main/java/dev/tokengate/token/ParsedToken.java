@@ -1,5 +1,7 @@
 package dev.tokengate.token;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.nimbusds.jose.Header;
 import com.nimbusds.jose.JOSEObject;
 import com.nimbusds.jose.util.Base64URL;
@@ -49,7 +51,7 @@ public final class ParsedToken {
     }
 
     private static Map<String, Object> json(Base64URL part) throws ParseException {
-        String json = part.decodeToString();
+        String json = new String(new PublicBase64(part.toString()).decode(), UTF_8);
         // Nimbus would also read a list of pairs as an object.
         if (!json.stripLeading().startsWith("{")) {
             throw new ParseException("not an object", 0);
@@ -82,6 +84,6 @@ public final class ParsedToken {
     }
 
     Base64URL signature() {
-        return new Base64URL(text.substring(text.lastIndexOf('.') + 1));
+        return new PublicBase64(text.substring(text.lastIndexOf('.') + 1));
     }
 }

@@ -10,6 +10,15 @@ public final class TextMistakes {
     private static final Pattern BEARER_TEXT = Pattern.compile("[\\w.~+/-]++=*+");
     private static final Set<String> WORDS_FOR_NOTHING = Set.of("null", "undefined", "None");
 
+    /** By character code. Comparisons would be several times slower: no branch on random text can be predicted. */
+    private static final boolean[] BASE64URL = new boolean[128];
+
+    static {
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+                .chars()
+                .forEach(c -> BASE64URL[c] = true);
+    }
+
     private TextMistakes() {}
 
     /** As opposed to a slip of the caller's, such as a truncated JWT. An encrypted token is opaque to us too. */
@@ -26,15 +35,11 @@ public final class TextMistakes {
             char c = text.charAt(i);
             if (c == '.') {
                 dots++;
-            } else if (!isBase64Url(c)) {
+            } else if (c >= BASE64URL.length || !BASE64URL[c]) {
                 return strayCharacter(text);
             }
         }
         return dots == 2 ? null : wrongParts(text, dots + 1);
-    }
-
-    private static boolean isBase64Url(char c) {
-        return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '-' || c == '_';
     }
 
     private static String strayCharacter(String text) {

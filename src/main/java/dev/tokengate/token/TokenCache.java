@@ -9,10 +9,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Tokens that passed, by their whole text. Refused tokens never enter, so junk cannot push good ones out. */
 final class TokenCache {
-    // An upper estimate of an entry's heap: fixed objects, the text and what is decoded from it, each JSON value.
+    // An estimate of an entry's heap: the text, fixed objects, each JSON value, and what the signed part turns into
+    // (the claims' strings, the identity headers and the reply of /api/me).
     private static final int BYTES_PER_ENTRY = 1000;
-    private static final int BYTES_PER_CHARACTER = 2;
-    private static final int BYTES_PER_VALUE = 170;
+    private static final int BYTES_PER_VALUE = 120;
+    private static final int BYTES_PER_SIGNED_CHARACTER = 3;
 
     private final @Nullable Cache<String, Examination.Authentic> tokens;
     private final LongAdder hits = new LongAdder();
@@ -31,7 +32,10 @@ final class TokenCache {
     private static int weigh(String text, Examination.Authentic token) {
         int values = FrozenJson.size(token.claims().all())
                 + FrozenJson.size(token.jwt().getHeaders());
-        return BYTES_PER_ENTRY + BYTES_PER_CHARACTER * text.length() + BYTES_PER_VALUE * values;
+        return text.length()
+                + BYTES_PER_ENTRY
+                + BYTES_PER_VALUE * values
+                + BYTES_PER_SIGNED_CHARACTER * text.lastIndexOf('.');
     }
 
     /** A token whose key is no longer trusted is not a hit: it takes the full path, and gets that path's answer. */

@@ -62,7 +62,21 @@ public final class TokenDecoder implements JwtDecoder {
     /** For a route that wants the issuer's word, whatever the mode. A local token has no issuer to ask. */
     public void requireActive(VerifiedJwt token) {
         if (!token.isLocal()) {
-            setting.introspection().confirm(token).throwIfFailed();
+            setting.introspection()
+                    .confirm(
+                            token,
+                            setting.clock().instant().minus(setting.policy().clockSkew()))
+                    .throwIfFailed();
+        }
+    }
+
+    /** Whether a trusted issuer is known to have signed this. It may still be expired, revoked or meant for others. */
+    public boolean isSigned(String text) {
+        try {
+            pass(Check.UP_TO_SIGNATURE, Examination.of(ParsedToken.parse(text), setting, Presentation.BEARER));
+            return true;
+        } catch (RefusedException | CannotCheckException e) {
+            return false;
         }
     }
 
@@ -101,7 +115,9 @@ public final class TokenDecoder implements JwtDecoder {
         VerifiedJwt jwt = new VerifiedJwt(
                 text, NO_HEADER, vouched.claims(), setting.policy().groupsClaim(), false);
         return Examination.of(
-                new Examination.Authentic(jwt, vouched.claims(), vouched.issuer(), null), setting, presentation);
+                new Examination.Authentic(jwt, vouched.claims(), Terms.of(vouched.claims()), vouched.issuer(), null),
+                setting,
+                presentation);
     }
 
     public Report report(String text) {

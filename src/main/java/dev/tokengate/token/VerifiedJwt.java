@@ -1,10 +1,13 @@
 package dev.tokengate.token;
 
 import java.time.Instant;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.Jwt;
 
@@ -12,18 +15,43 @@ import org.springframework.security.oauth2.jwt.Jwt;
 public final class VerifiedJwt extends Jwt {
     private static final long serialVersionUID = 1L;
 
+    /** Spring copies the maps it is given, and refuses empty ones. The getters below answer instead. */
+    private static final Map<String, Object> UNUSED = Map.of("", "");
+
+    private final transient Map<String, Object> header;
     private final transient Caller caller;
     private final boolean local;
+    private transient volatile Object[] derived = {};
 
     VerifiedJwt(String text, Map<String, Object> header, Claims claims, String groupsClaim, boolean local) {
-        // Spring insists on iat before exp; getIssuedAt below answers for it instead.
-        super(text, null, claims.time("exp"), header, inSpringsTypes(claims));
+        // Spring also insists on iat before exp.
+        super(text, null, claims.time("exp"), UNUSED, UNUSED);
+        this.header = header;
         this.caller = new Caller(claims, groupsClaim);
         this.local = local;
     }
 
     public Caller caller() {
         return caller;
+    }
+
+    /**
+     * A value that depends on the caller alone, made once for as long as the token is cached. It must be unchangeable,
+     * and {@link TokenCache} must allow for its size. Never use this for a decision.
+     */
+    public <T> T derived(Class<T> type, Function<Caller, T> maker) {
+        Object[] known = derived;
+        for (Object value : known) {
+            if (type.isInstance(value)) {
+                return type.cast(value);
+            }
+        }
+        T made = maker.apply(caller);
+        Object[] more = Arrays.copyOf(known, known.length + 1);
+        more[known.length] = made;
+        // Two requests may race here. The loser's value is only made again.
+        derived = more;
+        return made;
     }
 
     boolean isLocal() {
@@ -35,15 +63,21 @@ public final class VerifiedJwt extends Jwt {
         return caller.issuedAt();
     }
 
-    private static Map<String, Object> inSpringsTypes(Claims claims) {
+    @Override
+    public Map<String, Object> getHeaders() {
+        return header;
+    }
+
+    /** In the types that Spring's accessors expect. Made on demand, since few requests ask. */
+    @Override
+    public Map<String, Object> getClaims() {
+        Claims claims = new Claims(caller.claims());
         Map<String, Object> converted = new LinkedHashMap<>(claims.all());
         converted.values().removeIf(Objects::isNull);
         for (String time : List.of("exp", "iat", "nbf")) {
             converted.computeIfPresent(time, (name, seconds) -> claims.time(name));
         }
         converted.computeIfPresent("aud", (name, audience) -> claims.audiences());
-        // Spring refuses an empty map. A token without exp is about to be refused, with a better reason.
-        converted.putIfAbsent("exp", Instant.EPOCH);
-        return converted;
+        return Collections.unmodifiableMap(converted);
     }
 }

@@ -38,7 +38,8 @@ class AccessTest {
                         OtherControllers.ALL,
                         "--tokengate.cors.allowed-origins=" + APP,
                         "--tokengate.groups-claim=realm.roles",
-                        "--management.endpoints.web.exposure.include=health,prometheus,env")
+                        "--tokengate.routes[0].path=/**",
+                        "--management.endpoints.web.exposure.include=*")
                 .awaitReady();
         http = server.http();
     }
@@ -129,9 +130,12 @@ class AccessTest {
         assertThat(http.get("/forgotten").status()).isEqualTo(401);
         assertThat(http.get("/forgotten", with()).reason()).isEqualTo("route_denied");
         assertThat(http.get("/spring/final", with()).reason()).isEqualTo("route_denied");
-        assertThat(http.get("/actuator/env", with("metrics:read")).reason()).isEqualTo("route_denied");
+        assertThat(http.get("/spring/static", with()).reason()).isEqualTo("route_denied");
+        assertThat(http.get("/spring/inherited", with()).reason()).isEqualTo("route_denied");
+        assertThat(http.get("/actuator/env", with("metrics:read")).status()).isEqualTo(404);
+        assertThat(http.get("/actuator/own", with("metrics:read")).reason()).isEqualTo("route_denied");
         assertThat(server.bean(Endpoints.class).undeclared())
-                .hasSize(2)
+                .hasSize(4)
                 .anyMatch(handler -> handler.contains("forgotten"));
     }
 
@@ -246,6 +250,24 @@ class AccessTest {
         }
         assertThat(http.get("/api/me", "Origin", "https://other.example.com").header("Access-Control-Allow-Origin"))
                 .isNull();
+    }
+
+    @Test
+    void aHugeHostDoesNotBreakTheRefusal() {
+        String host = "a".repeat(45_000);
+        assertThat(http.get(
+                                "/auth/forward",
+                                "X-Forwarded-Method",
+                                "GET",
+                                "X-Forwarded-Uri",
+                                "/a",
+                                "X-Forwarded-Host",
+                                host)
+                        .reason())
+                .isEqualTo("token_missing");
+        assertThat(http.raw("GET /api/me HTTP/1.1\r\nHost: " + host + "\r\nConnection: close\r\n\r\n")
+                        .status())
+                .isIn(400, 401);
     }
 
     @Test

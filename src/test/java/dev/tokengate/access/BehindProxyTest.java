@@ -2,6 +2,7 @@ package dev.tokengate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -39,5 +40,41 @@ class BehindProxyTest {
     void publicUrlWinsOverEverything() {
         assertThat(resourceSeenThroughProxy("--tokengate.public-url=https://example.com/gate/"))
                 .isEqualTo("https://example.com/gate");
+    }
+
+    @Test
+    void itsOwnPublicOriginIsNoStranger() {
+        try (FakeOkta issuer = FakeOkta.start();
+                TestServer proxied = TestServer.trusting(
+                                issuer,
+                                "--tokengate.public-url=https://api.example.com/auth",
+                                "--tokengate.cors.allowed-origins=https://app.example.com",
+                                "--tokengate.cookie.enabled=yes",
+                                "--tokengate.revocation.store=")
+                        .awaitReady()) {
+            String bearer = "Bearer " + issuer.token().sign();
+            assertThat(proxied.http()
+                            .send(
+                                    "POST",
+                                    "/api/session",
+                                    null,
+                                    "Origin",
+                                    "https://api.example.com",
+                                    "Authorization",
+                                    bearer)
+                            .status())
+                    .isEqualTo(204);
+            assertThat(proxied.http()
+                            .send(
+                                    "POST",
+                                    "/api/session",
+                                    null,
+                                    "Origin",
+                                    "https://other.example.com",
+                                    "Authorization",
+                                    bearer)
+                            .status())
+                    .isEqualTo(403);
+        }
     }
 }

@@ -95,6 +95,13 @@ class RoutesTest {
                 .containsExactly(3);
     }
 
+    @Example
+    void droppingAFinalSlashDoesNotGetPastAWildcard() {
+        assertThat(enforcedOrNull(List.of("/admin/*", "/**"), "/Admin")).containsExactly(0, 1);
+        assertThat(enforcedOrNull(List.of("/admin", "/admin/*", "/**"), "/admin"))
+                .containsExactly(0);
+    }
+
     @Provide
     Arbitrary<List<String>> patterns() {
         Arbitrary<String> start = Arbitraries.of("/a", "/b", "/Ab", "/*", "/{id}", "/a*")

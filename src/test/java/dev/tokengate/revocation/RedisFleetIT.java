@@ -45,7 +45,7 @@ class RedisFleetIT {
         okta = FakeOkta.start();
         redis = Redis.start(folder);
         Jar jar = Jar.in(folder).env("OKTA_OAUTH2_ISSUER", okta.issuer());
-        String[] settings = redis.settings("--management.endpoint.health.group.readiness.show-details=always");
+        String[] settings = redis.settings();
         first = jar.serve(settings);
         second = jar.serve(settings);
         one = Admin.of(first.http(), okta);

@@ -233,6 +233,7 @@ class RevocationApiTest {
                 bad("must be a time", "jti", "a", "expiresAt", "tomorrow"),
                 bad("must be a time", "jti", "a", "expiresAt", 1_900_000_000_000L),
                 bad("word Bearer", "token", "Bearer " + token),
+                bad("cut short", "token", token.substring(1)),
                 bad("quotes", "token", '"' + token + '"'),
                 bad("truncated", "token", token.substring(0, 150)),
                 bad("word for nothing", "token", "null"),

@@ -20,8 +20,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.io.ByteArrayResource;
+import org.springframework.core.io.Resource;
 import org.springframework.mock.env.MockEnvironment;
 
 /** Reading settings starts no fetch, so these may name real hosts. */
@@ -123,6 +126,26 @@ class SettingsTest {
         assertThatThrownBy(() -> trust(line.getBytes(ISO_8859_1), Map.of()))
                 .hasMessageContaining(cause)
                 .hasMessageNotContaining("hunter2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"*hunter2", "!hunter2", "!!hunter2", "!hunter2!x", "@hunter2", "{hunter2", "\"hunter2"})
+    void badYamlIsRefusedWithoutItsValues(String value) {
+        Resource file = new ByteArrayResource(("secret: " + value).getBytes(UTF_8));
+        assertThatThrownBy(() -> new YamlLoader().load("test", file))
+                .hasMessageContaining("is not valid YAML")
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "TOKENGATE_ROUTES_0_SCOPE, admin, is not a setting",
+        "TOKENGATE_ROUTES_0_SCOPES, '', is empty",
+        "TOKENGATE_EXTRAISSUERS_0_AUDIENCE, x, is not a setting"
+    })
+    void aSlipInAListItemStopsTheStartInTheRealEnvironmentToo(String name, String value, String cause) {
+        Map<String, Object> variables = Map.of("ISSUER", ISSUER, "TOKENGATE_ROUTES_0_PATH", "/admin/**", name, value);
+        assertThatThrownBy(() -> trust(new byte[0], variables)).hasMessageContaining(name + " " + cause);
     }
 
     @Test

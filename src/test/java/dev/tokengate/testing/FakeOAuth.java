@@ -145,6 +145,11 @@ public final class FakeOAuth {
         delay = beforeEachReply;
     }
 
+    /** Makes introspection answer with these claims, whatever the token itself says. */
+    public synchronized void describeAs(String token, TokenBuilder claims) {
+        tokens.describeAs(token, claims.claims());
+    }
+
     /** Calls to either server's introspection endpoint, counted on arrival, faults or not. */
     public int introspections() {
         return introspections.get();

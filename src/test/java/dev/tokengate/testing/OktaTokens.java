@@ -72,6 +72,10 @@ final class OktaTokens {
                 byRefreshToken.containsKey(token) ? byRefreshToken.get(token).tokens() : List.of(token));
     }
 
+    void describeAs(String token, Map<String, Object> claims) {
+        opaque.put(token, claims);
+    }
+
     /** The introspection reply for a token that is alive at this issuer; otherwise null. */
     Map<String, Object> describe(String token, String issuer) {
         if (revoked.contains(token)) {

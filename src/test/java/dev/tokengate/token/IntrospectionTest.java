@@ -125,6 +125,16 @@ class IntrospectionTest {
     }
 
     @Test
+    void theReplysExpiryHoldsForASignedTokenToo() {
+        String jwt = okta.token().sign();
+        okta.oauth().describeAs(jwt, okta.token().claim("exp", Instant.now().plusSeconds(60)));
+        opaque.clock().advance(Duration.ofSeconds(121));
+
+        assertThat(opaque.me(jwt).status()).isEqualTo(200);
+        assertThat(viaRoute(jwt).reason()).isEqualTo("token_expired");
+    }
+
+    @Test
     void issuerIsAskedOnlyWhereItCanHelp() {
         String jwt = okta.token().sign();
         assertThat(callsDuring(() -> {
