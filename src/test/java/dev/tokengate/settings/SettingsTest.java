@@ -148,6 +148,18 @@ class SettingsTest {
         assertThatThrownBy(() -> trust(new byte[0], variables)).hasMessageContaining(name + " " + cause);
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "tokengate\u00a0:\n  allowed-clients: a",
+                "tokengate:\n\u00a0\u00a0allowed-clients: a",
+                "\u200btokengate.allowed-clients: a"
+            })
+    void aKeyThatOnlyLooksRightIsRefused(String yaml) {
+        Resource file = new ByteArrayResource(yaml.getBytes(UTF_8));
+        assertThatThrownBy(() -> new YamlLoader().load("test", file)).hasMessageContaining("no-break space");
+    }
+
     @Test
     void valuesKeepWhatIsNotSyntax() {
         assertThat(DotEnv.parse("A=x#y=z\nB=\"a # \\\"b\\\"\"\nC='\\n $HOME'\nD=\n"))
