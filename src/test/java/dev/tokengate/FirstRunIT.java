@@ -80,6 +80,10 @@ class FirstRunIT {
                 "(SECRET) is too short");
         Files.writeString(folder.resolve("application.yml"), "tokengate:\n  clockskwe: 5s\n");
         assertFailsWith(Jar.in(folder).run(), "tokengate.clock-skew");
+        Files.writeString(folder.resolve("application.yml"), "tokengate.hooks.okta.secret: ${HOOK_SECRET}\n");
+        assertFailsWith(
+                Jar.in(folder).run("--spring.profiles.active=local", "--server.port=0"),
+                "secret refers to a ${variable} that is not set");
         Files.writeString(folder.resolve("application.yml"), "tokengate:\n\tlocal.secret: hunter2\n");
         assertFailsWith(Jar.in(folder).run(), "application.yml, line 2");
     }

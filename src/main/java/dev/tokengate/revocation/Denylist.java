@@ -21,8 +21,8 @@ final class Denylist implements RevokedTokens {
     private static final Refusal NOT_LOADED = new Refusal(
             Reason.STORE_UNAVAILABLE, "The list of revoked tokens is not loaded yet, so the token was not checked.");
     private static final Refusal TOKEN = revoked("The denylist has an entry for this very token.");
-    private static final Refusal SUBJECT = revoked("Its subject has a cut-off, and it has no iat after that.");
-    private static final Refusal CLIENT = revoked("Its client has a cut-off, and it has no iat after that.");
+    private static final Refusal SUBJECT = revoked("Its subject has a cut-off. Only a token with a later iat passes.");
+    private static final Refusal CLIENT = revoked("Its client has a cut-off. Only a token with a later iat passes.");
 
     private final EntryTable jtis = new EntryTable(Kind.JTI);
     private final EntryTable digests = new EntryTable(Kind.DIGEST);

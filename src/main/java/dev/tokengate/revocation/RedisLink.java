@@ -53,6 +53,7 @@ final class RedisLink {
 
     static String describe(Throwable failure) {
         Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
-        return Printable.escape(requireNonNullElse(cause.getMessage(), cause.toString()));
+        return Printable.escape(requireNonNullElse(cause.getMessage(), cause.toString()))
+                .replaceFirst("\\.$", "");
     }
 }

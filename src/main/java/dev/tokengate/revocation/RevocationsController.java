@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 import dev.tokengate.access.Requires;
 import dev.tokengate.token.Caller;
 import io.swagger.v3.oas.annotations.media.Schema;
+import jakarta.servlet.http.HttpServletRequest;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
@@ -26,6 +28,7 @@ import org.springframework.web.server.ResponseStatusException;
 @RequestMapping("/api/revocations")
 class RevocationsController {
     private static final int MAX_PAGE = 1000;
+    private static final Set<String> PARAMETERS = Set.of("kind", "value", "cursor", "limit");
 
     /** An entry as the API shows it. Null stands for any issuer, no cut-off, no end and no note. */
     record Item(
@@ -87,7 +90,12 @@ class RevocationsController {
             @RequestParam(required = false) @Nullable String kind,
             @RequestParam(required = false) @Nullable String value,
             @RequestParam(required = false) @Nullable String cursor,
-            @RequestParam(defaultValue = "100") int limit) {
+            @RequestParam(defaultValue = "100") int limit,
+            HttpServletRequest request) {
+        if (!PARAMETERS.containsAll(request.getParameterMap().keySet())) {
+            throw RevocationRequests.bad(
+                    "The parameters are kind, value, cursor and limit, as in ?kind=subject&value=alice.");
+        }
         if (limit < 1 || limit > MAX_PAGE) {
             throw RevocationRequests.bad("The limit must be from 1 to " + MAX_PAGE + ".");
         }

@@ -73,7 +73,9 @@ final class KnownKeys {
     private void check(String key, PropertySource<?> source) {
         boolean variable = source instanceof SystemEnvironmentPropertySource;
         String dotted = (variable ? key.replace('_', '.') : key).toLowerCase(Locale.ROOT);
-        if (!plain(dotted, false).startsWith(section + ".")) {
+        String path = plain(dotted, false);
+        boolean misspeltSection = !variable && isSlipFor(path.replaceFirst("\\..*", ""), section);
+        if (!path.startsWith(section + ".") && !misspeltSection) {
             return;
         }
         String given = plain(key, variable);
@@ -90,10 +92,12 @@ final class KnownKeys {
         String nearest =
                 Collections.min(values, Comparator.comparingInt(known -> distance(plain(known, variable), given)));
         String spelt = variable ? nearest.replaceAll("[.-]", "_").toUpperCase(Locale.ROOT) : nearest;
+        spelt = spelt.replaceFirst("(routes|extra-issuers)\\.", "$1[n].")
+                .replaceFirst("(ROUTES|EXTRA_ISSUERS)_", "$1_n_");
         throw new SettingsException(
                 Printable.escape(key),
                 "is not a setting",
-                "Correct or remove it. The nearest one is " + spelt + "; docs/settings.md lists them all.");
+                "Correct or remove it. The nearest one is " + spelt + "; see docs/settings.md.");
     }
 
     /** Drops what Spring's relaxed binding ignores. In a variable's name, dots and dashes look alike. */
@@ -102,6 +106,11 @@ final class KnownKeys {
                 .replaceAll("")
                 .replaceAll(variable ? "[-_.]" : "[-_]", "")
                 .toLowerCase(Locale.ROOT);
+    }
+
+    /** Not the name, but too close to it to mean anything else. */
+    static boolean isSlipFor(String given, String name) {
+        return !given.equals(name) && distance(given, name) <= 2;
     }
 
     private static int distance(String a, String b) {

@@ -13,6 +13,7 @@ final class SettingsRegistrar implements ApplicationListener<ApplicationPrepared
         SettingsReader reader = new SettingsReader(context.getEnvironment());
         Settings settings = reader.settings();
         TrustSettings trust = reader.trust(settings);
+        Placeholders.requireResolved(context.getEnvironment());
         if (trust.issuers().isEmpty() && !trust.local()) {
             throw TrustSettings.noIssuer();
         }

@@ -43,11 +43,24 @@ public final class Variables implements EnvironmentPostProcessor, Ordered {
 
     public static void addTo(ConfigurableEnvironment environment, Path dotEnv) {
         Map<String, Object> fromFile = new LinkedHashMap<>(DotEnv.read(dotEnv));
+        fromFile.keySet().forEach(Variables::refuseSlip);
         MutablePropertySources sources = environment.getPropertySources();
         sources.addAfter(REAL, shortNames("short names in .env", fromFile));
         // The name's ending is what makes Spring map A_B_C to a.b.c.
         sources.addAfter(REAL, new SystemEnvironmentPropertySource("dotenv-" + REAL, fromFile));
         sources.addAfter(REAL, shortNames("short names in the environment", environment.getSystemEnvironment()));
+    }
+
+    /** Only Okta's long names: .env may serve other programs too, and little tells SECRET from their SECRETS. */
+    private static void refuseSlip(String variable) {
+        SHORT_NAMES.values().stream()
+                .flatMap(List::stream)
+                .filter(name -> name.startsWith("OKTA_") && KnownKeys.isSlipFor(variable, name))
+                .findFirst()
+                .ifPresent(name -> {
+                    throw new SettingsException(
+                            variable, "is not a setting", "Correct it in .env. The nearest one is " + name + ".");
+                });
     }
 
     private static MapPropertySource shortNames(String name, Map<String, Object> variables) {

@@ -94,7 +94,7 @@ class AccessTest {
                         .json()
                         .at("/0/owner")
                         .asString())
-                .isEqualTo(FakeOkta.USER_ID);
+                .isEqualTo(FakeOkta.SUBJECT);
         Http.Reply refused = http.get("/api/orders", with("orders:reader"));
         assertThat(refused.status()).isEqualTo(403);
         assertThat(refused.reason()).isEqualTo("scope_missing");

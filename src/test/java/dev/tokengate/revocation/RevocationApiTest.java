@@ -210,6 +210,16 @@ class RevocationApiTest {
     }
 
     @Test
+    void anUnknownFilterIsNotIgnored() {
+        Http.Reply reply = server.http()
+                .get(
+                        "/api/revocations?subject=a",
+                        Http.bearer(okta.token().scopes("revocations:read").sign()));
+        assertThat(reply.status()).isEqualTo(400);
+        assertThat(reply.body()).contains("kind=subject");
+    }
+
+    @Test
     void opaqueTokensWithTwoDotsAreToldApart() {
         assertThat(admin.revoke("token", "v2.local.first").path("id"))
                 .isNotEqualTo(admin.revoke("token", "v2.local.second").path("id"));

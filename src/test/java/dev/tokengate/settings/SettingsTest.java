@@ -56,7 +56,8 @@ class SettingsTest {
                 arguments("tokengate.clock-skw", "5s", "nearest one is tokengate.clock-skew"),
                 arguments("tokengate.clock.skew", "5s", "is not a setting"),
                 arguments("tokengate.keys.refresh", "5s", "tokengate.keys.refresh-every"),
-                arguments("tokengate.extra-issuers[0].audience", "x", "extra-issuers.audiences"),
+                arguments("tokengate.extra-issuers[0].audience", "x", "extra-issuers[n].audiences"),
+                arguments("tokengat.allowed-clients", "x", "nearest one is tokengate.allowed-clients"),
                 arguments(JWT + "audience", "x", "jwt.audiences"),
                 arguments("tokengate.clock-skew", "11m", "to 10 min"),
                 arguments("tokengate.clock-skew", "soon", "a duration"),
@@ -119,6 +120,7 @@ class SettingsTest {
     @CsvSource(delimiter = '|', textBlock = """
             SECRET hunter2            | line 1, is not of the form
             SECRET="hunter2           | quote
+            OKTA_OAUTH2_AUDIENCES=a   | OKTA_OAUTH2_AUDIENCES is not a setting
             TOKENGATE_CLOCK_SKEWW=5s  | TOKENGATE_CLOCK_SKEWW is not a setting
             SECRET=hunter2é           | neither UTF-8 nor UTF-16
             """)
