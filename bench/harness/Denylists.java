@@ -30,6 +30,7 @@ final class Denylists {
         try (Connection db = DriverManager.getConnection(url);
                 Statement schema = db.createStatement()) {
             schema.execute("PRAGMA cache_size = -400000");
+            schema.execute("PRAGMA application_id = 0x544B4754");
             schema.execute("PRAGMA user_version = 1");
             schema.execute("""
                     CREATE TABLE entries (

@@ -11,16 +11,17 @@ final class Fleet {
 
     static void measure(Contenders contenders, Issuer issuer) throws Exception {
         String token = issuer.tokens.get(0);
+        double emptySeconds;
         double emptyHeap;
         try (Program empty = contenders.tokengate(25, Contenders.LARGE_HEAP)) {
-            empty.awaitAccepting(token);
+            emptySeconds = empty.awaitAccepting(token);
             emptyHeap = empty.liveHeapMegabytes();
         }
         Benchmark.print(
-                "| 1,000,000 entries | Launch to first 200, s (target: under 10) | Heap above an empty server's, MB (target: under 200) |%n|---|--:|--:|");
+                "| 1,000,000 entries | Launch to first 200, s | Above an empty server's, s (target: under 10) | Heap above an empty server's, MB (target: under 200) |%n|---|--:|--:|--:|");
         try (Program server =
                 contenders.tokengate(Denylists.inSqlite(), 25, Contenders.LARGE_HEAP, Contenders.FEW_RULES)) {
-            printLoad("SQLite", server, issuer, emptyHeap);
+            printLoad("SQLite", server, issuer, emptySeconds, emptyHeap);
         }
         try (Program redis = new Program()) {
             redis.start(
@@ -34,7 +35,7 @@ final class Fleet {
                 "--spring.data.redis.port=" + redis.port
             };
             try (Program first = contenders.tokengate(25, Contenders.LARGE_HEAP, settings)) {
-                printLoad("Redis", first, issuer, emptyHeap);
+                printLoad("Redis", first, issuer, emptySeconds, emptyHeap);
                 try (Program second = contenders.tokengate(25, Contenders.LARGE_HEAP, settings)) {
                     second.awaitAccepting(token);
                     printSpread(first, second, issuer);
@@ -43,11 +44,12 @@ final class Fleet {
         }
     }
 
-    private static void printLoad(String store, Program server, Issuer issuer, double emptyHeap) throws Exception {
+    private static void printLoad(String store, Program server, Issuer issuer, double emptySeconds, double emptyHeap)
+            throws Exception {
         double seconds = server.awaitAccepting(issuer.tokens.get(0));
         double heap = server.liveHeapMegabytes() - emptyHeap;
         Denylists.requireLoaded(server, issuer);
-        Benchmark.print("| %s | %.1f | %.0f |", store, seconds, heap);
+        Benchmark.print("| %s | %.1f | %.1f | %.0f |", store, seconds, seconds - emptySeconds, heap);
     }
 
     private static void printSpread(Program writer, Program reader, Issuer issuer) throws Exception {

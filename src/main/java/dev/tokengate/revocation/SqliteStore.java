@@ -1,5 +1,7 @@
 package dev.tokengate.revocation;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.file.Path;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -45,11 +47,16 @@ final class SqliteStore implements Store, AutoCloseable {
         try (Statement sql = file.connection().createStatement();
                 ResultSet row = sql.executeQuery(SELECT)) {
             while (row.next()) {
-                Target target = new Target(Kind.of(row.getString(1)), row.getString(2), row.getString(3));
-                denylist.merge(new Entry(
-                        target, row.getLong(4), row.getLong(5), row.getLong(6), row.getString(7), row.getString(8)));
+                Target target = new Target(Kind.of(text(row, 1)), text(row, 2), text(row, 3));
+                denylist.merge(
+                        new Entry(target, row.getLong(4), row.getLong(5), row.getLong(6), text(row, 7), text(row, 8)));
             }
         }
+    }
+
+    /** The driver's getString goes through a direct buffer, which is slower. */
+    private static String text(ResultSet row, int column) throws SQLException {
+        return new String(row.getBytes(column), UTF_8);
     }
 
     @Override
