@@ -63,8 +63,8 @@ final class Program implements AutoCloseable {
     }
 
     private double await(Callable<Boolean> condition) throws Exception {
-        while (process.isAlive()
-                && System.nanoTime() - startedAt < Duration.ofMinutes(3).toNanos()) {
+        long end = System.nanoTime() + Duration.ofMinutes(3).toNanos();
+        while (process.isAlive() && System.nanoTime() < end) {
             try {
                 if (condition.call()) {
                     return (System.nanoTime() - startedAt) / 1e9;

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /** Warms every contender, then measures them in turn, round after round, so that a slow minute hits all alike. */
 final class Throughput {
@@ -14,8 +15,8 @@ final class Throughput {
     private static final int LONG_WARM_UP = 80;
     private static final int SHORT_WARM_UP = 40;
     private static final int BRIEF_WARM_UP = 10;
-    private static final int ROUND_SECONDS = 4;
-    private static final int ROUNDS = 7;
+    private static final int ROUND_SECONDS = 2;
+    private static final int ROUNDS = 13;
 
     private record Row(String name, Load load, boolean accepted, List<Load.Result> results) {
         double perSecond() {
@@ -182,8 +183,14 @@ final class Throughput {
         ratio(common.forward, common.ceiling, 0.8);
     }
 
+    /** Round against round, since a shared machine's speed drifts from one minute to the next. */
     private static void ratio(Row ours, Row theirs, double target) {
-        double ratio = ours.perSecond() / theirs.perSecond();
+        double ratio = Benchmark.percentile(
+                IntStream.range(0, ROUNDS)
+                        .mapToObj(i -> ours.results.get(i).perSecond()
+                                / theirs.results.get(i).perSecond())
+                        .toList(),
+                50);
         Benchmark.print(
                 "| %s | %s | %.2f | %.2f: %s |",
                 ours.name, theirs.name, ratio, target, ratio >= target ? "met" : "missed");

@@ -45,7 +45,7 @@ final class Denylist implements RevokedTokens {
         if ((jtis.size() > 0 || digests.size() > 0) && namesToken(token, issuer)) {
             return TOKEN;
         }
-        if (subjects.size() > 0 && cutsOffSubject(caller, issuer)) {
+        if (subjects.size() > 0 && cutsOffSubject(token, issuer)) {
             return SUBJECT;
         }
         return clients.size() > 0 && clients.covers(caller.clientId(), issuer, caller, clock) ? CLIENT : null;
@@ -54,34 +54,35 @@ final class Denylist implements RevokedTokens {
     private boolean namesToken(VerifiedJwt token, String issuer) {
         Caller caller = token.caller();
         String text = token.getTokenValue();
-        String jti = jtiOf(caller);
+        String jti = token.getId();
         if (jtis.covers(jti, issuer, caller, clock)) {
             return true;
         }
-        // An introspected token's claims are the issuer's reply, which whoever revoked its text never saw.
-        boolean introspected = !token.getHeaders().containsKey("alg");
-        if (introspected && jti == null && jtis.covers(TokenText.claims(text).text("jti"), issuer, caller, clock)) {
+        if (jti == null
+                && isIntrospected(token)
+                && jtis.covers(TokenText.claims(text).text("jti"), issuer, caller, clock)) {
             return true;
         }
         return digests.size() > 0
-                && (introspected || !Target.canHold(jti) || !TokenText.isJwt(text))
+                && (isIntrospected(token) || !Target.canHold(jti) || !TokenText.isJwt(text))
                 && digests.covers(TokenText.digest(text), issuer, caller, clock);
     }
 
-    private boolean cutsOffSubject(Caller caller, String issuer) {
+    /** Its claims are the issuer's reply, which whoever revoked its text never saw. */
+    private static boolean isIntrospected(VerifiedJwt token) {
+        return !token.getHeaders().containsKey("alg");
+    }
+
+    private boolean cutsOffSubject(VerifiedJwt token, String issuer) {
+        Caller caller = token.caller();
+        String email = token.email();
         return subjects.covers(caller.subject(), issuer, caller, clock)
                 || subjects.covers(caller.userId(), issuer, caller, clock)
-                || (caller.claims().get("email") instanceof String email
-                        && email.indexOf('@') >= 0
-                        && subjects.covers(email, issuer, caller, clock));
+                || (email != null && email.indexOf('@') >= 0 && subjects.covers(email, issuer, caller, clock));
     }
 
     static String issuerOf(Caller caller) {
         return requireNonNullElse(caller.issuer(), LocalIssuer.NAME);
-    }
-
-    static @Nullable String jtiOf(Caller caller) {
-        return caller.claims().get("jti") instanceof String jti ? jti : null;
     }
 
     boolean isLoaded() {

@@ -14,33 +14,42 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Caller {
     private final Claims claims;
+    // Read once: the denylist asks for these on every request.
+    private final @Nullable String subject;
+    private final @Nullable String userId;
+    private final @Nullable String clientId;
+    private final @Nullable String issuer;
     private final List<String> scopes;
     private final List<String> groups;
 
     Caller(Claims claims, String groupsClaim) {
         this.claims = claims;
+        this.subject = claims.text("sub");
+        this.userId = claims.text("uid");
+        this.clientId = claims.client();
+        this.issuer = claims.text("iss");
         this.scopes = claims.scopes();
         this.groups = claims.stringsAt(groupsClaim);
     }
 
     /** {@code sub}. In Okta's access tokens this is the login, which can change; prefer {@link #userId} as a key. */
     public @Nullable String subject() {
-        return claims.text("sub");
+        return subject;
     }
 
     /** {@code uid}; null when no user is involved. */
     public @Nullable String userId() {
-        return claims.text("uid");
+        return userId;
     }
 
     /** {@code cid}, {@code client_id} or {@code azp}. */
     public @Nullable String clientId() {
-        return claims.client();
+        return clientId;
     }
 
     /** Null only for a local token without {@code iss}. */
     public @Nullable String issuer() {
-        return claims.text("iss");
+        return issuer;
     }
 
     public List<String> audiences() {

@@ -20,6 +20,8 @@ public final class VerifiedJwt extends Jwt {
 
     private final transient Map<String, Object> header;
     private final transient Caller caller;
+    private final @Nullable String id;
+    private final @Nullable String email;
     private final boolean local;
     private transient volatile Object[] derived = {};
 
@@ -28,6 +30,8 @@ public final class VerifiedJwt extends Jwt {
         super(text, null, claims.time("exp"), UNUSED, UNUSED);
         this.header = header;
         this.caller = new Caller(claims, groupsClaim);
+        this.id = claims.text("jti");
+        this.email = claims.text("email");
         this.local = local;
     }
 
@@ -52,6 +56,15 @@ public final class VerifiedJwt extends Jwt {
         // Two requests may race here. The loser's value is only made again.
         derived = more;
         return made;
+    }
+
+    @Override
+    public @Nullable String getId() {
+        return id;
+    }
+
+    public @Nullable String email() {
+        return email;
     }
 
     boolean isLocal() {
