@@ -14,7 +14,7 @@ import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationToken;
 
 /** What Spring Security sees: a JWT authentication with {@code SCOPE_x} and {@code GROUP_x} authorities. */
-final class CallerAuthentication extends JwtAuthenticationToken {
+public final class CallerAuthentication extends JwtAuthenticationToken {
     private static final long serialVersionUID = 1L;
 
     CallerAuthentication(VerifiedJwt token) {
@@ -22,7 +22,7 @@ final class CallerAuthentication extends JwtAuthenticationToken {
     }
 
     /** The token of the request that this thread serves, if it has one. */
-    static @Nullable VerifiedJwt current() {
+    public static @Nullable VerifiedJwt current() {
         return SecurityContextHolder.getContext().getAuthentication() instanceof CallerAuthentication known
                 ? known.jwt()
                 : null;

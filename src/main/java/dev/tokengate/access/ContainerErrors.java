@@ -1,5 +1,6 @@
 package dev.tokengate.access;
 
+import dev.tokengate.refusal.Problem;
 import java.io.IOException;
 import java.io.Writer;
 import org.apache.catalina.connector.Request;

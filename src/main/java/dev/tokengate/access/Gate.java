@@ -1,5 +1,10 @@
 package dev.tokengate.access;
 
+import dev.tokengate.credential.Target;
+import dev.tokengate.credential.Credential;
+import dev.tokengate.credential.Proofs;
+import dev.tokengate.credential.PublicUrl;
+import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Refusal;

@@ -2,6 +2,8 @@ package dev.tokengate.access;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.refusal.Problem;
+import dev.tokengate.refusal.Refusals;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;

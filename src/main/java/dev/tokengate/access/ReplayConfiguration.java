@@ -1,5 +1,7 @@
 package dev.tokengate.access;
 
+import dev.tokengate.credential.LocalReplayMemory;
+import dev.tokengate.credential.ReplayMemory;
 import dev.tokengate.settings.WhenSet;
 import java.time.Clock;
 import org.springframework.context.annotation.Bean;

@@ -1,5 +1,9 @@
 package dev.tokengate.access;
 
+import dev.tokengate.credential.TokenCookie;
+import dev.tokengate.refusal.Decisions;
+import dev.tokengate.refusal.Problem;
+import dev.tokengate.refusal.Refusals;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;

@@ -1,5 +1,7 @@
 package dev.tokengate.access;
 
+import dev.tokengate.refusal.Decisions;
+import dev.tokengate.refusal.Refusals;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.VerifiedJwt;

@@ -1,4 +1,4 @@
-/** HTTP security: where credentials are found, what a route requires, and how a refusal is written. */
+/** What a handler or a rule requires, and whether the caller meets it. */
 @NullMarked
 package dev.tokengate.access;
 

@@ -1,12 +1,12 @@
 package dev.tokengate.api;
 
 import dev.tokengate.access.Endpoints;
-import dev.tokengate.access.Proofs;
 import dev.tokengate.access.Public;
-import dev.tokengate.access.PublicUrl;
-import dev.tokengate.access.Refusals;
+import dev.tokengate.credential.Proofs;
+import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.Issuers;
+import dev.tokengate.refusal.Refusals;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.LinkedHashMap;
 import java.util.List;

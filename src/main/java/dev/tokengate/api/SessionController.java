@@ -1,7 +1,7 @@
 package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
-import dev.tokengate.access.TokenCookie;
+import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.settings.WhenSet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;

@@ -1,4 +1,4 @@
-/** The REST endpoints. Your own controllers go here too. */
+/** The built-in REST endpoints, beside which a fork puts its own controllers. */
 @NullMarked
 package dev.tokengate.api;
 

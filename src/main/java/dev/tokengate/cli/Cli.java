@@ -2,6 +2,19 @@ package dev.tokengate.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.cli.client.IntrospectCommand;
+import dev.tokengate.cli.client.RevokeCommand;
+import dev.tokengate.cli.client.TokenCommand;
+import dev.tokengate.cli.doctor.DoctorCommand;
+import dev.tokengate.cli.keys.KeygenCommand;
+import dev.tokengate.cli.keys.ProofCommand;
+import dev.tokengate.cli.keys.SecretCommand;
+import dev.tokengate.cli.keys.SignCommand;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.verify.DecodeCommand;
+import dev.tokengate.cli.verify.VerifyCommand;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;

@@ -1,5 +1,6 @@
 package dev.tokengate.cli;
 
+import dev.tokengate.cli.shell.Shell;
 import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;

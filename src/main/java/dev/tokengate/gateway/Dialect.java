@@ -1,6 +1,6 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.access.Target;
+import dev.tokengate.credential.Target;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;

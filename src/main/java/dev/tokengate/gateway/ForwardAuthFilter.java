@@ -1,9 +1,9 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.access.Decisions;
+import dev.tokengate.credential.Target;
 import dev.tokengate.access.Gate;
-import dev.tokengate.access.Refusals;
-import dev.tokengate.access.Target;
+import dev.tokengate.refusal.Decisions;
+import dev.tokengate.refusal.Refusals;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.VerifiedJwt;

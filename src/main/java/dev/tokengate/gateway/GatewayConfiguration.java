@@ -1,8 +1,8 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.access.Decisions;
 import dev.tokengate.access.Gate;
-import dev.tokengate.access.Refusals;
+import dev.tokengate.refusal.Decisions;
+import dev.tokengate.refusal.Refusals;
 import dev.tokengate.settings.Settings;
 import org.springframework.boot.tomcat.ConfigurableTomcatWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;

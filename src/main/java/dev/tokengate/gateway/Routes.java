@@ -1,6 +1,6 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.access.Target;
+import dev.tokengate.credential.Target;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.token.Reason;

@@ -1,8 +1,8 @@
 package dev.tokengate.inspector;
 
+import dev.tokengate.credential.Target;
 import dev.tokengate.access.Gate;
 import dev.tokengate.access.Public;
-import dev.tokengate.access.Target;
 import dev.tokengate.gateway.Routes;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;

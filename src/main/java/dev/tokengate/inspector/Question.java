@@ -1,9 +1,9 @@
 package dev.tokengate.inspector;
 
+import dev.tokengate.credential.Target;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tokengate.access.Target;
 import dev.tokengate.text.Pasted;
 import java.net.URL;
 import java.util.Locale;

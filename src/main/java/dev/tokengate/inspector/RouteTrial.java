@@ -1,7 +1,7 @@
 package dev.tokengate.inspector;
 
+import dev.tokengate.credential.Target;
 import dev.tokengate.access.Gate;
-import dev.tokengate.access.Target;
 import dev.tokengate.gateway.Routes;
 import dev.tokengate.gateway.Rule;
 import dev.tokengate.settings.RouteSettings;

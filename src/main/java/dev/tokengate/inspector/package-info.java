@@ -1,4 +1,4 @@
-/** The page that shows why a token fails. It explains the decisions of other packages, and makes none of its own. */
+/** The page that explains the other packages' decisions on a token. */
 @NullMarked
 package dev.tokengate.inspector;
 

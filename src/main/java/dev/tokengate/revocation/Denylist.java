@@ -17,7 +17,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The whole list in memory, which is all that a request consults. Only a {@link Store} changes it. */
-final class Denylist implements RevokedTokens {
+public final class Denylist implements RevokedTokens {
     private static final Refusal NOT_LOADED = new Refusal(
             Reason.STORE_UNAVAILABLE, "The list of revoked tokens is not loaded yet, so the token was not checked.");
     private static final Refusal TOKEN = revoked("The denylist has an entry for this very token.");
@@ -85,11 +85,11 @@ final class Denylist implements RevokedTokens {
         return requireNonNullElse(caller.issuer(), LocalIssuer.NAME);
     }
 
-    boolean isLoaded() {
+    public boolean isLoaded() {
         return loaded;
     }
 
-    void markLoaded() {
+    public void markLoaded() {
         loaded = true;
     }
 
@@ -105,24 +105,24 @@ final class Denylist implements RevokedTokens {
 
     /** Also one that has ended and is not swept yet. */
     @Nullable
-    Entry get(Target target) {
+    public Entry get(Target target) {
         return table(target.kind()).get(target);
     }
 
-    void merge(Entry entry) {
+    public void merge(Entry entry) {
         table(entry.target().kind()).merge(entry);
     }
 
-    void remove(Target target) {
+    public void remove(Target target) {
         removeIfEnded(target, Entry.UNLIMITED);
     }
 
-    void removeIfEnded(Target target, long now) {
+    public void removeIfEnded(Target target, long now) {
         table(target.kind()).remove(target, now);
     }
 
     /** Hands over the entries that end by the given time, never more than a batch in memory at once. */
-    void inBatches(long endingBy, int batchSize, Consumer<List<Target>> action) {
+    public void inBatches(long endingBy, int batchSize, Consumer<List<Target>> action) {
         for (Kind kind : Kind.values()) {
             Iterator<Entry> entries = table(kind).endingBy(endingBy);
             while (entries.hasNext()) {

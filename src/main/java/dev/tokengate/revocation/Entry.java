@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param note empty for none
  */
 public record Entry(Target target, long cutOff, long expiresAt, long createdAt, String by, String note) {
-    static final long UNLIMITED = Long.MAX_VALUE;
+    public static final long UNLIMITED = Long.MAX_VALUE;
 
     /** The largest clock skew that can be set: the setting may be raised later, or differ between nodes. */
     private static final Duration PAST_EXPIRY = Duration.ofMinutes(10);
@@ -35,7 +35,7 @@ public record Entry(Target target, long cutOff, long expiresAt, long createdAt, 
     }
 
     /** Covers what either covers, so neither order nor repetition matters. RedisLayout's script does the same. */
-    Entry mergedWith(Entry next) {
+    public Entry mergedWith(Entry next) {
         if (next.cutOff <= cutOff && next.expiresAt <= expiresAt) {
             return this;
         }

@@ -19,7 +19,7 @@ public enum Kind {
 
     private final String code = name().toLowerCase(Locale.ROOT);
 
-    String code() {
+    public String code() {
         return code;
     }
 
@@ -32,7 +32,7 @@ public enum Kind {
         return this == SUBJECT && value.indexOf('@') >= 0 ? value.toLowerCase(Locale.ROOT) : value;
     }
 
-    static Kind of(String code) {
+    public static Kind of(String code) {
         for (Kind kind : ALL) {
             if (kind.code.equals(code)) {
                 return kind;

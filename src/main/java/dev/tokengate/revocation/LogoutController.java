@@ -1,7 +1,7 @@
 package dev.tokengate.revocation;
 
 import dev.tokengate.access.Requires;
-import dev.tokengate.access.TokenCookie;
+import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletResponse;

@@ -1,5 +1,7 @@
 package dev.tokengate.revocation;
 
+import dev.tokengate.revocation.sqlite.SqliteFile;
+import dev.tokengate.revocation.sqlite.SqliteStore;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import io.micrometer.core.instrument.Gauge;

@@ -13,7 +13,7 @@ import org.springframework.security.oauth2.jwt.JwtException;
  * Keeps the list and fills a {@link Denylist} from it. When a change returns, it is stored and in force on this node.
  * One that cannot be stored throws {@link #unavailable}.
  */
-interface Store {
+public interface Store {
     /** All or none, each merged with what its target already has. */
     void add(List<Entry> entries);
 

@@ -32,11 +32,11 @@ public record Target(Kind kind, String issuer, String value) {
     }
 
     /** Neither a kind nor an issuer holds a space, so the value may hold anything. */
-    String text() {
+    public String text() {
         return kind.code() + ' ' + issuer + ' ' + value;
     }
 
-    static Target parse(String text) {
+    public static Target parse(String text) {
         String[] parts = text.split(" ", 3);
         if (parts.length < 3) {
             throw new IllegalArgumentException("it lacks a kind, an issuer or a value");

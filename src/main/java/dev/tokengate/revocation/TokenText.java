@@ -14,7 +14,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What can be told from a token's text alone, be it a JWT or opaque. */
-final class TokenText {
+public final class TokenText {
     private TokenText() {}
 
     /** SHA-256 in hex. Of a JWT it covers the signed part alone, since a signature has more than one spelling. */
@@ -22,7 +22,7 @@ final class TokenText {
         return sha256(isJwt(text) ? text.substring(0, text.lastIndexOf('.')) : text);
     }
 
-    static String sha256(String text) {
+    public static String sha256(String text) {
         try {
             return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)));
         } catch (NoSuchAlgorithmException e) {

@@ -1,4 +1,4 @@
-/** Is this token good, and if not, why? One list of checks answers for every entrance. */
+/** Whether a token is good, and if not, why, by one list of checks for every entrance. */
 @NullMarked
 package dev.tokengate.token;
 

@@ -2,6 +2,7 @@ package dev.tokengate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tokengate.refusal.Refusals;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import java.util.stream.Stream;

@@ -3,6 +3,7 @@ package dev.tokengate.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.nimbusds.jose.util.Base64URL;
+import dev.tokengate.cli.shell.Shell;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.PrintWriter;

@@ -1,10 +1,10 @@
 package dev.tokengate.gateway;
 
+import dev.tokengate.credential.Target;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tokengate.access.Target;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;

@@ -2,7 +2,7 @@ package dev.tokengate.revocation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.access.ReplayMemory;
+import dev.tokengate.credential.ReplayMemory;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;

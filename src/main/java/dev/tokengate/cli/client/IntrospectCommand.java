@@ -1,0 +1,53 @@
+package dev.tokengate.cli.client;
+
+import dev.tokengate.cli.shell.Display;
+import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.JsonText;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.token.Claims;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "introspect",
+        description = "Asks the issuer whether a token is active.",
+        footer = {"  tokengate introspect \"$TOKEN\"", "  tokengate introspect --type refresh_token < refresh.key"})
+public final class IntrospectCommand implements Callable<Integer> {
+    private final Shell shell;
+    private final Setup setup;
+
+    @Mixin
+    private final TokenQuestion question = new TokenQuestion();
+
+    @Mixin
+    private final ClientOptions client = new ClientOptions();
+
+    @Option(names = "--json", description = "Print the issuer's reply alone.")
+    private boolean json;
+
+    public IntrospectCommand(Shell shell, Setup setup) {
+        this.shell = shell;
+        this.setup = setup;
+    }
+
+    @Override
+    public Integer call() throws IssuerException {
+        Map<String, Object> reply = client.any(shell, setup).introspect(question.form(shell));
+        boolean active = Boolean.TRUE.equals(reply.get("active"));
+        if (json) {
+            JsonText.print(shell, reply);
+        } else if (active) {
+            shell.print(Shell.Style.GREEN, "ACTIVE", "");
+            JsonText.print(shell, reply);
+            Display.times(shell, new Claims(reply), shell.clock().instant());
+        } else {
+            shell.print(Shell.Style.RED, "INACTIVE", ": the token has expired, was revoked, or is not this issuer's.");
+        }
+        return (active ? Exit.FINE : Exit.REFUSED).code();
+    }
+}

@@ -1,0 +1,92 @@
+package dev.tokengate.cli.client;
+
+import dev.tokengate.cli.keys.DpopKey;
+import dev.tokengate.issuer.ClientCredentials;
+import dev.tokengate.issuer.Discovery;
+import dev.tokengate.issuer.IssuerClient;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.issuer.IssuerReply;
+import java.net.URI;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One client's calls to an issuer's endpoints. */
+public final class OAuthClient {
+    private final String issuer;
+    private final IssuerClient http;
+    private final Discovery discovery;
+    private final ClientCredentials credentials;
+    private final @Nullable ClientAssertion assertion;
+    private @Nullable String dpopNonce;
+
+    OAuthClient(String issuer, IssuerClient http, ClientCredentials credentials, @Nullable ClientAssertion assertion) {
+        this.issuer = issuer;
+        this.http = http;
+        this.discovery = new Discovery(issuer, http);
+        this.credentials = credentials;
+        this.assertion = assertion;
+    }
+
+    public Answer clientCredentials(List<String> scopes, @Nullable DpopKey dpop) throws IssuerException {
+        return token(withScopes(Map.of("grant_type", "client_credentials"), scopes), dpop);
+    }
+
+    Answer token(Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
+        URI url = discovery.endpoint("token_endpoint");
+        Answer answer = tokenOnce(url, form, dpop);
+        return dpop != null && answer.is("use_dpop_nonce") && dpopNonce != null ? tokenOnce(url, form, dpop) : answer;
+    }
+
+    /** @param endpoint its name in the discovery document */
+    Answer call(String endpoint, Map<String, String> form) throws IssuerException {
+        URI url = discovery.endpoint(endpoint);
+        Answer answer = post(url, url.toString(), form, Map.of());
+        // Okta wants an assertion addressed to the endpoint; Keycloak, at some endpoints, only to the issuer.
+        if (assertion != null && answer.is("invalid_client")) {
+            Answer second = post(url, issuer, form, Map.of());
+            return second.is("invalid_client") ? answer : second;
+        }
+        return answer;
+    }
+
+    /** The issuer's word on a token, with a boolean {@code active}. */
+    Map<String, Object> introspect(Map<String, String> form) throws IssuerException {
+        Map<String, Object> reply = call("introspection_endpoint", form).document();
+        if (!(reply.get("active") instanceof Boolean)) {
+            throw new IssuerException("its introspection reply does not say whether the token is active");
+        }
+        return reply;
+    }
+
+    /** Keycloak refuses an empty scope parameter. */
+    static Map<String, String> withScopes(Map<String, String> form, List<String> scopes) {
+        Map<String, String> all = new LinkedHashMap<>(form);
+        if (!scopes.isEmpty()) {
+            all.put("scope", String.join(" ", scopes));
+        }
+        return all;
+    }
+
+    private Answer tokenOnce(URI url, Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
+        Map<String, String> headers =
+                dpop == null ? Map.of() : Map.of("DPoP", dpop.proof("POST", url, null, dpopNonce));
+        Answer answer = post(url, url.toString(), form, headers);
+        answer.reply().headers().firstValue("DPoP-Nonce").ifPresent(nonce -> dpopNonce = nonce);
+        return answer;
+    }
+
+    private Answer post(URI url, String audience, Map<String, String> form, Map<String, String> headers)
+            throws IssuerException {
+        Map<String, String> all = new LinkedHashMap<>(form);
+        if (assertion != null) {
+            all.putAll(assertion.fields(audience));
+        }
+        IssuerReply reply = credentials.post(http, url, all, headers);
+        if (credentials.secret() != null) {
+            all.put("client_secret", credentials.secret());
+        }
+        return new Answer(reply, all, headers.containsKey("DPoP"));
+    }
+}

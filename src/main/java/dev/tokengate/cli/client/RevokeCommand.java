@@ -1,0 +1,72 @@
+package dev.tokengate.cli.client;
+
+import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.issuer.IssuerException;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+        name = "revoke",
+        description = "Asks the issuer to end a token.",
+        footer = {"  tokengate revoke \"$TOKEN\"", "  tokengate revoke --type refresh_token < refresh.key"})
+public final class RevokeCommand implements Callable<Integer> {
+    private final Shell shell;
+    private final Setup setup;
+
+    @Mixin
+    private final TokenQuestion question = new TokenQuestion();
+
+    @Mixin
+    private final ClientOptions options = new ClientOptions();
+
+    public RevokeCommand(Shell shell, Setup setup) {
+        this.shell = shell;
+        this.setup = setup;
+    }
+
+    @Override
+    public Integer call() throws IssuerException {
+        OAuthClient client = options.any(shell, setup);
+        Map<String, String> form = question.form(shell);
+        // An issuer answers 200 even when it does nothing, so only introspection tells what happened.
+        Optional<Boolean> before = isActive(client, form);
+        client.call("revocation_endpoint", form).requireSuccess();
+        if (before.isPresent() && !before.get()) {
+            shell.print(Shell.Style.YELLOW, "INACTIVE", ": the issuer knew no such active token of this client.");
+            return Exit.FINE.code();
+        }
+        Optional<Boolean> after = before.isEmpty() ? before : isActive(client, form);
+        if (after.orElse(false)) {
+            throw new Failure(
+                    Exit.REFUSED,
+                    "The issuer took the request, but the token is still active.",
+                    "A client can revoke only its own tokens; --client-id names another.");
+        }
+        if (after.isPresent()) {
+            shell.print(Shell.Style.GREEN, "REVOKED", ": the issuer now reports the token as inactive.");
+        } else {
+            shell.print(
+                    Shell.Style.YELLOW,
+                    "ACCEPTED",
+                    ": the issuer took the request; introspection could not confirm it.");
+        }
+        shell.tell(
+                "A server that does not ask the issuer accepts an access token until it expires; see POST /api/revocations.");
+        return Exit.FINE.code();
+    }
+
+    /** Empty when the issuer will not say, as Keycloak will not to a public client. */
+    private static Optional<Boolean> isActive(OAuthClient client, Map<String, String> form) {
+        try {
+            return Optional.of(Boolean.TRUE.equals(client.introspect(form).get("active")));
+        } catch (IssuerException | Failure e) {
+            return Optional.empty();
+        }
+    }
+}

@@ -1,0 +1,40 @@
+package dev.tokengate.cli.client;
+
+import dev.tokengate.cli.shell.TokenText;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.TokenArgument;
+import dev.tokengate.token.ParsedToken;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The token that {@code introspect} and {@code revoke} send to the issuer. */
+final class TokenQuestion {
+    @Mixin
+    private final TokenArgument argument = new TokenArgument();
+
+    @Option(
+            names = "--type",
+            paramLabel = "TYPE",
+            description =
+                    "access_token, refresh_token or id_token: the hint for the issuer, and which token of a JSON reply.")
+    private @Nullable String type;
+
+    Map<String, String> form(Shell shell) {
+        if (type != null
+                && !List.of(TokenText.ACCESS, TokenText.REFRESH, "id_token").contains(type)) {
+            throw Failure.usage("--type takes access_token, refresh_token or id_token.", "");
+        }
+        String token = argument.read(shell, requireNonNullElse(type, TokenText.ACCESS));
+        if (token.length() > ParsedToken.MAX_LENGTH) {
+            throw new Failure(Exit.REFUSED, "The token is larger than 32 KiB.", "");
+        }
+        return type == null ? Map.of("token", token) : Map.of("token", token, "token_type_hint", type);
+    }
+}

@@ -1,0 +1,163 @@
+package dev.tokengate.cli.doctor;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.cli.client.Answer;
+import dev.tokengate.cli.client.ClientOptions;
+import dev.tokengate.cli.client.TokenCommand;
+import dev.tokengate.cli.keys.DpopKey;
+import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.Scopes;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.issuer.Issuer;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.issuer.Issuers;
+import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.token.CannotCheckException;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.Policy;
+import dev.tokengate.token.Presentation;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.TrustedIssuer;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "doctor",
+        description = "Checks the settings against the issuer, and says how to cure what fails.",
+        footer = {"  tokengate doctor", "  tokengate doctor --key client.pem --dpop-key dpop/private.pem"})
+public final class DoctorCommand implements Callable<Integer> {
+    private final Shell shell;
+    private final Setup setup;
+    private final Findings findings;
+
+    @Mixin
+    private final ClientOptions client = new ClientOptions();
+
+    @Option(names = "--scope", paramLabel = "SCOPE", description = "For the trial token. Default: SCOPE.")
+    private List<String> scopes = new ArrayList<>();
+
+    @Option(names = "--dpop-key", paramLabel = "FILE", description = "For an app that demands DPoP.")
+    private @Nullable Path dpopKey;
+
+    public DoctorCommand(Shell shell, Setup setup) {
+        this.shell = shell;
+        this.setup = setup;
+        this.findings = new Findings(shell);
+    }
+
+    @Override
+    public Integer call() {
+        try (Issuers issuers = settings()) {
+            for (Issuer issuer : issuers.all()) {
+                boolean main = issuer.equals(issuers.all().get(0));
+                if (!main) {
+                    shell.print("");
+                }
+                IssuerCheckup checkup = new IssuerCheckup(issuer.settings(), setup, shell.clock(), findings);
+                checkup.run(main && client.hasCredentials(setup));
+                checkup.finish(main ? issuedAt(client(issuer)) : null);
+            }
+        } catch (SettingsException | Failure e) {
+            findings.fail("settings", Failure.of(e));
+        }
+        return findings.exit().code();
+    }
+
+    /** Does what the server does as it starts, short of generating a secret. */
+    private Issuers settings() {
+        TrustSettings trust = setup.trust();
+        List<IssuerSettings> chosen =
+                client.issuer() == null ? trust.issuers() : List.of(setup.issuer(client.issuer()));
+        if (chosen.isEmpty() && !trust.local()) {
+            throw TrustSettings.noIssuer();
+        }
+        if (trust.local() && LocalIssuer.hasSecret(setup.settings())) {
+            LocalIssuer.open(setup.settings(), trust);
+        }
+        Issuers issuers = new Issuers(
+                setup.settings(),
+                new TrustSettings(chosen, trust.audiences(), trust.local(), trust.sslBundle()),
+                setup.http(),
+                shell.clock());
+        List<String> names = new ArrayList<>();
+        chosen.forEach(issuer -> names.add(issuer.issuerUri() + " for " + issuer.audiences()));
+        if (trust.local()) {
+            names.add("local tokens");
+        }
+        findings.pass("settings", "They trust " + String.join(" and ", names) + ".");
+        return issuers;
+    }
+
+    /** @return the trial token, if there is one */
+    private @Nullable String client(Issuer issuer) {
+        if (!client.hasCredentials(setup)) {
+            findings.skip("client", "Set CLIENT_ID and CLIENT_SECRET, or give --key, to try a token request.");
+            return null;
+        }
+        if (findings.failures() > 0) {
+            findings.skip("client", "Cure the failure above first.");
+            return null;
+        }
+        try {
+            List<String> wanted = scopes.isEmpty() ? setup.scopes() : Scopes.in(scopes);
+            DpopKey dpop = dpopKey == null ? null : new DpopKey(dpopKey, shell.clock());
+            Answer answer = client.confidential(shell, setup).clientCredentials(wanted, dpop);
+            // A client that only introspects has no need of a scope.
+            if (wanted.isEmpty() && answer.is("invalid_scope")) {
+                findings.pass("client", "The issuer accepts the credentials.");
+                findings.skip("token", "Set SCOPE to try a token.");
+                return null;
+            }
+            Map<String, Object> reply = answer.document();
+            String token = TokenCommand.accessToken(reply);
+            findings.pass("client", "The issuer accepts the credentials.");
+            token(issuer, token, "DPoP".equalsIgnoreCase(String.valueOf(reply.get("token_type"))));
+            return token;
+        } catch (IssuerException | Failure e) {
+            findings.fail("client", Failure.of(e));
+            return null;
+        }
+    }
+
+    private static @Nullable Instant issuedAt(@Nullable String token) {
+        try {
+            return token == null ? null : new Claims(ParsedToken.parse(token).claims()).time("iat");
+        } catch (RefusedException opaque) {
+            return null;
+        }
+    }
+
+    private void token(Issuer issuer, String token, boolean bound) {
+        if (setup.vouchesForItsTokens(issuer.settings())) {
+            findings.skip("token", "The server asks the issuer about these tokens, as `tokengate introspect` does.");
+            return;
+        }
+        Policy policy = Policy.forAccessTokens(setup.settings(), List.of(TrustedIssuer.of(issuer)), null);
+        try {
+            new TokenDecoder(policy, shell.clock())
+                    .decode(token, bound ? Presentation.WITH_PROOF : Presentation.BEARER);
+            findings.pass("token", "The server's checks accept the client's token.");
+        } catch (RefusedException | CannotCheckException e) {
+            Refusal refusal = e.refusal();
+            Exit exit = refusal.reason().isOutage() ? Exit.UNREACHABLE : Exit.REFUSED;
+            findings.fail("token", new Failure(exit, refusal.detail(), requireNonNullElse(refusal.hint(), "")));
+        }
+    }
+}

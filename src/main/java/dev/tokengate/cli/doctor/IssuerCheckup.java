@@ -1,0 +1,191 @@
+package dev.tokengate.cli.doctor;
+
+import dev.tokengate.cli.keys.Algorithms;
+import dev.tokengate.cli.keys.PublishedKeys;
+import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.issuer.Discovery;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.issuer.IssuerReply;
+import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.text.Printable;
+import dev.tokengate.token.Claims;
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** {@code doctor}'s steps for one issuer: discovery, issuer, keys and clock. */
+final class IssuerCheckup {
+    private static final String NETWORK =
+            "Check the URL and the network; HTTPS_PROXY names a proxy, and tokengate.http.ssl-bundle a private CA.";
+
+    private final IssuerSettings issuer;
+    private final Setup setup;
+    private final Clock clock;
+    private final Findings findings;
+
+    /** How far the issuer's clock is ahead; null until a reply has a date. */
+    private @Nullable Duration clockAhead;
+
+    IssuerCheckup(IssuerSettings issuer, Setup setup, Clock clock, Findings findings) {
+        this.issuer = issuer;
+        this.setup = setup;
+        this.clock = clock;
+        this.findings = findings;
+    }
+
+    /** @param forClient whether a client will need the endpoints, even if the keys do not */
+    void run(boolean forClient) {
+        String keysUrl = issuer.jwkSetUri();
+        if (forClient || (keysUrl == null && issuer.publicKeyLocation() == null)) {
+            Claims document = discovery();
+            if (document == null) {
+                findings.skip("issuer", "There is no discovery document.");
+            } else {
+                name(document);
+                keysUrl = keysUrl != null ? keysUrl : document.text("jwks_uri");
+            }
+        } else {
+            findings.skip("discovery", "The settings say where the keys are.");
+            findings.skip("issuer", "There is no discovery document to compare " + issuer.issuerUri() + " with.");
+        }
+        if (issuer.publicKeyLocation() != null) {
+            findings.pass("keys", issuer.publicKeyLocation() + " holds a key for " + issuer.jwsAlgorithms() + ".");
+        } else if (keysUrl == null) {
+            findings.skip("keys", "There is no URL to fetch them from.");
+        } else {
+            keys(keysUrl);
+        }
+        if (clockAhead != null) {
+            clock();
+        }
+    }
+
+    /** Keycloak sends no Date header, which leaves a token that was just issued as the only word on its time. */
+    void finish(@Nullable Instant justIssued) {
+        if (clockAhead == null) {
+            clockAhead = justIssued == null ? null : Duration.between(clock.instant(), justIssued);
+            clock();
+        }
+    }
+
+    private @Nullable Claims discovery() {
+        String cure = NETWORK;
+        try {
+            IssuerReply reply = dated(new Discovery(issuer.issuerUri(), setup.http()).fetch());
+            cure = cureFor(reply);
+            Claims document = new Claims(reply.document());
+            if (document.text("jwks_uri") == null) {
+                throw new IssuerException(reply.url() + " names no jwks_uri");
+            }
+            findings.pass("discovery", reply.url() + " answers.");
+            return document;
+        } catch (IssuerException e) {
+            findings.fail("discovery", new Failure(Exit.UNREACHABLE, e.getMessage() + ".", cure));
+            return null;
+        }
+    }
+
+    private static String cureFor(IssuerReply reply) {
+        return reply.status() == 429 || reply.status() >= 500
+                ? "The issuer is overloaded or down. Try again in a minute."
+                : "Copy the issuer's URL from Security > API in Okta; it looks like https://example.okta.com/oauth2/default.";
+    }
+
+    private void name(Claims document) {
+        String announced = document.text("issuer");
+        if (!issuer.issuerUri().equals(announced)) {
+            findings.fail(
+                    "issuer",
+                    Failure.usage(
+                            "Discovery names " + Printable.quote(announced) + ", but the settings name "
+                                    + Printable.quote(issuer.issuerUri()) + ".",
+                            "Set the issuer to exactly what discovery names, or change the server's issuer mode in Okta."));
+        } else if (issuer.looksLikeOktaOrg()
+                && !setup.vouchesForItsTokens(issuer)
+                && (announced + "/oauth2/v1/keys").equals(document.text("jwks_uri"))) {
+            findings.fail(
+                    "issuer",
+                    Failure.usage(
+                            "This is Okta's org server, whose access tokens cannot be checked locally.",
+                            "Use a custom authorization server, such as " + announced
+                                    + "/oauth2/default, or set tokengate.introspection.mode=always."));
+        } else {
+            findings.pass("issuer", "Discovery names " + announced + ", as the settings do.");
+        }
+    }
+
+    private void keys(String url) {
+        List<VerificationKey> keys;
+        try {
+            keys = PublishedKeys.in(dated(setup.http().get(URI.create(url)))).keys();
+        } catch (IssuerException | IllegalArgumentException e) {
+            findings.fail("keys", new Failure(Exit.UNREACHABLE, e.getMessage() + ".", NETWORK));
+            return;
+        }
+        List<VerificationKey> strong =
+                keys.stream().filter(key -> !key.isWeak()).toList();
+        List<String> usable = strong.stream()
+                .filter(key -> !Collections.disjoint(Algorithms.suiting(key), issuer.jwsAlgorithms()))
+                .map(key -> Printable.quote(key.id()))
+                .toList();
+        if (strong.isEmpty()) {
+            findings.fail(
+                    "keys",
+                    Failure.usage("Every key is too weak: RSA keys need 2048 bits.", "Rotate the issuer's keys."));
+        } else if (usable.isEmpty()) {
+            List<String> offered = strong.stream()
+                    .flatMap(key -> Algorithms.suiting(key).stream().limit(1))
+                    .distinct()
+                    .toList();
+            findings.fail(
+                    "keys",
+                    Failure.usage(
+                            "No key is for " + issuer.jwsAlgorithms() + ".", "Set jws-algorithms to " + offered + "."));
+        } else {
+            findings.pass("keys", "For " + issuer.jwsAlgorithms() + ": " + String.join(", ", usable) + ".");
+        }
+    }
+
+    private void clock() {
+        if (clockAhead == null) {
+            findings.skip("clock", "No reply of the issuer gave its time.");
+            return;
+        }
+        Duration skew = setup.settings().clockSkew();
+        // The issuer's time has whole seconds, and was written a moment ago.
+        Duration apart = clockAhead.abs().minusSeconds(2);
+        String detail = apart.isNegative()
+                ? "This machine's clock agrees with the issuer's"
+                : "This machine's clock is " + Printable.span(clockAhead)
+                        + (clockAhead.isNegative() ? " ahead of" : " behind") + " the issuer's";
+        if (apart.compareTo(skew) > 0) {
+            findings.fail(
+                    "clock",
+                    Failure.usage(
+                            detail + "; tokengate.clock-skew allows " + Printable.span(skew) + ".",
+                            "Turn on time synchronisation (NTP)."));
+        } else {
+            findings.pass("clock", detail + ".");
+        }
+    }
+
+    private IssuerReply dated(IssuerReply reply) {
+        try {
+            String date = reply.headers().firstValue("Date").orElse("");
+            clockAhead =
+                    Duration.between(clock.instant(), DateTimeFormatter.RFC_1123_DATE_TIME.parse(date, Instant::from));
+        } catch (DateTimeParseException undated) {
+            // The clock step says so if no reply has a date.
+        }
+        return reply;
+    }
+}

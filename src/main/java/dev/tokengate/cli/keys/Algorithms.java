@@ -1,0 +1,46 @@
+package dev.tokengate.cli.keys;
+
+import com.nimbusds.jose.JWSAlgorithm;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.text.Printable;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** The algorithms that options may name, and which of them a key is for. */
+public final class Algorithms {
+    public static final List<String> HMAC = List.of("HS256", "HS384", "HS512");
+
+    private Algorithms() {}
+
+    /** @return the algorithm in its proper spelling */
+    public static String named(String name) {
+        String algorithm = name.toUpperCase(Locale.ROOT);
+        if (!HMAC.contains(algorithm) && !IssuerSettings.PUBLIC_KEY_ALGORITHMS.contains(algorithm)) {
+            throw Failure.usage(
+                    "--alg " + Printable.quote(name) + " is not supported.",
+                    "Choose RS, PS, ES or HS with 256, 384 or 512.");
+        }
+        return algorithm;
+    }
+
+    /** The usual one comes first. */
+    public static List<String> suiting(VerificationKey key) {
+        return Stream.concat(IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream(), HMAC.stream())
+                .filter(name -> key.suits(JWSAlgorithm.parse(name)))
+                .toList();
+    }
+
+    /** RFC 7518: a secret is at least as long as the hash. */
+    public static void requireLongEnough(byte[] secret, String hmac) {
+        int needed = Integer.parseInt(hmac.substring(2)) / 8;
+        if (secret.length < needed) {
+            throw Failure.usage(
+                    "The secret is too weak: it has " + secret.length + " bytes, and " + hmac + " needs " + needed
+                            + ".",
+                    "`tokengate secret` makes a strong one.");
+        }
+    }
+}

@@ -1,0 +1,65 @@
+package dev.tokengate.cli.keys;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import com.nimbusds.jose.JOSEObjectType;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.Payload;
+import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.util.Base64URL;
+import java.net.URI;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.text.ParseException;
+import java.time.Clock;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Makes DPoP proofs (RFC 9449). */
+public final class DpopKey {
+    private final SigningKey key;
+    private final Clock clock;
+
+    public DpopKey(Path file, Clock clock) {
+        this.key = SigningKey.read(file, null, false);
+        this.clock = clock;
+    }
+
+    String thumbprint() {
+        return SigningKey.thumbprint(key.jwk());
+    }
+
+    /** @param accessToken the token that the proof goes with; null at a token endpoint */
+    public String proof(String method, URI url, @Nullable String accessToken, @Nullable String nonce) {
+        Map<String, Object> claims = new LinkedHashMap<>();
+        claims.put("jti", UUID.randomUUID().toString());
+        claims.put("htm", method);
+        claims.put(
+                "htu",
+                url.getScheme() + "://" + url.getRawAuthority()
+                        + (url.getRawPath().isEmpty() ? "/" : url.getRawPath()));
+        claims.put("iat", clock.instant().getEpochSecond());
+        if (nonce != null) {
+            claims.put("nonce", nonce);
+        }
+        try {
+            if (accessToken != null) {
+                byte[] hash = MessageDigest.getInstance("SHA-256").digest(accessToken.getBytes(US_ASCII));
+                claims.put("ath", Base64URL.encode(hash).toString());
+            }
+            // Only what makes up the public key: members such as key_ops speak of the private one.
+            JWK publicKey =
+                    JWK.parse(new LinkedHashMap<String, Object>(key.jwk().getRequiredParams()));
+            JWSHeader header = key.header()
+                    .type(new JOSEObjectType("dpop+jwt"))
+                    .jwk(publicKey)
+                    .build();
+            return SigningKey.sign(header, new Payload(claims), key.signer());
+        } catch (NoSuchAlgorithmException | ParseException e) {
+            throw new IllegalStateException("SHA-256 is always there, and the key was read before", e);
+        }
+    }
+}

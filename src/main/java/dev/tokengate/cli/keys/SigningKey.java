@@ -1,0 +1,84 @@
+package dev.tokengate.cli.keys;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.JWSObject;
+import com.nimbusds.jose.JWSSigner;
+import com.nimbusds.jose.Payload;
+import com.nimbusds.jose.crypto.ECDSASigner;
+import com.nimbusds.jose.crypto.RSASSASigner;
+import com.nimbusds.jose.crypto.opts.AllowWeakRSAKey;
+import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.RSAKey;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.issuer.VerificationKey;
+import java.nio.file.Path;
+import java.text.ParseException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A private key from a file, with the one algorithm that it signs with. */
+public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
+    /** @param wanted null for the JWK's own algorithm, or else the usual one for its kind */
+    public static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak) {
+        JWK jwk = KeyFiles.privateKey(file);
+        try {
+            // A private JWK's key_ops say "sign", which is not how its public half is judged.
+            Map<String, Object> publicHalf = jwk.toPublicJWK().toJSONObject();
+            publicHalf.remove("key_ops");
+            VerificationKey kind = VerificationKey.ofPublic(JWK.parse(publicHalf));
+            if (kind.isWeak() && !allowWeak) {
+                throw Failure.usage(
+                        "The key in " + file + " is too weak: it has " + kind.rsaBits()
+                                + " bits, and RSA keys need 2048.",
+                        "`tokengate keygen` makes a strong one.");
+            }
+            List<String> suitable = Algorithms.suiting(kind);
+            if (suitable.isEmpty() || (wanted != null && !suitable.contains(wanted))) {
+                throw Failure.usage(
+                        "The key in " + file + " cannot sign with "
+                                + requireNonNullElse(wanted, "an RS, PS or ES algorithm") + ".",
+                        suitable.isEmpty() ? "" : "It suits " + String.join(", ", suitable) + ".");
+            }
+            JWSSigner signer = jwk instanceof RSAKey rsa
+                    ? new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()))
+                    : new ECDSASigner(jwk.toECKey());
+            return new SigningKey(jwk, JWSAlgorithm.parse(requireNonNullElse(wanted, suitable.get(0))), signer);
+        } catch (JOSEException | ParseException e) {
+            throw Failure.usage("The key in " + file + " cannot be used: " + e.getMessage() + ".", "");
+        }
+    }
+
+    /** RFC 7638. */
+    public static String thumbprint(JWK key) {
+        try {
+            return key.computeThumbprint().toString();
+        } catch (JOSEException e) {
+            throw new IllegalStateException("SHA-256 is not available", e);
+        }
+    }
+
+    public static String sign(JWSHeader header, Payload payload, JWSSigner signer) {
+        JWSObject token = new JWSObject(header, payload);
+        try {
+            token.sign(signer);
+        } catch (JOSEException e) {
+            throw Failure.usage("The key cannot sign with " + header.getAlgorithm() + ": " + e.getMessage() + ".", "");
+        }
+        return token.serialize();
+    }
+
+    public JWSHeader.Builder header() {
+        return new JWSHeader.Builder(algorithm);
+    }
+
+    @Override
+    public String toString() {
+        return "SigningKey[" + algorithm + ", key hidden]";
+    }
+}

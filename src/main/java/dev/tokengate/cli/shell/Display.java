@@ -1,0 +1,54 @@
+package dev.tokengate.cli.shell;
+
+import dev.tokengate.cli.shell.Shell.Style;
+import dev.tokengate.text.Printable;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.Report;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+
+/** Tokens and verdicts, laid out for a person. */
+public final class Display {
+    private Display() {}
+
+    public static void token(Shell shell, Map<String, Object> header, Map<String, Object> claims, Instant now) {
+        shell.print(Style.BOLD, "Header", "");
+        JsonText.print(shell, header);
+        shell.print(Style.BOLD, "Claims", "");
+        JsonText.print(shell, claims);
+        times(shell, new Claims(claims), now);
+    }
+
+    public static void times(Shell shell, Claims claims, Instant now) {
+        time(shell, claims, now, "auth_time", "signed in %s ago", "signed in %s from now");
+        time(shell, claims, now, "iat", "issued %s ago", "issued %s from now");
+        time(shell, claims, now, "nbf", "began %s ago", "begins in %s");
+        time(shell, claims, now, "exp", "expired %s ago", "expires in %s");
+    }
+
+    private static void time(Shell shell, Claims claims, Instant now, String name, String past, String future) {
+        Instant time = claims.time(name);
+        if (time != null) {
+            String span = Printable.span(Duration.between(time, now));
+            shell.print(
+                    Style.BOLD,
+                    "%-10s".formatted(name),
+                    time + "  " + (time.isAfter(now) ? future : past).replace("%s", span));
+        } else if (claims.has(name)) {
+            shell.print(Style.BOLD, "%-10s".formatted(name), "is not a number of seconds since 1970");
+        }
+    }
+
+    public static void check(Shell shell, Report.Line line) {
+        Style style = switch (line.result()) {
+            case PASSED -> Style.GREEN;
+            case FAILED -> Style.RED;
+            case SKIPPED -> Style.FAINT;
+        };
+        shell.print(style, "%-7s".formatted(line.result().code()), "  %-10s  %s".formatted(line.name(), line.detail()));
+        if (line.hint() != null) {
+            shell.print(" ".repeat(21) + line.hint());
+        }
+    }
+}

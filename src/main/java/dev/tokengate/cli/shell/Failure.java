@@ -1,0 +1,76 @@
+package dev.tokengate.cli.shell;
+
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.token.RefusedException;
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Path;
+
+/** Why a command cannot go on, and what to do about it. */
+public final class Failure extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    private final Exit exit;
+    private final String problem;
+    private final String cure;
+
+    /** @param cure empty where there is none to give */
+    public Failure(Exit exit, String problem, String cure) {
+        super(problem, null, false, false);
+        this.exit = exit;
+        this.problem = problem;
+        this.cure = cure;
+    }
+
+    public static Failure usage(String problem, String cure) {
+        return new Failure(Exit.USAGE, problem, cure);
+    }
+
+    public static Failure secretInFlag(String flag) {
+        return usage(
+                flag + " would show a secret in the process list and the shell's history.",
+                "Put it in the environment or .env, or use --secret-file.");
+    }
+
+    public static Failure cannotWrite(Path file, IOException cause) {
+        String why = cause instanceof java.nio.file.AccessDeniedException
+                ? "this user may not write there"
+                : cause instanceof FileAlreadyExistsException exists
+                        ? exists.getFile() + " is in the way"
+                        : cause.getMessage();
+        return usage(file + " cannot be written: " + why + ".", "");
+    }
+
+    public static Failure of(Exception thrown) {
+        if (thrown instanceof Failure failure) {
+            return failure;
+        }
+        if (thrown instanceof IssuerException) {
+            return new Failure(Exit.UNREACHABLE, "The issuer cannot be used: " + thrown.getMessage() + ".", "");
+        }
+        if (thrown instanceof RefusedException refused) {
+            return new Failure(Exit.REFUSED, refused.refusal().detail(), "");
+        }
+        SettingsException setting = SettingsException.within(thrown);
+        return setting != null
+                ? usage(String.valueOf(setting.getMessage()), setting.cure())
+                : usage("The command failed unexpectedly: " + thrown + ".", "");
+    }
+
+    public Exit exit() {
+        return exit;
+    }
+
+    public String problem() {
+        return problem;
+    }
+
+    public String cure() {
+        return cure;
+    }
+
+    public String sentences() {
+        return (problem + " " + cure).strip();
+    }
+}

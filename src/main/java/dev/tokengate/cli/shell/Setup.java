@@ -1,0 +1,149 @@
+package dev.tokengate.cli.shell;
+
+import dev.tokengate.issuer.IssuerClient;
+import dev.tokengate.settings.DotEnv;
+import dev.tokengate.settings.HttpSettings;
+import dev.tokengate.settings.IntrospectionSettings;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.settings.Variables;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.boot.support.SpringApplicationJsonEnvironmentPostProcessor;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.SimpleCommandLinePropertySource;
+import org.springframework.core.env.StandardEnvironment;
+
+/** The settings that a server started here would have. Nothing is read until a command asks. */
+public final class Setup {
+    private final Shell shell;
+    private final List<String> arguments;
+    private @Nullable ConfigurableEnvironment environment;
+    private @Nullable Settings settings;
+    private @Nullable TrustSettings trust;
+    private @Nullable IssuerClient http;
+
+    /** @param arguments of the form {@code --name=value} */
+    public Setup(Shell shell, List<String> arguments) {
+        this.shell = shell;
+        this.arguments = arguments;
+    }
+
+    public Settings settings() {
+        if (settings == null) {
+            settings = new SettingsReader(environment()).settings();
+        }
+        return settings;
+    }
+
+    public TrustSettings trust() {
+        if (trust == null) {
+            trust = new SettingsReader(environment()).trust(settings());
+        }
+        return trust;
+    }
+
+    public IssuerClient http() {
+        if (http == null) {
+            HttpSettings wanted = settings().http();
+            http = new IssuerClient(wanted, wanted.sslBundle() == null ? null : trust().sslBundle());
+        }
+        return http;
+    }
+
+    /** The variable SCOPE, which only the command line reads. */
+    public List<String> scopes() {
+        return Scopes.in(List.of(environment().getProperty("SCOPE", "")));
+    }
+
+    /** @param named the value of --issuer, or null for the main issuer */
+    public IssuerSettings issuer(@Nullable String named) {
+        for (IssuerSettings issuer : trust().issuers()) {
+            if (named == null || issuer.issuerUri().equals(named)) {
+                return issuer;
+            }
+        }
+        if (named == null) {
+            throw Failure.usage(
+                    "No issuer is set.",
+                    "Set ISSUER in .env or give --issuer, such as https://example.okta.com/oauth2/default.");
+        }
+        url("--issuer", named);
+        return new IssuerSettings(named, trust().audiences(), List.of("RS256"), null, null);
+    }
+
+    /** Whether the server takes this issuer's word for its tokens, because it has no key to check them with. */
+    public boolean vouchesForItsTokens(IssuerSettings issuer) {
+        return settings().introspection().mode() == IntrospectionSettings.Mode.ALWAYS && issuer.looksLikeOktaOrg();
+    }
+
+    /** The value of an option that names something to call. */
+    public URI url(String option, String value) {
+        try {
+            URI url = new URI(value);
+            if (settings().http().permits(url)) {
+                return url;
+            }
+        } catch (URISyntaxException e) {
+            throw Failure.usage(option + " is not a URL.", "Write it in full, with your own host and no spaces.");
+        }
+        throw Failure.usage(
+                option + " is not an https URL.", "Plain http needs loopback, or tokengate.http.allow-insecure=true.");
+    }
+
+    private ConfigurableEnvironment environment() {
+        if (environment == null) {
+            environment = Sources.load(shell, arguments);
+        }
+        return environment;
+    }
+
+    /** A class of its own, so that a command without settings loads nothing of Spring. */
+    private static final class Sources {
+        static ConfigurableEnvironment load(Shell shell, List<String> arguments) {
+            for (String argument : arguments) {
+                String name = argument.substring(0, argument.indexOf('='));
+                if (name.matches("(?i).*(secret|password)")) {
+                    throw Failure.secretInFlag(name);
+                }
+            }
+            Map<String, Object> variables = Map.copyOf(shell.variables());
+            StandardEnvironment environment = new StandardEnvironment() {
+                @Override
+                public Map<String, Object> getSystemEnvironment() {
+                    return variables;
+                }
+            };
+            environment
+                    .getPropertySources()
+                    .addFirst(new SimpleCommandLinePropertySource(arguments.toArray(String[]::new)));
+            ConfigurationPropertySources.attach(environment);
+            try {
+                if (environment.containsProperty("spring.application.json")) {
+                    new SpringApplicationJsonEnvironmentPostProcessor()
+                            .postProcessEnvironment(environment, new SpringApplication());
+                }
+                Variables.addTo(environment, shell.folder().resolve(DotEnv.FILE));
+                ConfigDataEnvironmentPostProcessor.applyTo(environment);
+            } catch (RuntimeException e) {
+                if (SettingsException.within(e) != null) {
+                    throw e;
+                }
+                // Later lines may quote the file.
+                String cause =
+                        String.valueOf(e.getMessage()).lines().findFirst().orElse("");
+                throw Failure.usage("The settings cannot be read: " + cause + ".", "");
+            }
+            return environment;
+        }
+    }
+}

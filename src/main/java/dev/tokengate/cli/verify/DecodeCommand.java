@@ -1,0 +1,49 @@
+package dev.tokengate.cli.verify;
+
+import dev.tokengate.cli.shell.TokenText;
+import dev.tokengate.cli.shell.Display;
+import dev.tokengate.cli.shell.JsonText;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.TokenArgument;
+import dev.tokengate.token.ParsedToken;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "decode",
+        description = "Shows what a token says, without checking it.",
+        footer = {"  tokengate decode \"$TOKEN\"", "  tokengate token | tokengate decode --json | jq .claims"})
+public final class DecodeCommand implements Runnable {
+    private final Shell shell;
+
+    @Mixin
+    private final TokenArgument argument = new TokenArgument();
+
+    @Option(names = "--json", description = "Print header and claims as one JSON object.")
+    private boolean json;
+
+    public DecodeCommand(Shell shell) {
+        this.shell = shell;
+    }
+
+    @Override
+    public void run() {
+        ParsedToken token = ParsedToken.parse(argument.read(shell, TokenText.ACCESS));
+        if (json) {
+            Map<String, Object> parts = new LinkedHashMap<>();
+            parts.put("verified", false);
+            parts.put("header", token.header());
+            parts.put("claims", token.claims());
+            JsonText.print(shell, parts);
+        } else {
+            shell.print(
+                    Shell.Style.YELLOW,
+                    "UNVERIFIED",
+                    ": anyone could have written this. `tokengate verify` checks it.");
+            Display.token(shell, token.header(), token.claims(), shell.clock().instant());
+        }
+    }
+}

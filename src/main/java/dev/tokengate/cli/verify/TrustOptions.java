@@ -1,0 +1,200 @@
+package dev.tokengate.cli.verify;
+
+import dev.tokengate.cli.shell.TokenText;
+import static java.util.Objects.requireNonNull;
+
+import com.nimbusds.jose.JOSEException;
+import dev.tokengate.cli.keys.Algorithms;
+import dev.tokengate.cli.keys.KeyFiles;
+import dev.tokengate.cli.keys.PublishedKeys;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.issuer.FixedKeys;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.token.Policy;
+import dev.tokengate.token.TrustedIssuer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What {@code verify} holds a token to: the server's settings, or a key of the user's own. */
+final class TrustOptions {
+    private static final int LONGEST_HASH_BYTES = 64;
+
+    @Option(names = "--key", paramLabel = "FILE", description = "A public key: PEM, certificate, JWK or JWKS.")
+    private @Nullable Path keyFile;
+
+    @Option(names = "--secret-file", paramLabel = "FILE", description = "An HMAC secret.")
+    private @Nullable Path secretFile;
+
+    @Option(names = "--jwks-url", paramLabel = "URL", description = "A key set to fetch.")
+    private @Nullable String keysUrl;
+
+    @Option(names = "--issuer", paramLabel = "URL", description = "The issuer to expect.")
+    private @Nullable String issuer;
+
+    @Option(names = "--audience", paramLabel = "AUDIENCE", description = "An audience to accept. May be repeated.")
+    private List<String> audiences = new ArrayList<>();
+
+    @Option(names = "--client-id", paramLabel = "ID", description = "The client that the token must belong to.")
+    private @Nullable String clientId;
+
+    @Option(
+            names = "--alg",
+            paramLabel = "ALG",
+            split = ",",
+            description = "Default: from the settings, or the usual one for your key.")
+    private List<String> algorithmNames = new ArrayList<>();
+
+    @Option(names = "--id-token", description = "Check an ID token, whose audience is the client id.")
+    private boolean idToken;
+
+    @Option(names = "--nonce", paramLabel = "NONCE", description = "The nonce that the ID token must carry.")
+    private @Nullable String nonce;
+
+    @Option(names = "--allow-weak-key", description = "Accept a short RSA key or secret of your own.")
+    private boolean allowWeakKey;
+
+    /** Refuses options that cannot go together, before anything waits for a token. */
+    void validate() {
+        if (Stream.of(keyFile, secretFile, keysUrl).filter(Objects::nonNull).count() > 1) {
+            throw Failure.usage("Only one of --key, --secret-file and --jwks-url can be given.", "");
+        }
+        if (nonce != null && !idToken) {
+            throw Failure.usage("--nonce is for ID tokens.", "Add --id-token.");
+        }
+        if (idToken && !audiences.isEmpty()) {
+            throw Failure.usage(
+                    "The audience of an ID token is the client id.", "Give --client-id instead of --audience.");
+        }
+        if (allowWeakKey && !hasOwnKey()) {
+            throw Failure.usage("--allow-weak-key is for a key of your own; the server never accepts a weak one.", "");
+        }
+    }
+
+    boolean hasOwnKey() {
+        return keyFile != null || secretFile != null || keysUrl != null;
+    }
+
+    String member() {
+        return idToken ? "id_token" : TokenText.ACCESS;
+    }
+
+    Policy policy(Setup setup, List<TrustedIssuer> issuers) {
+        Settings settings = setup.settings();
+        List<String> clients = idToken || clientId != null
+                ? List.of(client(setup))
+                : hasOwnKey() ? List.of() : settings.allowedClients();
+        return new Policy(
+                idToken ? Policy.Kind.ID : Policy.Kind.ACCESS,
+                issuers,
+                clients,
+                settings.clockSkew(),
+                settings.groupsClaim(),
+                null,
+                nonce,
+                allowWeakKey);
+    }
+
+    TrustedIssuer ownKey(Setup setup) throws IssuerException, JOSEException {
+        List<VerificationKey> keys = ownKeys(setup);
+        List<String> algorithms = algorithms();
+        for (String algorithm : algorithms) {
+            if (keys.stream().noneMatch(key -> Algorithms.suiting(key).contains(algorithm))) {
+                throw Failure.usage(
+                        "The key is not one for " + algorithm + ".",
+                        Algorithms.HMAC.contains(algorithm) ? "A public key is never taken as an HMAC secret." : "");
+            }
+        }
+        List<String> usual = keys.stream()
+                .flatMap(key -> Algorithms.suiting(key).stream().limit(1))
+                .distinct()
+                .toList();
+        List<String> expected = audiences(setup, List.of());
+        return TrustedIssuer.withOwnKey(
+                issuer,
+                expected.isEmpty() ? null : expected,
+                algorithms.isEmpty() ? usual : algorithms,
+                new FixedKeys(keys));
+    }
+
+    /** The issuers of the settings, with what the options change. */
+    TrustSettings configured(Setup setup) {
+        TrustSettings trust = setup.trust();
+        List<String> pinned = algorithms().stream()
+                .filter(name -> !Algorithms.HMAC.contains(name))
+                .toList();
+        List<IssuerSettings> issuers;
+        if (LocalIssuer.NAME.equals(issuer) || (pinned.isEmpty() && !algorithmNames.isEmpty())) {
+            issuers = new ArrayList<>();
+        } else {
+            issuers = issuer != null || idToken ? List.of(setup.issuer(issuer)) : trust.issuers();
+        }
+        return new TrustSettings(
+                issuers.stream()
+                        .map(each -> new IssuerSettings(
+                                each.issuerUri(),
+                                audiences(setup, each.audiences()),
+                                pinned.isEmpty() ? each.jwsAlgorithms() : pinned,
+                                each.jwkSetUri(),
+                                each.publicKeyLocation()))
+                        .toList(),
+                audiences(setup, trust.audiences()),
+                trust.local(),
+                trust.sslBundle());
+    }
+
+    /** Local tokens may leave out iss and aud, which must not get one past an option that demands otherwise. */
+    boolean admitsLocalTokens() {
+        return !idToken
+                && (issuer == null || issuer.equals(LocalIssuer.NAME))
+                && (algorithmNames.isEmpty() || algorithms().contains("HS256"));
+    }
+
+    private List<VerificationKey> ownKeys(Setup setup) throws IssuerException, JOSEException {
+        if (keyFile != null) {
+            return KeyFiles.publicKeys(keyFile);
+        }
+        if (keysUrl != null) {
+            return PublishedKeys.in(setup.http().get(setup.url("--jwks-url", keysUrl)))
+                    .keys();
+        }
+        byte[] secret = KeyFiles.hmacSecret(requireNonNull(secretFile));
+        if (!allowWeakKey) {
+            Stream.concat(Stream.of("HS256"), algorithms().stream().filter(Algorithms.HMAC::contains))
+                    .forEach(algorithm -> Algorithms.requireLongEnough(secret, algorithm));
+        }
+        // Nimbus refuses a short secret. HMAC itself pads one with zeros, so this is the same key.
+        return List.of(VerificationKey.ofSecret(Arrays.copyOf(secret, Math.max(secret.length, LONGEST_HASH_BYTES))));
+    }
+
+    private List<String> algorithms() {
+        return algorithmNames.stream().map(Algorithms::named).toList();
+    }
+
+    private List<String> audiences(Setup setup, List<String> otherwise) {
+        if (idToken) {
+            return List.of(client(setup));
+        }
+        return audiences.isEmpty() ? otherwise : audiences;
+    }
+
+    private String client(Setup setup) {
+        String id = clientId != null ? clientId : setup.settings().client().id();
+        if (id == null) {
+            throw Failure.usage(
+                    "An ID token is checked against its client's id.", "Set CLIENT_ID or give --client-id.");
+        }
+        return id;
+    }
+}

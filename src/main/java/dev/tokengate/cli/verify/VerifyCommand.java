@@ -1,0 +1,198 @@
+package dev.tokengate.cli.verify;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.nimbusds.jose.JOSEException;
+import dev.tokengate.cli.keys.KeyFiles;
+import dev.tokengate.cli.keys.SigningKey;
+import dev.tokengate.cli.shell.Display;
+import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.JsonText;
+import dev.tokengate.cli.shell.Scopes;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.TokenArgument;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.issuer.Issuers;
+import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.text.Printable;
+import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.Policy;
+import dev.tokengate.token.Presentation;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.Report;
+import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.TrustedIssuer;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeParseException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tools.jackson.databind.json.JsonMapper;
+
+@Command(
+        name = "verify",
+        description = "Runs the server's checks on a token, and says why it fails.",
+        footer = {
+            "  tokengate token | tokengate verify --scope orders:read",
+            "  tokengate verify --key public.pem \"$TOKEN\"",
+            "  tokengate verify --at 2026-01-31T12:00:00Z < token.txt",
+            "  tokengate verify --id-token --nonce \"$NONCE\" \"$ID_TOKEN\""
+        })
+public final class VerifyCommand implements Callable<Integer> {
+    private static final String LOCAL_ONLY = "Only a server in the profile local accepts this token.";
+
+    private final Shell shell;
+    private final Setup setup;
+
+    @Mixin
+    private final TokenArgument argument = new TokenArgument();
+
+    @Mixin
+    private final TrustOptions trust = new TrustOptions();
+
+    @Option(names = "--scope", paramLabel = "SCOPE", description = "A scope that the token must have. May be repeated.")
+    private List<String> scopes = new ArrayList<>();
+
+    @Option(names = "--dpop-key", paramLabel = "FILE", description = "The key that the token must be bound to.")
+    private @Nullable Path dpopKey;
+
+    @Option(names = "--at", paramLabel = "TIME", description = "Judge as of this time: ISO 8601 or epoch seconds.")
+    private @Nullable String at;
+
+    @Option(names = "--json", description = "Print the Report, as POST /api/tokens/verify gives it.")
+    private boolean json;
+
+    public VerifyCommand(Shell shell, Setup setup) {
+        this.shell = shell;
+        this.setup = setup;
+    }
+
+    @Override
+    public Integer call() throws IssuerException, JOSEException {
+        trust.validate();
+        if (!scopes.isEmpty() && Scopes.in(scopes).isEmpty()) {
+            throw Failure.usage("--scope is empty.", "Is the variable that should hold it set?");
+        }
+        Clock clock = at == null ? shell.clock() : Clock.fixed(instant(at), ZoneOffset.UTC);
+        String token = argument.read(shell, trust.member());
+        Verdict verdict = trust.hasOwnKey() ? byOwnKey(token, clock) : bySettings(token, clock);
+        if (dpopKey != null) {
+            verdict.requireProofKey(SigningKey.thumbprint(KeyFiles.anyKey(dpopKey)));
+        } else if (verdict.claims().proofKey() != null) {
+            verdict.addHint("binding", "--dpop-key judges it as sent with a proof.");
+        }
+        if (!scopes.isEmpty()) {
+            verdict.requireScopes(Scopes.in(scopes));
+        }
+        Report report = verdict.report();
+        if (json) {
+            JsonText.print(shell, JsonMapper.shared().convertValue(report, Map.class));
+        } else {
+            show(report, clock.instant());
+        }
+        Reason reason = report.reason();
+        return (reason == null ? Exit.FINE : reason.isOutage() ? Exit.UNREACHABLE : Exit.REFUSED).code();
+    }
+
+    private Verdict byOwnKey(String token, Clock clock) throws IssuerException, JOSEException {
+        Verdict verdict = judge(token, new TokenDecoder(trust.policy(setup, List.of(trust.ownKey(setup))), clock));
+        verdict.speakOfOptions();
+        return verdict;
+    }
+
+    private Verdict bySettings(String token, Clock clock) {
+        TrustSettings configured = trust.configured(setup);
+        try (Issuers issuers = new Issuers(setup.settings(), configured, setup.http(), shell.clock())) {
+            List<TrustedIssuer> trusted = new ArrayList<>(
+                    issuers.all().stream().map(TrustedIssuer::of).toList());
+            // Outside its profile the secret does nothing, so it has no say in the verdict on an issuer's token.
+            boolean hmac = claimsHs256(token);
+            boolean local = (configured.local() || hmac || trusted.isEmpty())
+                    && trust.admitsLocalTokens()
+                    && LocalIssuer.hasSecret(setup.settings());
+            if (local) {
+                trusted.add(LocalIssuer.open(setup.settings(), configured).trusted());
+            } else if (trusted.isEmpty()) {
+                throw Failure.usage(
+                        "There is no issuer or local secret to check the token against.",
+                        "Set ISSUER or SECRET in .env, or give --key, --secret-file or --jwks-url.");
+            }
+            Policy policy = trust.policy(setup, trusted);
+            // Options can name another issuer, and the server's client secret is not for that one.
+            boolean asServer = policy.kind() == Policy.Kind.ACCESS && configured.equals(setup.trust());
+            Verdict verdict = judge(
+                    token,
+                    asServer
+                            ? TokenDecoder.introspecting(policy, setup.settings(), issuers.all(), setup.http(), clock)
+                            : new TokenDecoder(policy, clock));
+            if (local && hmac && verdict.passed("signature")) {
+                verdict.addHint("issuer", LOCAL_ONLY);
+            } else {
+                verdict.compareClient(setup.settings().client().id());
+            }
+            return verdict;
+        }
+    }
+
+    private Verdict judge(String token, TokenDecoder decoder) {
+        return new Verdict(decoder.report(token, dpopKey == null ? Presentation.BEARER : Presentation.WITH_PROOF));
+    }
+
+    private static boolean claimsHs256(String token) {
+        try {
+            return "HS256".equals(ParsedToken.parse(token).header().get("alg"));
+        } catch (RefusedException unreadable) {
+            return false;
+        }
+    }
+
+    private void show(Report report, Instant now) {
+        if (report.claims() != null) {
+            Display.token(shell, requireNonNullElse(report.header(), Map.of()), report.claims(), now);
+            shell.print("");
+        }
+        report.checks().forEach(line -> Display.check(shell, line));
+        shell.print("");
+        Reason reason = report.reason();
+        if (reason == null) {
+            boolean local = report.checks().stream().anyMatch(line -> LOCAL_ONLY.equals(line.hint()));
+            shell.print(
+                    Shell.Style.GREEN,
+                    "VALID",
+                    (at == null ? "" : " at " + now) + (local ? " in the profile local" : ""));
+        } else if (reason.isOutage()) {
+            shell.print(Shell.Style.YELLOW, "NOT CHECKED", ": " + reason.code());
+        } else {
+            shell.print(Shell.Style.RED, "REFUSED", ": " + reason.code());
+        }
+    }
+
+    private static Instant instant(String text) {
+        try {
+            // Eleven digits reach the year 5138; more are milliseconds.
+            if (text.matches("\\d{1,11}")) {
+                return Instant.ofEpochSecond(Long.parseLong(text));
+            }
+            return OffsetDateTime.parse(
+                            text.matches("\\d{4}-\\d\\d-\\d\\d") ? text + "T00:00Z" : text.replace(' ', 'T'))
+                    .toInstant();
+        } catch (DateTimeParseException e) {
+            throw Failure.usage(
+                    "--at " + Printable.quote(text) + " is not a time.",
+                    "Give seconds since 1970, or ISO 8601 with a zone, such as 2026-01-31T12:00:00Z.");
+        }
+    }
+}

@@ -1,0 +1,61 @@
+package dev.tokengate.credential;
+
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import jakarta.servlet.http.HttpServletRequest;
+import java.util.Enumeration;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.security.oauth2.jwt.JwtException;
+
+/** A request's one Authorization header. */
+public record AuthorizationHeader(String value) {
+    /** Null when there is none. */
+    static @Nullable AuthorizationHeader find(HttpServletRequest request) {
+        Enumeration<String> headers = request.getHeaders(HttpHeaders.AUTHORIZATION);
+        String first = headers.hasMoreElements() ? headers.nextElement() : null;
+        if (headers.hasMoreElements()) {
+            throw new Refusal(Reason.REQUEST_INVALID, "The request has more than one Authorization header.")
+                    .toException();
+        }
+        return first == null ? null : new AuthorizationHeader(first);
+    }
+
+    public static AuthorizationHeader of(HttpServletRequest request) {
+        AuthorizationHeader header = find(request);
+        if (header == null) {
+            throw missing("The request has no Authorization header.");
+        }
+        return header;
+    }
+
+    boolean hasScheme(String scheme) {
+        int length = scheme.length();
+        return value.regionMatches(true, 0, scheme, 0, length)
+                && (value.length() == length || value.charAt(length) == ' ');
+    }
+
+    public String tokenAfter(String scheme) {
+        if (!hasScheme(scheme)) {
+            throw missing("The Authorization header must start with the word " + scheme + " and a space.");
+        }
+        int start = scheme.length();
+        while (start < value.length() && value.charAt(start) == ' ') {
+            start++;
+        }
+        String token = value.substring(start).strip();
+        if (token.isEmpty()) {
+            throw missing("The token in the Authorization header is empty. Is the variable that should hold it set?");
+        }
+        return token;
+    }
+
+    private static JwtException missing(String detail) {
+        return new Refusal(Reason.TOKEN_MISSING, detail).toException();
+    }
+
+    @Override
+    public String toString() {
+        return "AuthorizationHeader[hidden]";
+    }
+}

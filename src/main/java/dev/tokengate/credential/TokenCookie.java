@@ -1,0 +1,122 @@
+package dev.tokengate.credential;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.access.CallerAuthentication;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.VerifiedJwt;
+import jakarta.servlet.http.Cookie;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.security.MessageDigest;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.ResponseCookie;
+import org.springframework.security.crypto.keygen.KeyGenerators;
+import org.springframework.stereotype.Component;
+
+/** The token in a cookie that scripts cannot read, and the defence against forged requests that a cookie needs. */
+@Component
+public final class TokenCookie {
+    public static final String CSRF_HEADER = "X-XSRF-TOKEN";
+
+    private static final String NAME = "__Host-access_token";
+    private static final String CSRF_NAME = "XSRF-TOKEN";
+    private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS");
+
+    /** Browsers silently drop a cookie whose name and value are longer. */
+    private static final int MAX_BYTES = 4096;
+
+    private final boolean enabled;
+    private final Clock clock;
+
+    TokenCookie(Settings settings, Clock clock) {
+        this.enabled = settings.cookie().enabled();
+        this.clock = clock;
+    }
+
+    /** Null when there is none, or cookies are off. */
+    @Nullable
+    String tokenIn(HttpServletRequest request) {
+        List<String> tokens = enabled ? values(request, NAME) : List.of();
+        if (tokens.size() > 1) {
+            throw new Refusal(Reason.REQUEST_INVALID, "The request has more than one token cookie.").toException();
+        }
+        return tokens.isEmpty() ? null : tokens.get(0);
+    }
+
+    /** Another origin can make a browser send the cookie, but can neither read the value nor add the header. */
+    public void requireCsrfProof(HttpServletRequest request, Target target) {
+        if (SAFE_METHODS.contains(target.method())) {
+            return;
+        }
+        byte[] sent = requireNonNullElse(request.getHeader(CSRF_HEADER), "").getBytes(UTF_8);
+        if (values(request, CSRF_NAME).stream()
+                .noneMatch(value -> MessageDigest.isEqual(sent, value.getBytes(UTF_8)))) {
+            throw new Refusal(
+                            Reason.CSRF_FAILED,
+                            "A request that changes something with the cookie needs the XSRF-TOKEN cookie's value in X-XSRF-TOKEN.")
+                    .toException();
+        }
+    }
+
+    /** Moves the request's bearer token into the cookie. */
+    public void set(HttpServletRequest request, HttpServletResponse response) {
+        VerifiedJwt token = requireNonNull(CallerAuthentication.current());
+        Credential.Kind kind = Credential.in(request, this).kind();
+        if (kind == Credential.Kind.DPOP) {
+            throw new Refusal(Reason.PROOF_REQUIRED, "A token that is bound to a DPoP key cannot be kept in a cookie.")
+                    .toException();
+        }
+        if (kind == Credential.Kind.COOKIE) {
+            throw new Refusal(Reason.TOKEN_MISSING, "A session starts with a token in the Authorization header.")
+                    .toException();
+        }
+        if (NAME.length() + 1 + token.getTokenValue().length() > MAX_BYTES) {
+            throw new Refusal(
+                            Reason.TOKEN_TOO_LARGE,
+                            "The token is too large for a cookie, which holds 4 KiB. Trim its claims, or send it as Bearer.")
+                    .toException();
+        }
+        long secondsLeft = Math.max(
+                0, Duration.between(clock.instant(), token.caller().expiresAt()).toSeconds());
+        String csrf = HexFormat.of().formatHex(KeyGenerators.secureRandom(16).generateKey());
+        write(response, token.getTokenValue(), csrf, secondsLeft);
+        // A page on a sibling host cannot read this host's cookies.
+        response.setHeader(CSRF_HEADER, csrf);
+    }
+
+    public void clear(HttpServletResponse response) {
+        if (enabled) {
+            write(response, "", "", 0);
+        }
+    }
+
+    private static void write(HttpServletResponse response, String token, String csrf, long seconds) {
+        Stream.of(ResponseCookie.from(NAME, token).httpOnly(true), ResponseCookie.from(CSRF_NAME, csrf))
+                .map(cookie -> cookie.secure(true)
+                        .sameSite("Strict")
+                        .path("/")
+                        .maxAge(seconds)
+                        .build())
+                .forEach(cookie -> response.addHeader(HttpHeaders.SET_COOKIE, cookie.toString()));
+    }
+
+    private static List<String> values(HttpServletRequest request, String name) {
+        return Stream.of(requireNonNullElse(request.getCookies(), new Cookie[0]))
+                .filter(cookie ->
+                        cookie.getName().equals(name) && !cookie.getValue().isEmpty())
+                .map(Cookie::getValue)
+                .toList();
+    }
+}

@@ -1,0 +1,90 @@
+package dev.tokengate.revocation.hooks;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.access.MaxBody;
+import dev.tokengate.access.Public;
+import dev.tokengate.credential.AuthorizationHeader;
+import dev.tokengate.revocation.Revocations;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.WhenSet;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import jakarta.servlet.http.HttpServletRequest;
+import java.security.MessageDigest;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Map;
+import org.slf4j.LoggerFactory;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.security.core.token.Sha512DigestUtils;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.ModelAttribute;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestHeader;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.ResponseStatus;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+import tools.jackson.databind.JsonNode;
+
+/** Okta's event hook. */
+@RestController
+@RequestMapping("/hooks/okta/events")
+@WhenSet(WhenSet.Choice.EVENT_HOOK)
+class EventHookController {
+    private static final int STRONG_SECRET_LENGTH = 16;
+
+    private final byte[] secretDigest;
+    private final OktaEvents events;
+    private final Revocations revocations;
+    private final Clock clock;
+
+    EventHookController(Settings settings, Revocations revocations, Clock clock) {
+        String secret = requireNonNull(settings.hooks().okta().secret());
+        if (secret.length() < STRONG_SECRET_LENGTH) {
+            LoggerFactory.getLogger(EventHookController.class)
+                    .warn("tokengate.hooks.okta.secret is short. Whoever guesses it can sign anyone out.");
+        }
+        this.secretDigest = Sha512DigestUtils.sha(secret);
+        this.events = new OktaEvents(settings.hooks().okta().extraEvents(), settings.clockSkew());
+        this.revocations = revocations;
+        this.clock = clock;
+    }
+
+    /** Spring calls this before it reads a handler's body. Comparing digests hides even the secret's length. */
+    @ModelAttribute
+    void authenticate(HttpServletRequest request) {
+        String sent = AuthorizationHeader.of(request).value();
+        if (!MessageDigest.isEqual(secretDigest, Sha512DigestUtils.sha(sent))) {
+            throw new Refusal(
+                            Reason.SIGNATURE_INVALID,
+                            "The Authorization header is not the hook's secret.",
+                            "It must equal tokengate.hooks.okta.secret, with any prefix such as Basic.")
+                    .toException();
+        }
+    }
+
+    @GetMapping(produces = MediaType.APPLICATION_JSON_VALUE)
+    @Public
+    Map<String, String> verify(@RequestHeader("X-Okta-Verification-Challenge") String challenge) {
+        return Map.of("verification", challenge);
+    }
+
+    @PostMapping
+    @Public
+    @MaxBody(kibibytes = 4096)
+    @ResponseStatus(HttpStatus.NO_CONTENT)
+    void receive(@RequestBody JsonNode delivery) {
+        JsonNode batch = delivery.path("data").path("events");
+        if (!batch.isArray()) {
+            throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "The body needs a list at data.events.");
+        }
+        Instant now = clock.instant();
+        revocations.add(batch.valueStream()
+                .flatMap(event -> events.cutOffs(event, now).stream())
+                .toList());
+    }
+}

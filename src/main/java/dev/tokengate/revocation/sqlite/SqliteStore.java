@@ -1,0 +1,146 @@
+package dev.tokengate.revocation.sqlite;
+
+import dev.tokengate.revocation.Target;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tokengate.revocation.Denylist;
+import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.Kind;
+import dev.tokengate.revocation.Store;
+import java.nio.file.Path;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** The embedded store. No other server writes to it, so memory mirrors it and merging can happen there. */
+public final class SqliteStore implements Store, AutoCloseable {
+    private static final String DELETE = "DELETE FROM entries WHERE kind = ? AND issuer = ? AND value = ?";
+    private static final String REPLACE =
+            "REPLACE INTO entries VALUES (?, ?, ?, nullif(?, %1$s), nullif(?, %1$s), ?, ?, ?)"
+                    .formatted(Entry.UNLIMITED);
+    private static final String SELECT =
+            "SELECT kind, issuer, value, ifnull(cut_off, %1$s), ifnull(expires_at, %1$s), created_at, created_by, note FROM entries"
+                    .formatted(Entry.UNLIMITED);
+
+    private final Lock turn = new ReentrantLock(true);
+    private final SqliteFile file;
+    private final Denylist denylist;
+
+    /** Returns with the list loaded. */
+    public SqliteStore(Path path, Denylist denylist) throws SQLException {
+        this.file = new SqliteFile(path);
+        this.denylist = denylist;
+        try {
+            load();
+        } catch (SQLException | IllegalArgumentException e) {
+            file.close();
+            throw file.damaged(e.getMessage());
+        }
+        denylist.markLoaded();
+    }
+
+    private void load() throws SQLException {
+        try (Statement sql = file.connection().createStatement();
+                ResultSet row = sql.executeQuery(SELECT)) {
+            while (row.next()) {
+                Target target = new Target(Kind.of(text(row, 1)), text(row, 2), text(row, 3));
+                denylist.merge(
+                        new Entry(target, row.getLong(4), row.getLong(5), row.getLong(6), text(row, 7), text(row, 8)));
+            }
+        }
+    }
+
+    /** The driver's getString goes through a direct buffer, which is slower. */
+    private static String text(ResultSet row, int column) throws SQLException {
+        return new String(row.getBytes(column), UTF_8);
+    }
+
+    @Override
+    public void add(List<Entry> entries) {
+        Store.inTurn(turn, () -> {
+            Map<Target, Entry> merged = new LinkedHashMap<>();
+            for (Entry entry : entries) {
+                Entry known = merged.computeIfAbsent(entry.target(), denylist::get);
+                merged.put(entry.target(), known == null ? entry : known.mergedWith(entry));
+            }
+            write(REPLACE, merged.values().stream().map(SqliteStore::columns).toList());
+            merged.values().forEach(denylist::merge);
+            return true;
+        });
+    }
+
+    @Override
+    public boolean remove(Target target) {
+        return removeEnded(List.of(target), Entry.UNLIMITED);
+    }
+
+    @Override
+    public void dropEnded(List<Target> targets, long now) {
+        removeEnded(targets, now);
+    }
+
+    private boolean removeEnded(List<Target> targets, long time) {
+        return Store.inTurn(turn, () -> {
+            List<Target> ended = targets.stream()
+                    .filter(target -> {
+                        Entry entry = denylist.get(target);
+                        return entry != null && entry.expiresAt() <= time;
+                    })
+                    .toList();
+            write(DELETE, ended.stream().map(SqliteStore::key).toList());
+            ended.forEach(denylist::remove);
+            return !ended.isEmpty();
+        });
+    }
+
+    @Override
+    public Duration lag() {
+        return Duration.ZERO;
+    }
+
+    @Override
+    public void close() throws SQLException {
+        turn.lock();
+        try {
+            file.close();
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    private void write(String statement, List<List<?>> rows) {
+        try {
+            SqliteFile.inTransaction(file.connection(), () -> {
+                try (PreparedStatement sql = file.connection().prepareStatement(statement)) {
+                    for (List<?> row : rows) {
+                        for (int i = 0; i < row.size(); i++) {
+                            sql.setObject(i + 1, row.get(i));
+                        }
+                        sql.executeUpdate();
+                    }
+                }
+            });
+        } catch (SQLException e) {
+            throw Store.unavailable(SqliteFile.NAME + " cannot be written: " + e.getMessage());
+        }
+    }
+
+    private static List<?> key(Target target) {
+        return List.of(target.kind().code(), target.issuer(), target.value());
+    }
+
+    private static List<?> columns(Entry entry) {
+        List<Object> columns = new ArrayList<>(key(entry.target()));
+        Collections.addAll(columns, entry.cutOff(), entry.expiresAt(), entry.createdAt(), entry.by(), entry.note());
+        return columns;
+    }
+}
