@@ -56,6 +56,8 @@ logging.level:
   org.springframework.boot.web.server.servlet.context.AnnotationConfigServletWebServerApplicationContext: error
   org.springframework.boot.tomcat.servlet.DeferredServletContainerInitializers: "off"
   org.springframework.web.servlet.PageNotFound: error
+  # It quotes bodies and parameters, which may hold a token.
+  org.springframework.web.servlet.mvc.support.DefaultHandlerExceptionResolver: error
   # Tomcat logs a header line that it cannot parse, token and all.
   org.apache.coyote.http11.Http11Processor: warn
   org.apache.tomcat.util.http.parser.Cookie: warn

@@ -1,11 +1,33 @@
 package dev.tokengate;
 
 import dev.tokengate.cli.Cli;
+import dev.tokengate.server.Server;
 import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.WhenSet;
 import java.util.Arrays;
 import org.springframework.boot.SpringApplication;
+import org.springframework.boot.SpringBootConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigurationExcludeFilter;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.context.TypeExcludeFilter;
+import org.springframework.boot.webmvc.autoconfigure.error.ErrorMvcAutoConfiguration;
+import org.springframework.context.annotation.ComponentScan;
+import org.springframework.context.annotation.FilterType;
 
-/** Starts the server, or the command line tool when any argument is not a setting. */
+/**
+ * Starts the server, or the command line tool when any argument is not a setting. It stands above every package, so
+ * that Spring finds a fork's own beans and its tests find this class.
+ */
+@SpringBootConfiguration(proxyBeanMethods = false)
+@EnableAutoConfiguration(exclude = ErrorMvcAutoConfiguration.class)
+@ComponentScan(
+        excludeFilters = {
+            @ComponentScan.Filter(WhenSet.class),
+            @ComponentScan.Filter(
+                    type = FilterType.CUSTOM,
+                    classes = {TypeExcludeFilter.class, AutoConfigurationExcludeFilter.class})
+        })
+@Server
 public final class Tokengate {
     private static final int EXIT_BAD_SETTINGS = 2;
 
@@ -21,7 +43,7 @@ public final class Tokengate {
 
     private static void serve(String[] args) {
         try {
-            SpringApplication.run(Server.class, args);
+            SpringApplication.run(Tokengate.class, args);
         } catch (RuntimeException failure) {
             if (SettingsException.within(failure) == null) {
                 throw failure;

@@ -6,6 +6,7 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsid
 import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.name;
 import static com.tngtech.archunit.core.domain.properties.HasOwner.Predicates.With.owner;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.nimbusds.jose.JWSVerifier;
 import com.tngtech.archunit.core.domain.JavaClasses;
@@ -13,7 +14,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.net.http.HttpClient;
 import java.time.Instant;
-import java.util.stream.Stream;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -24,30 +25,48 @@ class ArchitectureTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.tokengate");
 
+    /** Each row may use the rows above it, and the packages to its left. */
+    private static final List<List<String>> LAYERS = List.of(
+            List.of("text", "settings", "issuer", "token"),
+            List.of("credential", "access", "refusal", "local", "autoconfigure"),
+            List.of("api", "gateway", "inspector", "revocation"),
+            List.of("server", "cli"));
+
+    @Test
+    void aPackageUsesOnlyThoseBeforeIt() {
+        List<String> order = LAYERS.stream()
+                .flatMap(List::stream)
+                .map(name -> "dev.tokengate." + name + "..")
+                .toList();
+        for (int i = 0; i < order.size(); i++) {
+            noClasses()
+                    .that()
+                    .resideInAPackage(order.get(i))
+                    .should()
+                    .dependOnClassesThat(resideInAPackage("dev.tokengate..")
+                            .and(resideOutsideOfPackages(order.subList(0, i + 1).toArray(String[]::new))))
+                    .check(CODE);
+        }
+        slices().matching("dev.tokengate.(*)..").should().beFreeOfCycles().check(CODE);
+        slices().matching("dev.tokengate.cli.(*)").should().beFreeOfCycles().check(CODE);
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            text       | text
-            settings   | text
-            issuer     | text settings
-            token      | text settings issuer
-            access     | text settings issuer token
-            local      | text settings issuer token access
-            api        | text settings issuer token access
-            gateway    | text settings token access
-            inspector  | text settings token access gateway
-            revocation | text settings token access local
-            hooks      | text settings issuer token access revocation
-            cli        | text settings issuer token local
-            """)
-    void aPackageUsesOnlyThoseBelowIt(String name, String allowed) {
-        String[] packages = Stream.of((name + " " + allowed).split(" "))
-                .map("dev.tokengate."::concat)
-                .toArray(String[]::new);
+        org.sqlite..                     | ..revocation.sqlite
+        io.lettuce..                     | ..revocation.redis
+        org.springframework.data..       | ..revocation.redis
+        picocli..                        | ..cli..
+        org.apache.catalina..            | ..server
+        org.springdoc..                  | ..server
+        """)
+    void anOptionalLibraryStaysInItsPackage(String library, String home) {
         noClasses()
                 .that()
-                .resideInAPackage(packages[0])
+                .resideOutsideOfPackage(home)
                 .should()
-                .dependOnClassesThat(resideInAPackage("dev.tokengate..").and(resideOutsideOfPackages(packages)))
+                .dependOnClassesThat()
+                .resideInAPackage(library)
                 .check(CODE);
     }
 
@@ -85,10 +104,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void theCommandLineKnowsNoServlets() {
+    void theCoreAndTheCommandLineKnowNoServlets() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..cli", "..token", "..issuer")
+                .resideInAnyPackage("..cli..", "..text", "..settings", "..issuer", "..token")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("jakarta.servlet..")

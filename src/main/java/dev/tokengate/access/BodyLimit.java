@@ -1,26 +1,54 @@
 package dev.tokengate.access;
 
+import jakarta.servlet.http.HttpServletRequest;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.Type;
+import java.util.stream.Stream;
 import org.springframework.core.MethodParameter;
+import org.springframework.http.HttpEntity;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.converter.HttpMessageConverter;
-import org.springframework.web.bind.annotation.ControllerAdvice;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.method.HandlerMethod;
 import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.servlet.mvc.method.annotation.RequestBodyAdviceAdapter;
 
-/** Bounds every {@code @RequestBody}, whether or not the request states its length. */
-@ControllerAdvice
+/** Bounds a {@code @RequestBody}, whether or not the request states its length. */
 final class BodyLimit extends RequestBodyAdviceAdapter {
     private static final int DEFAULT_KIBIBYTES = 64;
 
+    private final boolean inServer;
+
+    BodyLimit(boolean inServer) {
+        this.inServer = inServer;
+    }
+
+    /** A handler that reads its body in another way can only be held to the stated length. */
+    static void judgeLength(HttpServletRequest request, HandlerMethod handler) {
+        MaxBody declared = handler.getMethodAnnotation(MaxBody.class);
+        if (declared != null && request.getContentLengthLong() > declared.kibibytes() * 1024L) {
+            throw tooLarge(declared.kibibytes());
+        }
+        if (declared != null
+                && request.getContentLengthLong() < 0
+                && Stream.of(handler.getMethodParameters()).noneMatch(BodyLimit::isConverted)
+                && (request.getHeader(HttpHeaders.TRANSFER_ENCODING) != null || request.getContentType() != null)) {
+            throw new ResponseStatusException(HttpStatus.LENGTH_REQUIRED, "This route needs a Content-Length.");
+        }
+    }
+
+    private static boolean isConverted(MethodParameter parameter) {
+        return parameter.hasParameterAnnotation(RequestBody.class)
+                || HttpEntity.class.isAssignableFrom(parameter.getParameterType());
+    }
+
     @Override
     public boolean supports(MethodParameter parameter, Type type, Class<? extends HttpMessageConverter<?>> converter) {
-        return true;
+        return inServer || parameter.hasMethodAnnotation(MaxBody.class);
     }
 
     @Override
@@ -39,7 +67,11 @@ final class BodyLimit extends RequestBodyAdviceAdapter {
                 return new Buffered(message.getHeaders(), new ByteArrayInputStream(body));
             }
         }
-        throw new ResponseStatusException(
+        throw tooLarge(kibibytes);
+    }
+
+    private static ResponseStatusException tooLarge(int kibibytes) {
+        return new ResponseStatusException(
                 HttpStatus.CONTENT_TOO_LARGE, "The body is larger than " + kibibytes + " KiB.");
     }
 

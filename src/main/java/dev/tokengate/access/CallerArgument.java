@@ -2,6 +2,7 @@ package dev.tokengate.access;
 
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.MethodParameter;
 import org.springframework.web.bind.support.WebDataBinderFactory;
@@ -11,21 +12,32 @@ import org.springframework.web.method.support.ModelAndViewContainer;
 
 /** Fills a controller method's {@link Caller} or {@link VerifiedJwt} parameter. */
 final class CallerArgument implements HandlerMethodArgumentResolver {
+    private final Supplier<Callers> callers;
+
+    CallerArgument(Supplier<Callers> callers) {
+        this.callers = callers;
+    }
+
     @Override
     public boolean supportsParameter(MethodParameter parameter) {
         return parameter.getParameterType() == Caller.class || parameter.getParameterType() == VerifiedJwt.class;
     }
 
     @Override
-    public Object resolveArgument(
+    public @Nullable Object resolveArgument(
             MethodParameter parameter,
             @Nullable ModelAndViewContainer container,
             NativeWebRequest request,
             @Nullable WebDataBinderFactory binders) {
-        VerifiedJwt token = CallerAuthentication.current();
-        if (token == null) {
-            throw new IllegalStateException("A @Public method has no caller: " + parameter.getExecutable());
+        VerifiedJwt token = callers.get().current();
+        if (token != null) {
+            return parameter.getParameterType() == Caller.class ? token.caller() : token;
         }
-        return parameter.getParameterType() == Caller.class ? token.caller() : token;
+        if (parameter.isOptional()) {
+            return null;
+        }
+        throw parameter.hasMethodAnnotation(Public.class)
+                ? new IllegalStateException("A @Public method has no caller: " + parameter.getExecutable())
+                : Denial.NO_TOKEN.toException();
     }
 }

@@ -1,59 +1,79 @@
 package dev.tokengate.access;
 
+import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
-import java.lang.reflect.Modifier;
 import java.util.List;
-import java.util.Objects;
-import java.util.stream.Stream;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AopUtils;
 import org.springframework.core.annotation.AnnotatedElementUtils;
-import org.springframework.security.access.prepost.PreAuthorize;
+import org.springframework.util.ClassUtils;
 import org.springframework.web.method.HandlerMethod;
 
 /**
- * What a controller method says about who may call it.
+ * What a bean's method, with its class, says about who may call it.
  *
- * @param requirements its own and its class's
- * @param byExpression whether Spring's {@code @PreAuthorize} guards it
+ * @param open whether it is {@link Public}; where annotations contradict each other, the stricter holds
+ * @param bySpring whether one of Spring's or Jakarta's annotations says who may call it
+ * @param ourFault why a rule of ours would do nothing here
+ * @param springsFault the same for Spring's and Jakarta's
  */
-record Declaration(boolean open, List<Requirement> requirements, boolean byExpression) {
-
-    static Declaration of(HandlerMethod handler) {
-        Class<?> type = handler.getBeanType();
-        Method method = handler.getMethod();
-        List<Requirement> requirements = Stream.of(type, method)
-                .map(place -> AnnotatedElementUtils.findMergedAnnotation(place, Requires.class))
-                .filter(Objects::nonNull)
-                .map(Requirement::of)
-                .toList();
-        boolean byExpression = AnnotatedElementUtils.hasAnnotation(method, PreAuthorize.class)
-                || AnnotatedElementUtils.hasAnnotation(type, PreAuthorize.class);
-        if (byExpression && !springApplies(type, method)) {
-            return new Declaration(false, List.of(), false);
+public record Declaration(
+        boolean open,
+        List<Requirement> requirements,
+        boolean bySpring,
+        @Nullable String ourFault,
+        @Nullable String springsFault) {
+    private static final ClassValue<Map<Method, Declaration>> KNOWN = new ClassValue<>() {
+        @Override
+        protected Map<Method, Declaration> computeValue(Class<?> type) {
+            return new ConcurrentHashMap<>();
         }
-        boolean open = AnnotatedElementUtils.hasAnnotation(method, Public.class) || isApiDocumentation(type);
-        // Where the two contradict each other, the stricter one holds.
-        return new Declaration(open && requirements.isEmpty() && !byExpression, requirements, byExpression);
+    };
+
+    public static Declaration of(HandlerMethod handler) {
+        return of(handler.getBeanType(), handler.getMethod());
     }
 
-    /** Its proxy must be able to override the method, and it looks for a class's annotation where the method is declared. */
-    private static boolean springApplies(Class<?> type, Method method) {
-        int modifiers = method.getModifiers();
-        Class<?> home = method.getDeclaringClass();
-        boolean visible = Modifier.isPublic(modifiers)
-                || Modifier.isProtected(modifiers)
-                || home.getPackage().equals(type.getPackage());
-        return visible
-                && (modifiers & (Modifier.FINAL | Modifier.PRIVATE | Modifier.STATIC)) == 0
-                && (AnnotatedElementUtils.hasAnnotation(method, PreAuthorize.class)
-                        || AnnotatedElementUtils.hasAnnotation(home, PreAuthorize.class));
+    static Declaration of(Class<?> bean, Method called) {
+        return KNOWN.get(bean).computeIfAbsent(called, unknown -> {
+            Class<?> type = ClassUtils.getUserClass(bean);
+            return read(type, AopUtils.getMostSpecificMethod(called, type));
+        });
     }
 
-    /** These controllers exist only while springdoc is switched on. */
-    private static boolean isApiDocumentation(Class<?> type) {
-        return type.getName().startsWith("org.springdoc.");
+    private static Declaration read(Class<?> type, Method method) {
+        Set<Annotation> rules = Rules.covering(type, method);
+        List<Requirement> requirements = rules.stream()
+                .filter(Requires.class::isInstance)
+                .map(rule -> Requirement.of((Requires) rule))
+                .toList();
+        boolean bySpring = rules.stream().anyMatch(Rules::guardsForSpring);
+        boolean guarded =
+                !requirements.isEmpty() || (bySpring && !rules.stream().allMatch(Rules::permitsAll));
+
+        boolean open = AnnotatedElementUtils.hasAnnotation(method, Public.class);
+        return new Declaration(
+                open && !guarded,
+                requirements,
+                bySpring,
+                Rules.faultOfOurs(type, method),
+                Rules.faultOfSprings(type, method));
     }
 
-    boolean isMissing() {
-        return !open && requirements.isEmpty() && !byExpression;
+    @Nullable
+    String fault(boolean inServer) {
+        return ourFault != null || !inServer ? ourFault : springsFault;
+    }
+
+    /** Why the handler refuses everyone, or null. The server's own libraries have no annotations: its chain judges them. */
+    static @Nullable String whyClosed(HandlerMethod handler, boolean inServer) {
+        Declaration declared = of(handler);
+        boolean silent = !declared.open && declared.requirements.isEmpty() && !declared.bySpring;
+        return silent && inServer && declared.fault(true) == null && !Rules.isFrameworks(handler.getBeanType())
+                ? "it has no @Requires, @Public or @PreAuthorize"
+                : declared.fault(inServer);
     }
 }

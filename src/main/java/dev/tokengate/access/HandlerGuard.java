@@ -2,66 +2,93 @@ package dev.tokengate.access;
 
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import dev.tokengate.token.VerifiedJwt;
-import jakarta.servlet.DispatcherType;
+import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import java.lang.reflect.Method;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.security.authorization.method.AuthorizationManagerBeforeMethodInterceptor;
+import org.springframework.security.util.SimpleMethodInvocation;
+import org.springframework.util.ReflectionUtils;
+import org.springframework.util.StringUtils;
+import org.springframework.web.context.request.async.WebAsyncUtils;
 import org.springframework.web.cors.PreFlightRequestHandler;
 import org.springframework.web.method.HandlerMethod;
+import org.springframework.web.servlet.HandlerExecutionChain;
 import org.springframework.web.servlet.HandlerInterceptor;
-import org.springframework.web.servlet.mvc.method.RequestMappingInfoHandlerMapping;
 import org.springframework.web.servlet.resource.ResourceHttpRequestHandler;
 
 /** Holds the handler that Spring MVC chose to its declaration, before any of the request's body is read. */
-final class HandlerGuard implements HandlerInterceptor {
-    private static final Refusal UNDECLARED = new Refusal(
-            Reason.ROUTE_DENIED,
-            "This route does not say who may call it, so nobody may.",
-            "Put @Requires, @PreAuthorize or @Public on the controller method.");
+public final class HandlerGuard implements HandlerInterceptor {
+    private final AuthorizationManagerBeforeMethodInterceptor methodSecurity;
+    private final HandlerLookup handlers;
+    private final @Nullable ServerRules server;
 
-    private record Handler(Class<?> type, Method method) {}
-
-    private final Map<Handler, Declaration> declarations = new ConcurrentHashMap<>();
-    private final Gate gate;
-    private final TokenFilter tokenFilter;
-
-    HandlerGuard(Gate gate, TokenFilter tokenFilter) {
-        this.gate = gate;
-        this.tokenFilter = tokenFilter;
+    HandlerGuard(
+            @Qualifier(MethodSecurity.INTERCEPTOR) AuthorizationManagerBeforeMethodInterceptor methodSecurity,
+            HandlerLookup handlers,
+            Optional<ServerRules> server) {
+        this.methodSecurity = methodSecurity;
+        this.handlers = handlers;
+        this.server = server.orElse(null);
     }
 
     @Override
     public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
-        // A resumed request was judged when it began. Static files and preflights are the filter chain's to judge.
-        if (request.getDispatcherType() == DispatcherType.ASYNC
-                || handler instanceof ResourceHttpRequestHandler
-                || handler instanceof PreFlightRequestHandler) {
-            return true;
-        }
-        if (!(handler instanceof HandlerMethod method)) {
-            throw UNDECLARED.toException();
-        }
-        Declaration declared = declarations.computeIfAbsent(
-                new Handler(method.getBeanType(), method.getMethod()), key -> Declaration.of(method));
-        if (declared.open() || isSpringsAnswerToOptions(method)) {
-            return true;
-        }
-        // No token yet means that a public pattern also matches this handler's path.
-        VerifiedJwt known = CallerAuthentication.current();
-        VerifiedJwt token = known != null ? known : tokenFilter.authenticate(request, response);
-        if (declared.isMissing()) {
-            throw UNDECLARED.toException();
-        }
-        for (Requirement requirement : declared.requirements()) {
-            gate.authorize(token, requirement);
+        if (handler instanceof HandlerMethod method) {
+            // A resumed request has run its handler, and only its result is left to write.
+            if (!WebAsyncUtils.getAsyncManager(request).hasConcurrentResult()) {
+                judge(method);
+                BodyLimit.judgeLength(request, method);
+            }
+        } else if (server != null
+                && !(handler instanceof ResourceHttpRequestHandler
+                        || handler instanceof PreFlightRequestHandler
+                        || server.underOwnChain().matches(request))) {
+            throw closed("it has nowhere to declare anything, and no SecurityFilterChain of yours covers it");
         }
         return true;
     }
 
-    private static boolean isSpringsAnswerToOptions(HandlerMethod handler) {
-        return handler.getBeanType().getNestHost() == RequestMappingInfoHandlerMapping.class;
+    /** Spring MVC reads a multipart body before it looks for the handler. */
+    public void judgeUpload(HttpServletRequest request) {
+        if (StringUtils.startsWithIgnoreCase(request.getContentType(), "multipart/")) {
+            try {
+                HandlerExecutionChain found = handlers.find(request);
+                if (found != null && found.getHandler() instanceof HandlerMethod method) {
+                    judge(method);
+                }
+            } catch (ServletException noHandlerWillRun) {
+                // Spring MVC answers that itself.
+            }
+        }
+    }
+
+    private void judge(HandlerMethod handler) {
+        String cause = Declaration.whyClosed(handler, server != null);
+        if (cause != null) {
+            throw closed(cause);
+        }
+        if (!Declaration.of(handler).requirements().isEmpty()) {
+            try {
+                methodSecurity.invoke(new SimpleMethodInvocation(handler.getBean(), handler.getMethod()) {
+                    @Override
+                    public Object proceed() {
+                        return handler;
+                    }
+                });
+            } catch (Throwable denied) {
+                ReflectionUtils.rethrowRuntimeException(denied);
+            }
+        }
+    }
+
+    private static RuntimeException closed(String cause) {
+        return new Denial(new Refusal(
+                        Reason.ROUTE_DENIED,
+                        "This route has no rule that says who may call it, so nobody may.",
+                        "The handler is closed: " + cause + "."))
+                .toException();
     }
 }

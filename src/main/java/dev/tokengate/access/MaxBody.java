@@ -6,7 +6,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Changes the size limit of a controller method's {@code @RequestBody}, which is 64 KiB otherwise. */
+/** Limits the body of a controller method. In the server, a {@code @RequestBody} may be 64 KiB otherwise. */
 @Documented
 @Target(ElementType.METHOD)
 @Retention(RetentionPolicy.RUNTIME)

@@ -1,54 +1,72 @@
 package dev.tokengate.access;
 
+import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
-import org.springframework.boot.actuate.autoconfigure.web.server.ManagementPortType;
-import org.springframework.boot.security.autoconfigure.actuate.web.servlet.EndpointRequest;
-import org.springframework.core.env.Environment;
-import org.springframework.http.HttpMethod;
-import org.springframework.security.web.servlet.util.matcher.PathPatternRequestMatcher;
-import org.springframework.security.web.util.matcher.OrRequestMatcher;
+import org.springframework.http.server.PathContainer;
 import org.springframework.security.web.util.matcher.RequestMatcher;
-import org.springframework.stereotype.Component;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.bind.annotation.RequestMethod;
-import org.springframework.web.servlet.mvc.method.RequestMappingInfo;
+import org.springframework.web.method.HandlerMethod;
+import org.springframework.web.servlet.HandlerExecutionChain;
+import org.springframework.web.util.ServletRequestPathUtils;
+import org.springframework.web.util.pattern.PathPattern;
+import org.springframework.web.util.pattern.PathPatternParser;
 
-/** The routes that need no token: {@link Public} handlers, health, and what the settings open besides. */
-@Component
-final class PublicRoutes implements RequestMatcher {
-    private final Supplier<RequestMatcher> routes;
+/** The requests that need no token: those for a {@link Public} handler, and what the server opens besides. */
+public final class PublicRoutes implements RequestMatcher {
+    private record Route(PathPattern path, Set<RequestMethod> methods) {}
 
-    PublicRoutes(Endpoints endpoints, Environment environment) {
-        this.routes = SingletonSupplier.of(() -> collect(endpoints, environment));
+    private final Supplier<List<Route>> routes;
+    private final Endpoints endpoints;
+    private final HandlerLookup handlers;
+    private final RequestMatcher besides;
+
+    PublicRoutes(Endpoints endpoints, HandlerLookup handlers, Optional<ServerRules> server) {
+        this.endpoints = endpoints;
+        this.handlers = handlers;
+        this.besides = server.map(ServerRules::open).orElse(request -> false);
+        this.routes = SingletonSupplier.of(() -> endpoints
+                .routes()
+                .filter(route -> endpoints.isOpen(route.getValue()))
+                .map(Map.Entry::getKey)
+                .flatMap(info -> info.getPatternValues().stream()
+                        .map(path -> new Route(
+                                PathPatternParser.defaultInstance.parse(path),
+                                info.getMethodsCondition().getMethods())))
+                .toList());
     }
 
     @Override
     public boolean matches(HttpServletRequest request) {
-        return routes.get().matches(request);
+        try {
+            // A public pattern may also match the path of a protected handler, so Spring MVC has the last word.
+            HandlerExecutionChain found = fitsAPattern(request) ? handlers.find(request) : null;
+            return (found != null && found.getHandler() instanceof HandlerMethod handler && endpoints.isOpen(handler))
+                    || besides.matches(request);
+        } catch (ServletException noHandlerWillRun) {
+            return true;
+        }
     }
 
-    private static RequestMatcher collect(Endpoints endpoints, Environment environment) {
-        List<RequestMatcher> routes = new ArrayList<>();
-        boolean ownPort = ManagementPortType.get(environment) == ManagementPortType.DIFFERENT;
-        routes.add(ownPort ? EndpointRequest.to("health", "prometheus") : EndpointRequest.to("health"));
-        if (environment.getProperty("springdoc.swagger-ui.enabled", Boolean.class, false)) {
-            routes.add(PathPatternRequestMatcher.pathPattern(HttpMethod.GET, "/swagger-ui/**"));
+    private boolean fitsAPattern(HttpServletRequest request) {
+        if (routes.get().isEmpty()) {
+            return false;
         }
-        for (RequestMappingInfo route : endpoints.open()) {
-            Set<RequestMethod> methods = route.getMethodsCondition().getMethods();
-            for (String pattern : route.getPatternValues()) {
-                RequestMatcher path = PathPatternRequestMatcher.pathPattern(pattern.isEmpty() ? "/" : pattern);
-                routes.add(request -> path.matches(request) && takes(methods, request.getMethod()));
+        PathContainer path = (ServletRequestPathUtils.hasParsedRequestPath(request)
+                        ? ServletRequestPathUtils.getParsedRequestPath(request)
+                        : ServletRequestPathUtils.parse(request))
+                .pathWithinApplication();
+        RequestMethod method = RequestMethod.resolve(request.getMethod().equals("HEAD") ? "GET" : request.getMethod());
+        for (Route route : routes.get()) {
+            if (route.path.matches(path) && (route.methods.isEmpty() || route.methods.contains(method))) {
+                return true;
             }
         }
-        return new OrRequestMatcher(routes);
-    }
-
-    private static boolean takes(Set<RequestMethod> methods, String method) {
-        return methods.isEmpty() || methods.contains(RequestMethod.resolve(method.equals("HEAD") ? "GET" : method));
+        return false;
     }
 }

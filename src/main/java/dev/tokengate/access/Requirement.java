@@ -35,6 +35,10 @@ public record Requirement(
                 declared.introspect());
     }
 
+    static Requirement scope(String scope) {
+        return new Requirement(List.of(scope), List.of(), List.of(), false, null, false);
+    }
+
     public static Requirement of(RouteSettings route) {
         return new Requirement(
                 route.scopes(),

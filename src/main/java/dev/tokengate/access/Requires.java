@@ -7,7 +7,7 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * What a caller needs to reach a controller method. With no values, any valid token will do. On a class it covers
+ * What a caller needs to reach a method of a controller or of any other bean. With no values, any valid token will do. On a class it covers
  * every method, and one on a method adds to it.
  */
 @Documented

@@ -4,6 +4,7 @@ import dev.tokengate.access.Requires;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.issuer.KeyStatus;
+import dev.tokengate.settings.WhenSet;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +12,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
+@WhenSet(WhenSet.Choice.API)
 class IssuersController {
     record IssuerState(
             String issuer,

@@ -1,6 +1,7 @@
 package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
 import io.swagger.v3.oas.annotations.media.Content;
@@ -8,29 +9,15 @@ import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.time.Instant;
-import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 import org.springframework.http.MediaType;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import tools.jackson.databind.json.JsonMapper;
 
 @RestController
+@WhenSet(WhenSet.Choice.API)
 class MeController {
-    record Me(
-            @Nullable String subject,
-            @Nullable String userId,
-            @Nullable String clientId,
-            @Nullable String issuer,
-            List<String> audiences,
-            List<String> scopes,
-            List<String> groups,
-            @Nullable Instant issuedAt,
-            Instant expiresAt,
-            Map<String, Object> claims) {}
 
     /** The reply is the same for as long as the token lives, so it is written once. */
     private static final class Json {
@@ -44,7 +31,7 @@ class MeController {
     private final Function<Caller, Json> toJson;
 
     MeController(JsonMapper mapper) {
-        this.toJson = caller -> new Json(mapper.writeValueAsBytes(describe(caller)));
+        this.toJson = caller -> new Json(mapper.writeValueAsBytes(caller));
     }
 
     @GetMapping("/api/me")
@@ -52,25 +39,13 @@ class MeController {
     @ApiResponse(
             responseCode = "200",
             content =
-                    @Content(mediaType = MediaType.APPLICATION_JSON_VALUE, schema = @Schema(implementation = Me.class)))
+                    @Content(
+                            mediaType = MediaType.APPLICATION_JSON_VALUE,
+                            schema = @Schema(implementation = Caller.class)))
     void me(VerifiedJwt token, HttpServletResponse response) throws IOException {
         byte[] body = token.derived(Json.class, toJson).bytes;
         response.setContentType(MediaType.APPLICATION_JSON_VALUE);
         response.setContentLength(body.length);
         response.getOutputStream().write(body);
-    }
-
-    private static Me describe(Caller caller) {
-        return new Me(
-                caller.subject(),
-                caller.userId(),
-                caller.clientId(),
-                caller.issuer(),
-                caller.audiences(),
-                caller.scopes(),
-                caller.groups(),
-                caller.issuedAt(),
-                caller.expiresAt(),
-                caller.claims());
     }
 }

@@ -3,6 +3,7 @@ package dev.tokengate.api;
 import dev.tokengate.access.Requires;
 import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.settings.WhenSet;
+import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.springframework.http.HttpStatus;
@@ -22,7 +23,7 @@ class SessionController {
     @PostMapping("/api/session")
     @Requires
     @ResponseStatus(HttpStatus.NO_CONTENT)
-    void start(HttpServletRequest request, HttpServletResponse response) {
-        cookie.set(request, response);
+    void start(VerifiedJwt token, HttpServletRequest request, HttpServletResponse response) {
+        cookie.set(token, request, response);
     }
 }

@@ -1,19 +1,19 @@
 package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import org.jspecify.annotations.Nullable;
-import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.server.ResponseStatusException;
 
 @RestController
+@WhenSet(WhenSet.Choice.API)
 class VerifyController {
     record Question(@Nullable String token) {
         @Override
@@ -32,7 +32,7 @@ class VerifyController {
     @Requires("tokens:verify")
     Report verify(@RequestBody Question question) {
         if (question.token() == null) {
-            throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "The body needs a member named token.");
+            throw new Refusal(Reason.REQUEST_INVALID, "The body needs a member named token.").toException();
         }
         Report report = decoder.report(question.token().strip());
         Reason reason = report.reason();

@@ -11,7 +11,7 @@ import org.springframework.security.oauth2.jwt.JwtException;
 /** A request's one Authorization header. */
 public record AuthorizationHeader(String value) {
     /** Null when there is none. */
-    static @Nullable AuthorizationHeader find(HttpServletRequest request) {
+    public static @Nullable AuthorizationHeader find(HttpServletRequest request) {
         Enumeration<String> headers = request.getHeaders(HttpHeaders.AUTHORIZATION);
         String first = headers.hasMoreElements() ? headers.nextElement() : null;
         if (headers.hasMoreElements()) {
@@ -29,7 +29,7 @@ public record AuthorizationHeader(String value) {
         return header;
     }
 
-    boolean hasScheme(String scheme) {
+    public boolean hasScheme(String scheme) {
         int length = scheme.length();
         return value.regionMatches(true, 0, scheme, 0, length)
                 && (value.length() == length || value.charAt(length) == ' ');

@@ -23,7 +23,11 @@ public final class LocalReplayMemory implements ReplayMemory {
     private final int capacity;
     private final Clock clock;
 
-    public LocalReplayMemory(int capacity, Clock clock) {
+    public LocalReplayMemory(Clock clock) {
+        this(CAPACITY, clock);
+    }
+
+    LocalReplayMemory(int capacity, Clock clock) {
         this.capacity = capacity;
         this.clock = clock;
     }

@@ -30,10 +30,8 @@ import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.security.oauth2.jwt.JwtIssuedAtValidator;
 import org.springframework.security.oauth2.jwt.JwtValidationException;
-import org.springframework.stereotype.Component;
 
 /** Verifies DPoP proofs (RFC 9449) with Spring Security's decoder, and closes the gaps that it leaves. */
-@Component
 public final class Proofs {
     public static final List<String> ALGORITHMS = IssuerSettings.PUBLIC_KEY_ALGORITHMS;
 

@@ -6,10 +6,8 @@ import dev.tokengate.settings.Settings;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
-import org.springframework.stereotype.Component;
 
 /** This server's address as its clients see it. */
-@Component
 public final class PublicUrl {
     private final @Nullable URI configured;
 
@@ -51,5 +49,17 @@ public final class PublicUrl {
         int port = request.getServerPort();
         boolean usual = port == (request.getScheme().equals("https") ? 443 : 80);
         return usual ? request.getServerName() : request.getServerName() + ":" + port;
+    }
+
+    /** What {@code spring.mvc.servlet.path} puts before each route. */
+    public static String servletPath(HttpServletRequest request) {
+        return request.getPathInfo() == null ? "" : request.getServletPath();
+    }
+
+    /** As it was sent, without the context's and the servlet's path. */
+    public static String ownPath(HttpServletRequest request) {
+        String path = request.getRequestURI();
+        String prefix = request.getContextPath() + servletPath(request);
+        return path.startsWith(prefix) ? path.substring(prefix.length()) : path;
     }
 }

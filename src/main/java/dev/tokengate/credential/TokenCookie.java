@@ -1,10 +1,8 @@
 package dev.tokengate.credential;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.access.CallerAuthentication;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -23,10 +21,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.ResponseCookie;
 import org.springframework.security.crypto.keygen.KeyGenerators;
-import org.springframework.stereotype.Component;
 
 /** The token in a cookie that scripts cannot read, and the defence against forged requests that a cookie needs. */
-@Component
 public final class TokenCookie {
     public static final String CSRF_HEADER = "X-XSRF-TOKEN";
 
@@ -71,8 +67,7 @@ public final class TokenCookie {
     }
 
     /** Moves the request's bearer token into the cookie. */
-    public void set(HttpServletRequest request, HttpServletResponse response) {
-        VerifiedJwt token = requireNonNull(CallerAuthentication.current());
+    public void set(VerifiedJwt token, HttpServletRequest request, HttpServletResponse response) {
         Credential.Kind kind = Credential.in(request, this).kind();
         if (kind == Credential.Kind.DPOP) {
             throw new Refusal(Reason.PROOF_REQUIRED, "A token that is bound to a DPoP key cannot be kept in a cookie.")

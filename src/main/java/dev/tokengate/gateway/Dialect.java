@@ -1,5 +1,7 @@
 package dev.tokengate.gateway;
 
+import static dev.tokengate.credential.PublicUrl.ownPath;
+
 import dev.tokengate.credential.Target;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -13,7 +15,7 @@ import org.springframework.security.oauth2.jwt.JwtException;
  * How each kind of gateway describes the original request. A gateway overwrites only its own family of headers, so a
  * client could supply the others: each dialect reads just one.
  */
-enum Dialect {
+public enum Dialect {
     FORWARD,
     INGRESS_NGINX,
     ENVOY;
@@ -54,12 +56,6 @@ enum Dialect {
         };
     }
 
-    private static String ownPath(HttpServletRequest request) {
-        String path = request.getRequestURI();
-        String context = request.getContextPath();
-        return path.startsWith(context) ? path.substring(context.length()) : path;
-    }
-
     private static Target fromUrl(String method, String url) {
         int schemeEnd = url.indexOf("://");
         if (schemeEnd < 0) {
@@ -72,7 +68,8 @@ enum Dialect {
                 method, url.substring(0, schemeEnd), url.substring(start, end), slash < 0 ? "/" : url.substring(slash));
     }
 
-    private static Target target(String method, @Nullable String scheme, @Nullable String authority, String uri) {
+    /** @throws RefusedException when a part is malformed */
+    public static Target target(String method, @Nullable String scheme, @Nullable String authority, String uri) {
         if (!consistsOf(method, "-")) {
             throw invalid("The original method is not one HTTP method.");
         }

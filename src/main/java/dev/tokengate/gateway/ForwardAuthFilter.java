@@ -1,32 +1,31 @@
 package dev.tokengate.gateway;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.credential.Credentials;
 import dev.tokengate.credential.Target;
-import dev.tokengate.access.Gate;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
-import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.RefusedException;
-import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpFilter;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.util.List;
 
 /** Answers the gateway routes. It sits on every request of a site, so it stands before all of Spring's filters. */
 final class ForwardAuthFilter extends HttpFilter {
     private static final long serialVersionUID = 1L;
 
-    private final transient Routes routes;
-    private final transient Gate gate;
+    private final transient Checkpoint checkpoint;
+    private final transient Credentials credentials;
     private final transient Refusals refusals;
     private final transient Decisions decisions;
 
-    ForwardAuthFilter(Routes routes, Gate gate, Refusals refusals, Decisions decisions) {
-        this.routes = routes;
-        this.gate = gate;
+    ForwardAuthFilter(Checkpoint checkpoint, Credentials credentials, Refusals refusals, Decisions decisions) {
+        this.checkpoint = checkpoint;
+        this.credentials = credentials;
         this.refusals = refusals;
         this.decisions = decisions;
     }
@@ -39,34 +38,20 @@ final class ForwardAuthFilter extends HttpFilter {
             chain.doFilter(request, response);
             return;
         }
-        Target original = null;
+        Target original;
         try {
             original = dialect.original(request);
-            identify(request, original).writeTo(response);
-            response.setContentLength(0);
-            decisions.allowed();
-        } catch (RefusedException | CannotCheckException e) {
-            if (original == null) {
-                refusals.write(request, response, e.refusal());
-            } else {
-                refusals.write(request, original, response, e.refusal());
-            }
+        } catch (RefusedException e) {
+            refusals.write(request, response, e.refusal());
+            return;
         }
-    }
-
-    private IdentityHeaders identify(HttpServletRequest request, Target original) {
-        List<Rule> rules = routes.rulesFor(original);
-        try {
-            VerifiedJwt token = gate.authenticate(request, original);
-            for (Rule rule : rules) {
-                gate.authorize(token, rule.requirement());
-            }
-            return token.derived(IdentityHeaders.class, IdentityHeaders::of);
-        } catch (RefusedException | CannotCheckException e) {
-            if (Rule.allPublic(rules)) {
-                return IdentityHeaders.ANONYMOUS;
-            }
-            throw e;
+        Checkpoint.Decision decision = checkpoint.decide(original, () -> credentials.verify(request, original));
+        if (decision.identity() == null) {
+            refusals.write(request, original, response, requireNonNull(decision.objection()));
+            return;
         }
+        decision.identity().writeTo(response);
+        response.setContentLength(0);
+        decisions.allowed();
     }
 }

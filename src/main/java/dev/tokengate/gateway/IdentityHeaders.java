@@ -13,7 +13,7 @@ import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** Who the caller is, for the backend. All six are always sent, so that none of a client's own copies survives. */
-final class IdentityHeaders {
+public final class IdentityHeaders {
     static final int MAX_BYTES = 32 * 1024;
 
     private static final List<String> NAMES = List.of(

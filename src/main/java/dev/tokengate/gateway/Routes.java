@@ -17,14 +17,16 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.server.PathContainer;
 
 /** Finds the rules that a request must meet. Nothing here is cached. */
-public final class Routes {
+final class Routes {
     private static final Comparator<Rule> IN_ORDER = Comparator.comparingInt(Rule::index);
 
+    private final boolean none;
     private final RuleIndex anyHost = new RuleIndex();
     private final Map<String, RuleIndex> byHost = new HashMap<>();
 
     /** @throws SettingsException naming the first rule that is bad or can never be reached */
     Routes(List<RouteSettings> settings) {
+        this.none = settings.isEmpty();
         List<Rule> earlier = new ArrayList<>();
         for (RouteSettings route : settings) {
             Rule rule = new Rule(earlier.size(), route);
@@ -42,7 +44,7 @@ public final class Routes {
      * @return never empty, in the order of the settings
      * @throws RefusedException when the path is ambiguous, or no rule matches it as it is written
      */
-    public List<Rule> rulesFor(Target request) {
+    List<Rule> rulesFor(Target request) {
         String path = PlainPath.decode(request.path());
         String host = request.authority() == null ? null : Dialect.hostOf(request.authority());
         PathContainer asWritten = Reading.parse(path);
@@ -68,7 +70,7 @@ public final class Routes {
         }
         if (undecided.contains(Reading.EXACT)) {
             String hint = binding.isEmpty()
-                    ? null
+                    ? (none ? "There are no rules: tokengate.routes is empty." : null)
                     : binding.get(0) + " would, but for letter case, a final slash or the missing host.";
             throw new Refusal(Reason.ROUTE_DENIED, "No rule covers this request.", hint).toException();
         }

@@ -66,11 +66,6 @@ public final class Rule {
         return segment.equals("**") || segment.startsWith("{*");
     }
 
-    /** Whether a request that must meet these rules passes as anonymous when its token does not. */
-    public static boolean allPublic(List<Rule> rules) {
-        return rules.stream().allMatch(rule -> rule.settings.open());
-    }
-
     public RouteSettings settings() {
         return settings;
     }

@@ -1,13 +1,14 @@
 package dev.tokengate.inspector;
 
-import dev.tokengate.credential.Target;
-import dev.tokengate.access.Gate;
 import dev.tokengate.access.Public;
-import dev.tokengate.gateway.Routes;
+import dev.tokengate.credential.Target;
+import dev.tokengate.gateway.Checkpoint;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Presentation;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import io.swagger.v3.oas.annotations.Hidden;
@@ -29,13 +30,13 @@ class InspectionController {
     record Answer(@Nullable Inspection token, @Nullable RouteDecision gateway) {}
 
     private final TokenDecoder decoder;
-    private final RouteTrial trial;
+    private final Checkpoint checkpoint;
     private final Settings settings;
     private final Clock clock;
 
-    InspectionController(TokenDecoder decoder, Routes routes, Gate gate, Settings settings, Clock clock) {
+    InspectionController(TokenDecoder decoder, Checkpoint checkpoint, Settings settings, Clock clock) {
         this.decoder = decoder;
-        this.trial = new RouteTrial(routes, gate, decoder, settings.routes());
+        this.checkpoint = checkpoint;
         this.settings = settings;
         this.clock = clock;
     }
@@ -49,7 +50,7 @@ class InspectionController {
             if (request == null) {
                 throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "Paste a token first.");
             }
-            return new Answer(null, trial.decide(request, token, Presentation.BEARER));
+            return new Answer(null, decide(request, token, Presentation.BEARER));
         }
         Presentation presentation = Presentation.BEARER;
         Report report = decoder.report(token);
@@ -60,6 +61,18 @@ class InspectionController {
         }
         return new Answer(
                 Inspection.of(report, presentation, question.wasTidied(), settings, clock.instant()),
-                request == null ? null : trial.decide(request, token, presentation));
+                request == null ? null : decide(request, token, presentation));
+    }
+
+    /** Nothing is counted or logged. */
+    private RouteDecision decide(Target request, String token, Presentation presentation) {
+        return RouteDecision.of(
+                checkpoint.decide(request, () -> {
+                    if (token.isEmpty()) {
+                        throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
+                    }
+                    return decoder.decode(token, presentation);
+                }),
+                presentation);
     }
 }

@@ -1,7 +1,9 @@
 package dev.tokengate.inspector;
 
+import dev.tokengate.gateway.Checkpoint;
 import dev.tokengate.gateway.Rule;
 import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import java.util.LinkedHashMap;
@@ -50,24 +52,21 @@ record RouteDecision(
         }
     }
 
-    static RouteDecision allowed(Verdict.Outcome outcome, String sentence, @Nullable String hint, List<Rule> rules) {
+    static RouteDecision of(Checkpoint.Decision decision, Presentation presentation) {
+        List<Match> rules = decision.rules().stream().map(Match::of).toList();
+        Refusal objection = decision.objection();
+        if (objection == null) {
+            String sentence = presentation == Presentation.WITH_PROOF
+                    ? "The request passes as this caller if it has a valid DPoP proof."
+                    : "The request passes as this caller.";
+            return new RouteDecision(Verdict.Outcome.ofPassing(presentation), 200, null, sentence, null, rules);
+        }
+        if (decision.identity() != null) {
+            String sentence = "The route is public, so the request passes as anonymous.";
+            return new RouteDecision(Verdict.Outcome.VALID, 200, null, sentence, objection.detail(), rules);
+        }
+        Reason reason = objection.reason();
         return new RouteDecision(
-                outcome,
-                200,
-                null,
-                sentence,
-                hint,
-                rules.stream().map(Match::of).toList());
-    }
-
-    static RouteDecision refused(Refusal refusal, List<Rule> rules) {
-        Reason reason = refusal.reason();
-        return new RouteDecision(
-                Verdict.Outcome.of(reason),
-                reason.status(),
-                reason,
-                refusal.detail(),
-                refusal.hint(),
-                rules.stream().map(Match::of).toList());
+                Verdict.Outcome.of(reason), reason.status(), reason, objection.detail(), objection.hint(), rules);
     }
 }

@@ -6,35 +6,35 @@ import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
-import com.nimbusds.jose.util.Base64URL;
 import com.nimbusds.jose.util.JSONObjectUtils;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.StringReader;
-import java.security.PrivateKey;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
 import java.security.PublicKey;
-import java.security.interfaces.ECPrivateKey;
+import java.security.cert.CertificateFactory;
 import java.security.interfaces.ECPublicKey;
-import java.security.interfaces.RSAPrivateCrtKey;
 import java.security.interfaces.RSAPublicKey;
+import java.security.spec.InvalidKeySpecException;
+import java.security.spec.X509EncodedKeySpec;
 import java.text.ParseException;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
-import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
-import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
-import org.bouncycastle.asn1.x9.ECNamedCurveTable;
-import org.bouncycastle.cert.X509CertificateHolder;
-import org.bouncycastle.math.ec.ECPoint;
-import org.bouncycastle.openssl.PEMKeyPair;
-import org.bouncycastle.openssl.PEMParser;
-import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.ClassUtils;
 
 /**
  * Reads the text of a key file: PEM (PKCS#1, PKCS#8, SEC1, a public key or a certificate), a JWK or a JWKS. Each
  * message of an {@link IOException} completes the sentence "The file ...".
  */
 public final class KeyFile {
+    private static final Pattern PUBLIC_BLOCK =
+            Pattern.compile("-----BEGIN (PUBLIC KEY|CERTIFICATE)-----([^-]*+)-----END \\1-----");
+
     private KeyFile() {}
 
     /** Weak keys are included, so that the caller can name them. */
@@ -118,60 +118,53 @@ public final class KeyFile {
         String tidy = text.replaceAll("\\\\[rn]", "\n")
                 .replaceAll("\\h", " ")
                 .replaceAll("-----(BEGIN|END) [A-Z0-9 ]{1,40}-----", "\n$0\n");
-        List<JWK> keys = new ArrayList<>();
-        try (PEMParser parser = new PEMParser(new StringReader(tidy))) {
-            for (Object block = parser.readObject(); block != null; block = parser.readObject()) {
-                JWK key = fromBlock(block);
+        try {
+            Matcher block = PUBLIC_BLOCK.matcher(tidy);
+            List<JWK> keys = new ArrayList<>();
+            while (block.find()) {
+                JWK key = fromPublic(publicKey(
+                        block.group(1),
+                        Base64.getDecoder().decode(block.group(2).replaceAll("\\s", ""))));
                 if (key != null) {
                     keys.add(key);
                 }
             }
-        } catch (IOException | RuntimeException e) {
+            if (!block.replaceAll("").contains("-----BEGIN")) {
+                return keys;
+            }
+            if (ClassUtils.isPresent("org.bouncycastle.openssl.PEMParser", KeyFile.class.getClassLoader())) {
+                return PemBlocks.keysIn(tidy);
+            }
+        } catch (IOException | GeneralSecurityException | RuntimeException e) {
             throw new IOException("has a PEM block that is damaged, cut short or of an unsupported kind", e);
         }
-        return keys;
+        throw new IOException("has a PEM block that needs the dependency org.bouncycastle:bcpkix-jdk18on");
     }
 
-    private static @Nullable JWK fromBlock(Object block) throws IOException {
-        JcaPEMKeyConverter converter = new JcaPEMKeyConverter();
-        if (block instanceof SubjectPublicKeyInfo info) {
-            return fromPublic(converter.getPublicKey(info));
+    /** The usual two forms need the JDK alone, which keeps Bouncy Castle out of the library. */
+    private static PublicKey publicKey(String label, byte[] der) throws GeneralSecurityException {
+        if (label.equals("CERTIFICATE")) {
+            return CertificateFactory.getInstance("X.509")
+                    .generateCertificate(new ByteArrayInputStream(der))
+                    .getPublicKey();
         }
-        if (block instanceof X509CertificateHolder certificate) {
-            return fromPublic(converter.getPublicKey(certificate.getSubjectPublicKeyInfo()));
+        InvalidKeySpecException unreadable = new InvalidKeySpecException();
+        for (String kind : List.of("RSA", "EC", "EdDSA")) {
+            try {
+                return KeyFactory.getInstance(kind).generatePublic(new X509EncodedKeySpec(der));
+            } catch (InvalidKeySpecException anotherKind) {
+                unreadable = anotherKind;
+            }
         }
-        if (block instanceof PEMKeyPair pair) {
-            return fromPrivate(converter.getPrivateKey(pair.getPrivateKeyInfo()));
-        }
-        return block instanceof PrivateKeyInfo info ? fromPrivate(converter.getPrivateKey(info)) : null;
+        throw unreadable;
     }
 
-    private static @Nullable JWK fromPublic(PublicKey key) {
+    static @Nullable JWK fromPublic(PublicKey key) {
         if (key instanceof RSAPublicKey rsa) {
             return new RSAKey.Builder(rsa).build();
         }
         return key instanceof ECPublicKey ec
                 ? new ECKey.Builder(Curve.forECParameterSpec(ec.getParams()), ec).build()
                 : null;
-    }
-
-    private static @Nullable JWK fromPrivate(PrivateKey key) {
-        if (key instanceof RSAPrivateCrtKey rsa) {
-            return new RSAKey.Builder(Base64URL.encode(rsa.getModulus()), Base64URL.encode(rsa.getPublicExponent()))
-                    .privateKey(rsa)
-                    .build();
-        }
-        if (key instanceof ECPrivateKey ec) {
-            // PKCS#8 need not carry the public point, and a JWK must.
-            Curve curve = Curve.forECParameterSpec(ec.getParams());
-            ECPoint point = ECNamedCurveTable.getByName(curve.getStdName())
-                    .getG()
-                    .multiply(ec.getS())
-                    .normalize();
-            Base64URL x = Base64URL.encode(point.getAffineXCoord().getEncoded());
-            Base64URL y = Base64URL.encode(point.getAffineYCoord().getEncoded());
-            return new ECKey.Builder(curve, x, y).privateKey(ec).build();
-        }
-        return null;
     }
 }

@@ -129,7 +129,7 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
                 current.outage == null ? null : current.outage.cause);
     }
 
-    long fetches(boolean succeeded) {
+    public long fetches(boolean succeeded) {
         return (succeeded ? successes : failures).get();
     }
 

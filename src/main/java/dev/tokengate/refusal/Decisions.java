@@ -1,51 +1,46 @@
 package dev.tokengate.refusal;
 
-import dev.tokengate.credential.Target;
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.credential.Target;
 import dev.tokengate.issuer.Allowance;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import io.micrometer.core.instrument.Counter;
-import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.stereotype.Component;
 
 /** Counts every decision, and logs refusals at a rate that a flood cannot raise. */
-@Component
 public final class Decisions {
     private static final Logger log = LoggerFactory.getLogger(Decisions.class);
 
     private static final int LOG_BURST = 50;
     private static final int LOG_LINES_PER_MINUTE = 60;
 
-    private record Tally(Counter counter, Allowance lines, AtomicLong unlogged) {}
+    private record Tally(LongAdder counter, Allowance lines, AtomicLong unlogged) {}
 
-    private final Counter allowed;
+    private final LongAdder allowed = new LongAdder();
     private final Map<Reason, Tally> refused = new EnumMap<>(Reason.class);
 
-    Decisions(MeterRegistry registry, Clock clock) {
-        this.allowed = counter(registry, "allowed", "none");
+    Decisions(Clock clock) {
         for (Reason reason : Reason.values()) {
-            String outcome = reason.isOutage() ? "unavailable" : "refused";
             // An allowance for each reason, so that a flood of one kind does not hide the others.
             refused.put(
                     reason,
                     new Tally(
-                            counter(registry, outcome, reason.code()),
-                            new Allowance(LOG_BURST, LOG_LINES_PER_MINUTE, clock),
-                            new AtomicLong()));
+                            new LongAdder(), new Allowance(LOG_BURST, LOG_LINES_PER_MINUTE, clock), new AtomicLong()));
         }
     }
 
-    private static Counter counter(MeterRegistry registry, String outcome, String reason) {
-        return registry.counter("tokengate.decisions", "outcome", outcome, "reason", reason);
+    /** @param reason null for the requests that were allowed */
+    public long count(@Nullable Reason reason) {
+        return (reason == null ? allowed : requireNonNull(refused.get(reason)).counter).sum();
     }
 
     public void allowed() {

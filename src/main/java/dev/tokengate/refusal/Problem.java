@@ -1,34 +1,39 @@
 package dev.tokengate.refusal;
 
-import com.fasterxml.jackson.annotation.JsonInclude;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
-import tools.jackson.databind.json.JsonMapper;
 
 /** The body of every error, as RFC 9457 has it, with our {@code reason} where one applies. */
-@JsonInclude(JsonInclude.Include.NON_NULL)
-public record Problem(String title, int status, @Nullable Reason reason, String detail) {
-    public static Problem of(Refusal refusal) {
-        return of(refusal.reason().status(), refusal.reason(), refusal.detail());
-    }
-
+public record Problem(int status, @Nullable Reason reason, String detail) {
     public static Problem of(int status, String detail) {
-        return of(status, status == 400 || status == 413 ? Reason.REQUEST_INVALID : null, detail);
+        return new Problem(status, status == 400 || status == 413 ? Reason.REQUEST_INVALID : null, detail);
     }
 
-    private static Problem of(int status, @Nullable Reason reason, String detail) {
+    /** By Nimbus, since an application may have any JSON library, set up in any way. */
+    public String json() {
         HttpStatus known = HttpStatus.resolve(status);
-        return new Problem(known == null ? "Error" : known.getReasonPhrase(), status, reason, detail);
+        Map<String, Object> members = new LinkedHashMap<>();
+        members.put("title", known == null ? "Error" : known.getReasonPhrase());
+        members.put("status", status);
+        if (reason != null) {
+            members.put("reason", reason.code());
+        }
+        members.put("detail", detail);
+        return JSONObjectUtils.toJSONString(members);
     }
 
     /** Whatever the request's Accept header says. */
     public void writeTo(HttpServletResponse response) throws IOException {
-        byte[] body = JsonMapper.shared().writeValueAsBytes(this);
+        byte[] body = json().getBytes(UTF_8);
         response.setStatus(status);
         response.setContentType(MediaType.APPLICATION_PROBLEM_JSON_VALUE);
         response.setContentLength(body.length);

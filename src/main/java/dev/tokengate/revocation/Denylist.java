@@ -31,7 +31,7 @@ public final class Denylist implements RevokedTokens {
     private final Clock clock;
     private volatile boolean loaded;
 
-    Denylist(Clock clock) {
+    public Denylist(Clock clock) {
         this.clock = clock;
     }
 

@@ -2,6 +2,7 @@ package dev.tokengate.revocation;
 
 import dev.tokengate.access.Requires;
 import dev.tokengate.credential.TokenCookie;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletResponse;
@@ -12,6 +13,7 @@ import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
+@WhenSet(WhenSet.Choice.API)
 class LogoutController {
     /** The same in every entry, so that a million of them share it. The log names the caller. */
     private static final String BY = "logout";

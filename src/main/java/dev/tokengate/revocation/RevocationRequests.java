@@ -10,6 +10,8 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TextMistakes;
 import dev.tokengate.token.TokenDecoder;
@@ -19,12 +21,9 @@ import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.springframework.http.HttpStatus;
-import org.springframework.stereotype.Component;
-import org.springframework.web.server.ResponseStatusException;
+import org.springframework.security.oauth2.jwt.JwtException;
 
 /** Turns the body of a POST into an entry. What would be accepted and yet revoke nothing is a 400. */
-@Component
 final class RevocationRequests {
     private static final List<String> TARGETS = List.of("token", "jti", "subject", "client");
     private static final List<String> OPTIONS = List.of("issuer", "note", "expiresAt");
@@ -163,7 +162,7 @@ final class RevocationRequests {
         throw bad("The member " + member + " must be a string.");
     }
 
-    static ResponseStatusException bad(String detail) {
-        return new ResponseStatusException(HttpStatus.BAD_REQUEST, detail);
+    static JwtException bad(String detail) {
+        return new Refusal(Reason.REQUEST_INVALID, detail).toException();
     }
 }

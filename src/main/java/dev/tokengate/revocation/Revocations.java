@@ -8,10 +8,8 @@ import java.time.Instant;
 import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.stereotype.Component;
 
 /** The one way to change the denylist, which logs each change. A store that fails throws CannotCheckException. */
-@Component
 public final class Revocations {
     private static final Logger log = LoggerFactory.getLogger(Revocations.class);
 

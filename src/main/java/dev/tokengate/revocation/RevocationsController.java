@@ -3,6 +3,7 @@ package dev.tokengate.revocation;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.access.Requires;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import io.swagger.v3.oas.annotations.media.Schema;
 import jakarta.servlet.http.HttpServletRequest;
@@ -25,6 +26,7 @@ import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
 @RestController
+@WhenSet(WhenSet.Choice.API)
 @RequestMapping("/api/revocations")
 class RevocationsController {
     private static final int MAX_PAGE = 1000;

@@ -85,4 +85,10 @@ public record HttpSettings(
     public String toString() {
         return "HttpSettings[timeout=" + timeout + ", proxy hidden]";
     }
+
+    /** Scheme, host and port. */
+    public static String originOf(String url) {
+        URI parsed = URI.create(url);
+        return parsed.getScheme() + "://" + parsed.getRawAuthority();
+    }
 }

@@ -13,6 +13,7 @@ import java.util.Locale;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.Name;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
@@ -21,7 +22,7 @@ import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /** Refuses a misspelt key, which would otherwise leave a protection silently at its default. */
-final class KnownKeys {
+public final class KnownKeys {
     private static final Pattern INDEX = Pattern.compile("\\[\\d+]|[._]\\d+(?=[._]|$)");
 
     private static final Pattern RULE_MEMBER = Pattern.compile("tokengate\\.routes\\W+\\d+\\W+\\w.*");
@@ -32,8 +33,10 @@ final class KnownKeys {
     private final List<String> values = new ArrayList<>();
     private final List<String> groups = new ArrayList<>();
 
-    KnownKeys(String section, Class<?> record) {
+    /** @param others keys of the section that someone else reads */
+    KnownKeys(String section, Class<?> record, String... others) {
         this.section = section;
+        Stream.of(others).forEach(key -> values.add(section + "." + key));
         collect(section, record);
     }
 
@@ -109,7 +112,7 @@ final class KnownKeys {
     }
 
     /** Not the name, but too close to it to mean anything else. */
-    static boolean isSlipFor(String given, String name) {
+    public static boolean isSlipFor(String given, String name) {
         return !given.equals(name) && distance(given, name) <= 2;
     }
 

@@ -10,7 +10,8 @@ import org.springframework.util.PlaceholderResolutionException;
 
 /** Spring binds an unset <code>${NAME}</code> as that very text, which would make a secret that anyone can guess. */
 final class Placeholders {
-    private static final List<String> SECTIONS = List.of("tokengate.", TrustSettings.MAIN_ISSUER, "spring.data.redis.");
+    private static final List<String> SECTIONS =
+            List.of("tokengate.", TrustSettings.MAIN_ISSUER, "okta.oauth2.", "spring.data.redis.");
 
     private Placeholders() {}
 

@@ -29,11 +29,10 @@ public record Settings(
         @DefaultValue RevocationSettings revocation,
         @DefaultValue HookSettings hooks,
         @DefaultValue IntrospectionSettings introspection,
+        @DefaultValue Switch api,
+        @DefaultValue Switch gateway,
         @DefaultValue Switch cookie,
         @DefaultValue Switch inspector) {
-
-    /** Its name in the context, where it exists before any other bean. */
-    public static final String BEAN = "settings";
 
     public Settings {
         Valid.between("clock-skew", clockSkew, Duration.ZERO, Duration.ofMinutes(10));
@@ -47,6 +46,17 @@ public record Settings(
                     "client.id",
                     "is not set, and introspection needs it",
                     "Set OKTA_OAUTH2_CLIENT_ID and OKTA_OAUTH2_CLIENT_SECRET.");
+        }
+        if (!routes.isEmpty() && !gateway.enabled() && !inspector.enabled()) {
+            throw new SettingsException(
+                    "routes",
+                    "has rules, but nothing would apply them",
+                    "Set tokengate.gateway.enabled=true. For controllers, use @Requires.");
+        }
+        if (revocation.store() == RevocationSettings.Store.NONE
+                && (hooks.okta().secret() != null || hooks.logout().clientId() != null)) {
+            throw new SettingsException(
+                    "revocation.store", "is none, so the hooks could revoke nothing", "Choose embedded or redis.");
         }
         publicUrl = Valid.optional(publicUrl);
         if (publicUrl != null) {

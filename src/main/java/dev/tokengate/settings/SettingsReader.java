@@ -11,26 +11,39 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.ssl.JksSslBundleProperties;
 import org.springframework.boot.autoconfigure.ssl.PemSslBundleProperties;
 import org.springframework.boot.autoconfigure.ssl.PropertiesSslBundle;
 import org.springframework.boot.autoconfigure.ssl.SslProperties;
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
 import org.springframework.boot.context.properties.bind.UnboundConfigurationPropertiesException;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
 import org.springframework.util.unit.DataSize;
 
 /** Turns an environment into validated settings, or into one {@link SettingsException}. */
 public final class SettingsReader {
+    private static final String BEAN = "tokengateSettings";
+
     private final ConfigurableEnvironment environment;
     private final Binder binder;
 
     public SettingsReader(ConfigurableEnvironment environment) {
         this.environment = environment;
-        this.binder = Binder.get(environment);
+        this.binder = new Binder(OktaKeys.sourcesOf(environment), new PropertySourcesPlaceholdersResolver(environment));
+    }
+
+    /** Read once for a context, by whoever asks first: conditions need them before any bean exists. */
+    public static Settings settingsOf(ConfigurableListableBeanFactory beans, Environment environment) {
+        if (!beans.containsSingleton(BEAN)) {
+            beans.registerSingleton(BEAN, new SettingsReader((ConfigurableEnvironment) environment).settings());
+        }
+        return beans.getBean(BEAN, Settings.class);
     }
 
     public Settings settings() {
@@ -39,7 +52,16 @@ public final class SettingsReader {
     }
 
     public TrustSettings trust(Settings settings) {
-        new KnownKeys(TrustSettings.MAIN_ISSUER, IssuerSettings.class).refuseOthersIn(environment);
+        new KnownKeys(
+                        TrustSettings.MAIN_ISSUER,
+                        IssuerSettings.class,
+                        "authority-prefix",
+                        "principal-claim-name",
+                        "authorities-claim-name",
+                        "authorities-claim-delimiter",
+                        "authorities-claim-expressions")
+                .refuseOthersIn(environment);
+        Placeholders.requireResolved(environment);
         IssuerSettings main = bind(TrustSettings.MAIN_ISSUER, IssuerSettings.class);
         List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
         if (!main.issuerUri().isEmpty()) {

@@ -6,21 +6,26 @@ import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
+import java.util.stream.Stream;
 import org.springframework.context.annotation.Condition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.core.type.AnnotatedTypeMetadata;
+import org.springframework.util.ClassUtils;
 
-/** Makes a bean depend on a setting. Unlike Spring's conditions, it reads the value as {@link Settings} does. */
+/** Makes a bean depend on settings, all of which must hold. It reads their values as {@link Settings} does. */
 @Retention(RetentionPolicy.RUNTIME)
 @Target({ElementType.TYPE, ElementType.METHOD})
 @Conditional(WhenSet.Reader.class)
 public @interface WhenSet {
-    Choice value();
+    Choice[] value();
 
     enum Choice {
+        API,
+        GATEWAY,
         COOKIE,
         INSPECTOR,
+        ANY_STORE,
         EMBEDDED_STORE,
         REDIS_STORE,
         EVENT_HOOK,
@@ -30,15 +35,40 @@ public @interface WhenSet {
     final class Reader implements Condition {
         @Override
         public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            Settings settings = requireNonNull(context.getBeanFactory()).getBean(Settings.BEAN, Settings.class);
-            return switch (metadata.getAnnotations().get(WhenSet.class).getEnum("value", Choice.class)) {
+            Settings settings =
+                    SettingsReader.settingsOf(requireNonNull(context.getBeanFactory()), context.getEnvironment());
+            return Stream.of(metadata.getAnnotations().get(WhenSet.class).getEnumArray("value", Choice.class))
+                    .allMatch(choice -> holds(choice, settings));
+        }
+
+        private static boolean holds(Choice choice, Settings settings) {
+            RevocationSettings.Store store = settings.revocation().store();
+            return switch (choice) {
+                case API -> settings.api().enabled();
+                case GATEWAY -> settings.gateway().enabled();
                 case COOKIE -> settings.cookie().enabled();
                 case INSPECTOR -> settings.inspector().enabled();
-                case EMBEDDED_STORE -> settings.revocation().store() == RevocationSettings.Store.EMBEDDED;
-                case REDIS_STORE -> settings.revocation().store() == RevocationSettings.Store.REDIS;
+                case ANY_STORE -> store != RevocationSettings.Store.NONE;
+                case EMBEDDED_STORE ->
+                    store == RevocationSettings.Store.EMBEDDED && has("org.sqlite.JDBC", "org.xerial:sqlite-jdbc");
+                case REDIS_STORE ->
+                    store == RevocationSettings.Store.REDIS
+                            && has(
+                                    "io.lettuce.core.RedisClient",
+                                    "org.springframework.boot:spring-boot-starter-data-redis");
                 case EVENT_HOOK -> settings.hooks().okta().secret() != null;
                 case LOGOUT_HOOK -> settings.hooks().logout().clientId() != null;
             };
+        }
+
+        private static boolean has(String driver, String dependency) {
+            if (!ClassUtils.isPresent(driver, WhenSet.class.getClassLoader())) {
+                throw new SettingsException(
+                        "tokengate.revocation.store",
+                        "needs a library that this application lacks",
+                        "Add the dependency " + dependency + ".");
+            }
+            return true;
         }
     }
 }

@@ -2,17 +2,25 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonPropertyOrder;
 import dev.tokengate.text.Printable;
+import java.io.Serializable;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Who is calling. Declare it as a parameter of a controller method to get it. Only a token that passed every check
  * yields one, and it cannot be changed.
  */
-public final class Caller {
+@JsonPropertyOrder({"subject", "userId", "clientId", "issuer", "audiences", "scopes", "groups", "issuedAt", "expiresAt"
+})
+public final class Caller implements Serializable {
+    private static final long serialVersionUID = 1L;
+
     private final Claims claims;
     // Read once: the denylist asks for these on every request.
     private final @Nullable String subject;
@@ -23,56 +31,77 @@ public final class Caller {
     private final List<String> groups;
 
     Caller(Claims claims, String groupsClaim) {
+        this(claims, claims.scopes(), claims.stringsAt(groupsClaim));
+    }
+
+    private Caller(Claims claims, List<String> scopes, List<String> groups) {
         this.claims = claims;
         this.subject = claims.text("sub");
         this.userId = claims.text("uid");
         this.clientId = claims.client();
         this.issuer = claims.text("iss");
-        this.scopes = claims.scopes();
-        this.groups = claims.stringsAt(groupsClaim);
+        this.scopes = scopes;
+        this.groups = groups;
+    }
+
+    Caller with(List<String> moreScopes, List<String> moreGroups) {
+        return new Caller(
+                claims,
+                Stream.concat(scopes.stream(), moreScopes.stream()).distinct().toList(),
+                Stream.concat(groups.stream(), moreGroups.stream()).distinct().toList());
     }
 
     /** {@code sub}. In Okta's access tokens this is the login, which can change; prefer {@link #userId} as a key. */
+    @JsonProperty
     public @Nullable String subject() {
         return subject;
     }
 
     /** {@code uid}; null when no user is involved. */
+    @JsonProperty
     public @Nullable String userId() {
         return userId;
     }
 
     /** {@code cid}, {@code client_id} or {@code azp}. */
+    @JsonProperty
     public @Nullable String clientId() {
         return clientId;
     }
 
     /** Null only for a local token without {@code iss}. */
+    @JsonProperty
     public @Nullable String issuer() {
         return issuer;
     }
 
+    @JsonProperty
     public List<String> audiences() {
         return claims.audiences();
     }
 
+    @JsonProperty
     public List<String> scopes() {
         return scopes;
     }
 
+    @JsonProperty
     public List<String> groups() {
         return groups;
     }
 
+    @JsonProperty
     public @Nullable Instant issuedAt() {
         return claims.time("iat");
     }
 
+    @JsonProperty
     public Instant expiresAt() {
         return requireNonNull(claims.time("exp"));
     }
 
     /** Every claim as the token has it; a value may be null. */
+    @JsonProperty
     public Map<String, Object> claims() {
         return claims.all();
     }

@@ -21,6 +21,7 @@ enum Check {
     REVOCATION(When.EVERY_USE),
     NONCE(When.ONCE),
     BINDING(When.EVERY_USE),
+    CUSTOM(When.EVERY_USE),
     // Last, so that a token which fails anyway costs none of the issuer's quota.
     INTROSPECTION(When.EVERY_USE);
 
@@ -61,11 +62,12 @@ enum Check {
             case REVOCATION -> ClaimChecks.revocation(exam);
             case NONCE -> ClaimChecks.nonce(exam);
             case BINDING -> ClaimChecks.binding(exam);
+            case CUSTOM -> ClaimChecks.custom(exam);
             case INTROSPECTION -> ClaimChecks.introspection(exam);
         };
     }
 
-    /** The last two concern few tokens, and have a line in the Report only when they ran. */
+    /** The last three concern few tokens, and have a line in the Report only when they ran. */
     boolean showsAs(Report.Result result) {
         return compareTo(BINDING) < 0 || result != Report.Result.SKIPPED;
     }

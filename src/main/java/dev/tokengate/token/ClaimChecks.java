@@ -4,11 +4,16 @@ import static dev.tokengate.text.Printable.quote;
 import static dev.tokengate.token.Finding.failed;
 import static dev.tokengate.token.Finding.passed;
 import static dev.tokengate.token.Finding.skipped;
+import static java.util.Objects.requireNonNullElse;
 
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.security.oauth2.core.OAuth2Error;
+import org.springframework.security.oauth2.core.OAuth2TokenValidator;
+import org.springframework.security.oauth2.core.OAuth2TokenValidatorResult;
+import org.springframework.security.oauth2.jwt.Jwt;
 
 /** Is what the token says good enough, here and now? */
 final class ClaimChecks {
@@ -174,6 +179,25 @@ final class ClaimChecks {
                         Reason.PROOF_REQUIRED,
                         "The token is bound to a DPoP key. Send it with the DPoP scheme and a proof.",
                         "New Okta service apps get DPoP-bound tokens by default.");
+    }
+
+    /** The application's own validators. They may consult anything, so no verdict of theirs is kept. */
+    static Finding custom(Examination exam) {
+        if (exam.validators.isEmpty() || exam.authentic == null) {
+            return skipped("There is no validator to ask, or no valid signature.");
+        }
+        for (OAuth2TokenValidator<Jwt> validator : exam.validators) {
+            OAuth2TokenValidatorResult result = validator.validate(exam.authentic.jwt());
+            if (result.hasErrors()) {
+                OAuth2Error error = result.getErrors().iterator().next();
+                return failed(
+                        Reason.CLAIM_INVALID,
+                        "The token does not meet a rule of this application.",
+                        "Its validator says " + quote(requireNonNullElse(error.getDescription(), error.getErrorCode()))
+                                + ".");
+            }
+        }
+        return passed("The application's validators accept the token.");
     }
 
     static Finding introspection(Examination exam) {

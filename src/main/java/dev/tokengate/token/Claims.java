@@ -2,6 +2,7 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.io.Serializable;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -9,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
 /** Typed readings of claims. A value of the wrong type reads as absent; the checks refuse it where that matters. */
-public record Claims(Map<String, Object> all) {
+public record Claims(Map<String, Object> all) implements Serializable {
     /** The end of the year 9999. Anything later was written in milliseconds, and would never expire. */
     private static final double LATEST_TIME = 253_402_300_799d;
 

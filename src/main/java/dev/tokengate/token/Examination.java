@@ -7,11 +7,14 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.security.oauth2.core.OAuth2TokenValidator;
+import org.springframework.security.oauth2.jwt.Jwt;
 
 /** One token on its way through the checks, with what the earlier ones established for the later ones. */
 final class Examination {
     /** What holds for every token. */
-    record Setting(Policy policy, Introspection introspection, Clock clock) {}
+    record Setting(
+            Policy policy, Introspection introspection, List<OAuth2TokenValidator<Jwt>> validators, Clock clock) {}
 
     /**
      * A token that is known to come from its issuer, which is what the cache keeps.
@@ -27,6 +30,7 @@ final class Examination {
 
     final Policy policy;
     final Introspection introspection;
+    final List<OAuth2TokenValidator<Jwt>> validators;
     final Presentation presentation;
     final Instant now;
     final Claims claims;
@@ -54,6 +58,7 @@ final class Examination {
             @Nullable ParsedToken parsed) {
         this.policy = setting.policy;
         this.introspection = setting.introspection;
+        this.validators = setting.validators;
         this.presentation = presentation;
         this.now = setting.clock.instant();
         this.claims = claims;

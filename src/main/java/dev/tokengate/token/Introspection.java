@@ -1,5 +1,6 @@
 package dev.tokengate.token;
 
+import static dev.tokengate.settings.HttpSettings.originOf;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.ClientCredentials;
@@ -9,7 +10,6 @@ import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.settings.IntrospectionSettings.Mode;
 import dev.tokengate.settings.Settings;
-import java.net.URI;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -44,7 +44,9 @@ final class Introspection {
         String clientId = settings.client().id();
         for (Issuer issuer : issuers) {
             // The client secret belongs to the main issuer's org, and must not be shown to a partner's.
-            if (clientId != null && originOf(issuer).equals(originOf(issuers.get(0)))) {
+            if (clientId != null
+                    && originOf(issuer.name())
+                            .equalsIgnoreCase(originOf(issuers.get(0).name()))) {
                 ClientCredentials credentials =
                         new ClientCredentials(clientId, settings.client().secret());
                 Introspector introspector =
@@ -56,10 +58,6 @@ final class Introspection {
             }
         }
         return new Introspection(settings.introspection().mode(), List.copyOf(sources));
-    }
-
-    private static URI originOf(Issuer issuer) {
-        return URI.create(issuer.name()).resolve("/");
     }
 
     boolean isAlwaysOn() {

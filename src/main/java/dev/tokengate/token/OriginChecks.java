@@ -121,8 +121,7 @@ final class OriginChecks {
                 VerifiedJwt jwt = new VerifiedJwt(
                         token.text(),
                         token.header(),
-                        exam.claims,
-                        exam.policy.groupsClaim(),
+                        new Caller(exam.claims, exam.policy.groupsClaim()),
                         exam.issuer.claimsOptional());
                 exam.authentic = new Examination.Authentic(jwt, exam.claims, exam.terms, exam.issuer, key);
                 return passed("The signature is valid.");

@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /** Tokens that passed, by their whole text. Refused tokens never enter, so junk cannot push good ones out. */
-final class TokenCache {
+public final class TokenCache {
     // An estimate of an entry's heap: the text, fixed objects, each JSON value, and what the signed part turns into
     // (the claims' strings, the identity headers and the reply of /api/me).
     private static final int BYTES_PER_ENTRY = 1000;
@@ -53,15 +53,15 @@ final class TokenCache {
         }
     }
 
-    long hits() {
+    public long hits() {
         return hits.sum();
     }
 
-    long misses() {
+    public long misses() {
         return misses.sum();
     }
 
-    long bytes() {
+    public long bytes() {
         return tokens == null
                 ? 0
                 : tokens.policy().eviction().orElseThrow().weightedSize().orElse(0);

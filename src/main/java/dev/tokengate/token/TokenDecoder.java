@@ -6,17 +6,20 @@ import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
+import java.net.URL;
 import java.time.Clock;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.springframework.security.oauth2.jwt.JwtDecoder;
+import org.springframework.security.oauth2.jwt.Jwt;
 
-/** The application's {@link JwtDecoder}. It runs the list in {@link Check}, to refuse or to report. */
-public final class TokenDecoder implements JwtDecoder {
+/** Runs the list in {@link Check}, to refuse or to report. Every entrance asks this one class. */
+public final class TokenDecoder {
     /** Spring's Jwt must have a header, and a token that its issuer vouched for has none that was checked. */
     private static final Map<String, Object> NO_HEADER = Map.of("typ", "opaque");
 
@@ -25,21 +28,22 @@ public final class TokenDecoder implements JwtDecoder {
 
     /** Without a cache, and without introspection. */
     public TokenDecoder(Policy policy, Clock clock) {
-        this(policy, clock, new TokenCache(0), Introspection.NONE);
+        this(new Examination.Setting(policy, Introspection.NONE, List.of(), clock), new TokenCache(0));
     }
 
     /** Without a cache, but asking the issuers wherever a server with these settings would. */
     public static TokenDecoder introspecting(
             Policy policy, Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
-        return new TokenDecoder(policy, clock, new TokenCache(0), Introspection.of(settings, issuers, http, clock));
+        return new TokenDecoder(
+                new Examination.Setting(policy, Introspection.of(settings, issuers, http, clock), List.of(), clock),
+                new TokenCache(0));
     }
 
-    TokenDecoder(Policy policy, Clock clock, TokenCache cache, Introspection introspection) {
-        this.setting = new Examination.Setting(policy, introspection, clock);
+    TokenDecoder(Examination.Setting setting, TokenCache cache) {
+        this.setting = setting;
         this.cache = cache;
     }
 
-    @Override
     public VerifiedJwt decode(String text) {
         return decode(text, Presentation.BEARER);
     }
@@ -57,6 +61,27 @@ public final class TokenDecoder implements JwtDecoder {
         Examination.Authentic fresh = pass(Check.ALL, open(text, presentation));
         cache.put(text, fresh);
         return fresh.jwt();
+    }
+
+    public boolean trusts(@Nullable String issuer) {
+        return issuer != null && setting.policy().issuers().stream().anyMatch(trusted -> issuer.equals(trusted.name()));
+    }
+
+    /** A token that Spring Security holds on another's word: a test's {@code jwt()}, or a chain's own decoder. */
+    public VerifiedJwt adopt(Jwt jwt, List<String> moreScopes, List<String> moreGroups) {
+        Map<String, Object> plain = new LinkedHashMap<>(jwt.getClaims());
+        plain.putIfAbsent("exp", setting.clock().instant().plusSeconds(60));
+        plain.replaceAll((name, value) -> value instanceof Instant time
+                ? time.getEpochSecond()
+                : value instanceof URL url ? url.toString() : value);
+        Claims claims = new Claims(FrozenJson.of(plain));
+        Caller caller = new Caller(claims, setting.policy().groupsClaim()).with(moreScopes, moreGroups);
+        // No decoder lets an unsigned token in, so that is a test's, with no issuer to ask.
+        return new VerifiedJwt(
+                jwt.getTokenValue(),
+                jwt.getHeaders(),
+                caller,
+                "none".equals(jwt.getHeaders().get("alg")));
     }
 
     /** For a route that wants the issuer's word, whatever the mode. A local token has no issuer to ask. */
@@ -113,7 +138,7 @@ public final class TokenDecoder implements JwtDecoder {
                     .toException();
         }
         VerifiedJwt jwt = new VerifiedJwt(
-                text, NO_HEADER, vouched.claims(), setting.policy().groupsClaim(), false);
+                text, NO_HEADER, new Caller(vouched.claims(), setting.policy().groupsClaim()), false);
         return Examination.of(
                 new Examination.Authentic(jwt, vouched.claims(), Terms.of(vouched.claims()), vouched.issuer(), null),
                 setting,

@@ -1,5 +1,7 @@
 package dev.tokengate.token;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Collections;
@@ -9,27 +11,33 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.springframework.security.core.GrantedAuthority;
+import org.springframework.security.oauth2.core.OAuth2AuthenticatedPrincipal;
 import org.springframework.security.oauth2.jwt.Jwt;
 
 /** Spring's {@link Jwt} for a token that passed every check. Unlike Spring's own, it never invents an {@code iat}. */
-public final class VerifiedJwt extends Jwt {
+public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincipal {
     private static final long serialVersionUID = 1L;
 
     /** Spring copies the maps it is given, and refuses empty ones. The getters below answer instead. */
     private static final Map<String, Object> UNUSED = Map.of("", "");
 
-    private final transient Map<String, Object> header;
-    private final transient Caller caller;
+    private static final Object[] NOTHING = {};
+
+    private final Map<String, Object> header;
+    private final Caller caller;
     private final @Nullable String id;
     private final @Nullable String email;
     private final boolean local;
-    private transient volatile Object[] derived = {};
+    private transient volatile Object @Nullable [] derived;
+    private transient volatile @Nullable Map<String, Object> springsClaims;
 
-    VerifiedJwt(String text, Map<String, Object> header, Claims claims, String groupsClaim, boolean local) {
+    VerifiedJwt(String text, Map<String, Object> header, Caller caller, boolean local) {
         // Spring also insists on iat before exp.
-        super(text, null, claims.time("exp"), UNUSED, UNUSED);
+        super(text, null, new Claims(caller.claims()).time("exp"), UNUSED, UNUSED);
+        Claims claims = new Claims(caller.claims());
         this.header = header;
-        this.caller = new Caller(claims, groupsClaim);
+        this.caller = caller;
         this.id = claims.text("jti");
         this.email = claims.text("email");
         this.local = local;
@@ -44,7 +52,7 @@ public final class VerifiedJwt extends Jwt {
      * and {@link TokenCache} must allow for its size. Never use this for a decision.
      */
     public <T> T derived(Class<T> type, Function<Caller, T> maker) {
-        Object[] known = derived;
+        Object[] known = requireNonNullElse(derived, NOTHING);
         for (Object value : known) {
             if (type.isInstance(value)) {
                 return type.cast(value);
@@ -81,9 +89,32 @@ public final class VerifiedJwt extends Jwt {
         return header;
     }
 
-    /** In the types that Spring's accessors expect. Made on demand, since few requests ask. */
+    @Override
+    public String getName() {
+        return requireNonNullElse(caller.subject(), "");
+    }
+
+    @Override
+    public Map<String, Object> getAttributes() {
+        return getClaims();
+    }
+
+    @Override
+    public List<GrantedAuthority> getAuthorities() {
+        return List.of();
+    }
+
     @Override
     public Map<String, Object> getClaims() {
+        Map<String, Object> known = springsClaims;
+        if (known == null) {
+            known = inSpringsTypes();
+            springsClaims = known;
+        }
+        return known;
+    }
+
+    private Map<String, Object> inSpringsTypes() {
         Claims claims = new Claims(caller.claims());
         Map<String, Object> converted = new LinkedHashMap<>(claims.all());
         converted.values().removeIf(Objects::isNull);

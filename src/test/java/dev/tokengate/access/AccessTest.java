@@ -133,8 +133,12 @@ class AccessTest {
         assertThat(http.get("/spring/final", with()).reason()).isEqualTo("route_denied");
         assertThat(http.get("/spring/static", with()).reason()).isEqualTo("route_denied");
         assertThat(http.get("/spring/inherited", with()).reason()).isEqualTo("route_denied");
-        assertThat(http.get("/actuator/env", with("metrics:read")).status()).isEqualTo(404);
-        assertThat(http.get("/actuator/own", with("metrics:read")).reason()).isEqualTo("route_denied");
+        assertThat(http.get("/actuator/env", with("metrics:read")).header("WWW-Authenticate"))
+                .contains("scope=\"actuator:read\"");
+        assertThat(http.get("/actuator/env", with("actuator:read")).status()).isEqualTo(200);
+        assertThat(http.post("/actuator/loggers/x", "{}", with("actuator:read")).reason())
+                .isEqualTo("scope_missing");
+        assertThat(http.get("/actuator/own", with("metrics:read")).reason()).isEqualTo("scope_missing");
         assertThat(server.bean(Endpoints.class).undeclared())
                 .hasSize(4)
                 .anyMatch(handler -> handler.contains("forgotten"));

@@ -1,10 +1,10 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.credential.Target;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tokengate.credential.Target;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
@@ -31,7 +31,7 @@ import org.springframework.web.util.pattern.PathPatternParser;
 
 class RoutesTest {
     private static Routes routes(String... settings) {
-        MockEnvironment environment = new MockEnvironment();
+        MockEnvironment environment = new MockEnvironment().withProperty("tokengate.gateway.enabled", "true");
         for (String setting : settings) {
             String[] parts = setting.split("=", 2);
             environment.setProperty("tokengate.routes" + parts[0], parts[1]);

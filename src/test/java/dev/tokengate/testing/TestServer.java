@@ -3,7 +3,7 @@ package dev.tokengate.testing;
 import static org.awaitility.Awaitility.await;
 
 import com.nimbusds.jwt.JWT;
-import dev.tokengate.Server;
+import dev.tokengate.Tokengate;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -40,7 +40,7 @@ public final class TestServer implements AutoCloseable {
                 return Map.of();
             }
         };
-        SpringApplication application = new SpringApplication(Server.class);
+        SpringApplication application = new SpringApplication(Tokengate.class);
         application.setEnvironment(environment);
         application.setRegisterShutdownHook(false);
         application.addInitializers(started -> {

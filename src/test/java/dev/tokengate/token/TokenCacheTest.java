@@ -24,7 +24,10 @@ class TokenCacheTest {
             for (int i = 0; i < 40; i++) {
                 String token = okta.token().sign();
                 for (TokenCache cache : List.of(small, small, off, off)) {
-                    new TokenDecoder(policy, Clock.systemUTC(), cache, Introspection.NONE).decode(token);
+                    new TokenDecoder(
+                                    new Examination.Setting(policy, Introspection.NONE, List.of(), Clock.systemUTC()),
+                                    cache)
+                            .decode(token);
                 }
             }
 

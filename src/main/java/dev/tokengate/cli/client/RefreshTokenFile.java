@@ -1,10 +1,10 @@
 package dev.tokengate.cli.client;
 
-import dev.tokengate.cli.shell.TokenText;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.text.PrivateFile;
 import java.io.IOException;
 import java.nio.channels.FileChannel;

@@ -1,12 +1,12 @@
 package dev.tokengate.cli.client;
 
-import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.Scopes;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.issuer.IssuerException;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,12 +1,12 @@
 package dev.tokengate.cli.client;
 
-import dev.tokengate.cli.shell.TokenText;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
+import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.ParsedToken;
 import java.util.List;
 import java.util.Map;

@@ -1,11 +1,11 @@
 package dev.tokengate.cli.keys;
 
-import dev.tokengate.cli.shell.TokenText;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
+import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.RefusedException;

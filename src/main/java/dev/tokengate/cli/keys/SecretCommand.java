@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.local.LocalIssuer;
-import dev.tokengate.settings.DotEnv;
+import dev.tokengate.server.DotEnv;
 import dev.tokengate.text.PrivateFile;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;

@@ -1,7 +1,8 @@
 package dev.tokengate.cli.shell;
 
 import dev.tokengate.issuer.IssuerClient;
-import dev.tokengate.settings.DotEnv;
+import dev.tokengate.server.DotEnv;
+import dev.tokengate.server.ServerEnvironment;
 import dev.tokengate.settings.HttpSettings;
 import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
@@ -9,7 +10,6 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TrustSettings;
-import dev.tokengate.settings.Variables;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.List;
@@ -132,7 +132,7 @@ public final class Setup {
                     new SpringApplicationJsonEnvironmentPostProcessor()
                             .postProcessEnvironment(environment, new SpringApplication());
                 }
-                Variables.addTo(environment, shell.folder().resolve(DotEnv.FILE));
+                ServerEnvironment.prepare(environment, shell.folder().resolve(DotEnv.FILE));
                 ConfigDataEnvironmentPostProcessor.applyTo(environment);
             } catch (RuntimeException e) {
                 if (SettingsException.within(e) != null) {

@@ -1,10 +1,10 @@
 package dev.tokengate.cli.verify;
 
-import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
+import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.ParsedToken;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -1,6 +1,5 @@
 package dev.tokengate.cli.verify;
 
-import dev.tokengate.cli.shell.TokenText;
 import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.JOSEException;
@@ -9,6 +8,7 @@ import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.keys.PublishedKeys;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.issuer.FixedKeys;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.VerificationKey;

@@ -1,5 +1,6 @@
 package dev.tokengate.revocation.hooks;
 
+import static dev.tokengate.settings.HttpSettings.originOf;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.IssuerClient;
@@ -12,16 +13,13 @@ import dev.tokengate.token.Caller;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
-import java.net.URI;
 import java.time.Clock;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import org.springframework.stereotype.Component;
 
 /** Verifies the JWT with which Okta signs a Universal Logout request, by the same checks as any other token. */
-@Component
 @WhenSet(WhenSet.Choice.LOGOUT_HOOK)
 final class LogoutTokens implements AutoCloseable {
     private static final String SETTING = "tokengate.hooks.logout.issuer-uri";
@@ -37,7 +35,7 @@ final class LogoutTokens implements AutoCloseable {
         this.issuer = issuer(settings, trust);
         this.clock = clock;
         ownIssuers.add(issuer);
-        trust.issuers().forEach(each -> Collections.addAll(ownIssuers, each.issuerUri(), orgOf(each.issuerUri())));
+        trust.issuers().forEach(each -> Collections.addAll(ownIssuers, each.issuerUri(), originOf(each.issuerUri())));
         this.keys = new RemoteKeys(issuer, null, client, settings.keys(), clock);
         keys.start();
     }
@@ -75,14 +73,10 @@ final class LogoutTokens implements AutoCloseable {
                     "is not set, and there is no main issuer to take it from",
                     "Give your Okta org, such as https://example.okta.com.");
         }
-        String issuer =
-                configured != null ? configured : orgOf(trust.issuers().get(0).issuerUri());
+        String issuer = configured != null
+                ? configured
+                : originOf(trust.issuers().get(0).issuerUri());
         settings.http().requireSecure(SETTING, issuer);
         return issuer;
-    }
-
-    private static String orgOf(String issuer) {
-        URI url = URI.create(issuer);
-        return url.getScheme() + "://" + url.getRawAuthority();
     }
 }

@@ -1,7 +1,7 @@
 package dev.tokengate.revocation.redis;
 
-import dev.tokengate.revocation.Target;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.Target;
 import dev.tokengate.text.Printable;
 import java.util.List;
 import org.springframework.data.redis.core.script.RedisScript;

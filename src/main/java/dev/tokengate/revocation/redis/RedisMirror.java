@@ -1,11 +1,11 @@
 package dev.tokengate.revocation.redis;
 
-import dev.tokengate.revocation.Target;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.Target;
 import io.lettuce.core.LettuceFutures;
 import io.lettuce.core.MapScanCursor;
 import io.lettuce.core.ScanArgs;

@@ -1,7 +1,7 @@
 package dev.tokengate.revocation.redis;
 
-import dev.tokengate.revocation.TokenText;
 import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.revocation.TokenText;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;

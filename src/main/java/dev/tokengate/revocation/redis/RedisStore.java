@@ -1,11 +1,11 @@
 package dev.tokengate.revocation.redis;
 
-import dev.tokengate.revocation.Target;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.Store;
+import dev.tokengate.revocation.Target;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;

@@ -8,16 +8,16 @@ import dev.tokengate.settings.WhenSet;
 import io.lettuce.core.SocketOptions;
 import java.time.Clock;
 import java.time.Duration;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisProperties;
 import org.springframework.boot.data.redis.autoconfigure.LettuceClientConfigurationBuilderCustomizer;
 import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** The Redis store, on the connection that Spring makes from {@code spring.data.redis.*}. */
-@Configuration(proxyBeanMethods = false)
+@AutoConfiguration
 @WhenSet(WhenSet.Choice.REDIS_STORE)
 class RedisStoreConfiguration {
     /** Lettuce's own default is a minute, far longer than a request or Okta's hook can wait. */

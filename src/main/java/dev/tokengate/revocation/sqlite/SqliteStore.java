@@ -1,12 +1,12 @@
 package dev.tokengate.revocation.sqlite;
 
-import dev.tokengate.revocation.Target;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.Kind;
 import dev.tokengate.revocation.Store;
+import dev.tokengate.revocation.Target;
 import java.nio.file.Path;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;

@@ -1,12 +1,12 @@
 package dev.tokengate.revocation.sqlite;
 
-import dev.tokengate.revocation.Target;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.Kind;
+import dev.tokengate.revocation.Target;
 import dev.tokengate.settings.SettingsException;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,14 +1,13 @@
-package dev.tokengate.settings;
+package dev.tokengate.server;
 
+import dev.tokengate.settings.KnownKeys;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.TrustSettings;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.springframework.boot.EnvironmentPostProcessor;
-import org.springframework.boot.SpringApplication;
-import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
-import org.springframework.core.Ordered;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.MutablePropertySources;
@@ -16,7 +15,7 @@ import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /** Adds {@code .env} just below the real environment, and the short variable names to each of the two. */
-public final class Variables implements EnvironmentPostProcessor, Ordered {
+final class Variables {
     private static final String REAL = StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
 
     /** Of a setting's names, the first that has a value counts. */
@@ -36,12 +35,9 @@ public final class Variables implements EnvironmentPostProcessor, Ordered {
             "tokengate.client.secret",
             List.of("OKTA_OAUTH2_CLIENT_SECRET", "CLIENT_SECRET"));
 
-    @Override
-    public void postProcessEnvironment(ConfigurableEnvironment environment, SpringApplication application) {
-        addTo(environment, DotEnv.FILE);
-    }
+    private Variables() {}
 
-    public static void addTo(ConfigurableEnvironment environment, Path dotEnv) {
+    static void addTo(ConfigurableEnvironment environment, Path dotEnv) {
         Map<String, Object> fromFile = new LinkedHashMap<>(DotEnv.read(dotEnv));
         fromFile.keySet().forEach(Variables::refuseSlip);
         MutablePropertySources sources = environment.getPropertySources();
@@ -71,11 +67,5 @@ public final class Variables implements EnvironmentPostProcessor, Ordered {
                 .findFirst()
                 .ifPresent(value -> settings.put(setting, value)));
         return new MapPropertySource(name, settings);
-    }
-
-    /** Before application.yml is looked for, so that .env can choose the profile. */
-    @Override
-    public int getOrder() {
-        return ConfigDataEnvironmentPostProcessor.ORDER - 1;
     }
 }

@@ -1,5 +1,6 @@
-package dev.tokengate.settings;
+package dev.tokengate.server;
 
+import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,4 +1,4 @@
-package dev.tokengate.settings;
+package dev.tokengate.server;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -9,6 +9,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.nimbusds.jwt.JWT;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TrustSettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,7 +46,7 @@ class SettingsTest {
                 return variables;
             }
         };
-        Variables.addTo(environment, Files.write(folder.resolve(".env"), dotEnv));
+        ServerEnvironment.prepare(environment, Files.write(folder.resolve(".env"), dotEnv));
         return trust(environment);
     }
 

@@ -1,23 +1,23 @@
-package dev.tokengate;
+package dev.tokengate.server;
 
-import dev.tokengate.settings.RevocationSettings;
-import dev.tokengate.settings.Settings;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.BeanFactory;
-import org.springframework.beans.factory.BeanFactoryAware;
 import org.springframework.boot.autoconfigure.AutoConfigurationImportFilter;
 import org.springframework.boot.autoconfigure.AutoConfigurationMetadata;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.EnvironmentAware;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
+import org.springframework.core.env.StandardEnvironment;
 
 /** Keeps auto-configurations that can do nothing here out of the start. Even one that does not apply costs time. */
 @Order(Ordered.HIGHEST_PRECEDENCE) // Ahead of the filter that would load classes to see whether they exist.
-final class UnusedFeatures implements AutoConfigurationImportFilter, BeanFactoryAware, EnvironmentAware {
-    /** Health and Prometheus are the only actuator endpoints that the filter chain lets anyone call. */
+final class UnusedFeatures implements AutoConfigurationImportFilter, EnvironmentAware {
+    /** These would not exist unless the settings expose more than health and Prometheus. */
     private static final Pattern CLOSED_ENDPOINT = Pattern.compile(
             ".*\\.(AuditEvents|Beans|ConditionsReport|Shutdown|ConfigurationPropertiesReport|Environment|Info|LogFileWeb|Loggers"
                     + "|HeapDumpWeb|ThreadDump|Sbom|ScheduledTasks|Startup|HttpExchanges|Mappings|Metrics)EndpointAutoConfiguration");
@@ -32,18 +32,11 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, BeanFactory
             ".DiskSpaceHealth");
     private static final String REDIS = "boot.data.redis.";
 
-    private boolean redisIsTheStore;
-    private boolean apiIsDocumented;
-
-    @Override
-    public void setBeanFactory(BeanFactory beans) {
-        redisIsTheStore =
-                beans.getBean(Settings.BEAN, Settings.class).revocation().store() == RevocationSettings.Store.REDIS;
-    }
+    private Environment environment = new StandardEnvironment();
 
     @Override
     public void setEnvironment(Environment environment) {
-        apiIsDocumented = environment.getProperty("springdoc.api-docs.enabled", Boolean.class, false);
+        this.environment = environment;
     }
 
     @Override
@@ -51,23 +44,36 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, BeanFactory
         boolean[] wanted = new boolean[candidates.length];
         for (int i = 0; i < candidates.length; i++) {
             String name = candidates[i];
-            wanted[i] = name == null || isWanted(name);
+            wanted[i] = name == null || !ServerEnvironment.isServer(environment) || isWanted(name);
         }
         return wanted;
     }
 
     private boolean isWanted(String name) {
         if (name.startsWith("org.springdoc.")) {
-            return apiIsDocumented;
+            return environment.getProperty("springdoc.api-docs.enabled", Boolean.class, false);
         }
         // Spring also asks about the classes that an auto-configuration imports.
         if (!name.startsWith("org.springframework.boot.") || !name.endsWith("AutoConfiguration")) {
             return true;
         }
         if (name.contains(REDIS)) {
-            return redisIsTheStore && name.endsWith(".DataRedisAutoConfiguration");
+            return "redis"
+                            .equalsIgnoreCase(environment
+                                    .getProperty("tokengate.revocation.store", "")
+                                    .strip())
+                    && name.endsWith(".DataRedisAutoConfiguration");
         }
         return NEVER.stream().noneMatch(name::contains)
-                && !CLOSED_ENDPOINT.matcher(name).matches();
+                && (!CLOSED_ENDPOINT.matcher(name).matches() || exposesMore());
+    }
+
+    private boolean exposesMore() {
+        return Stream.of("web", "jmx")
+                .flatMap(way -> Binder.get(environment)
+                        .bind("management.endpoints." + way + ".exposure.include", Bindable.listOf(String.class))
+                        .orElseGet(List::of)
+                        .stream())
+                .anyMatch(endpoint -> !endpoint.equals("health") && !endpoint.equals("prometheus"));
     }
 }

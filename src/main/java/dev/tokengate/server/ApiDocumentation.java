@@ -1,7 +1,6 @@
-package dev.tokengate.api;
+package dev.tokengate.server;
 
-import dev.tokengate.access.Public;
-import dev.tokengate.access.Requires;
+import dev.tokengate.access.Declaration;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
 import io.swagger.v3.oas.models.Components;
@@ -10,17 +9,16 @@ import io.swagger.v3.oas.models.info.Info;
 import io.swagger.v3.oas.models.security.SecurityRequirement;
 import io.swagger.v3.oas.models.security.SecurityScheme;
 import java.util.List;
-import java.util.Objects;
-import java.util.stream.Stream;
 import org.springdoc.core.customizers.OperationCustomizer;
 import org.springdoc.core.utils.SpringDocUtils;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
-import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.context.annotation.Conditional;
 
 /** Tells springdoc about the bearer token, so that Swagger UI has an Authorize button. */
-@Configuration(proxyBeanMethods = false)
+@AutoConfiguration
+@Conditional(ServerEnvironment.InServer.class)
 @ConditionalOnBooleanProperty("springdoc.api-docs.enabled")
 class ApiDocumentation {
     private static final String SCHEME = "bearer";
@@ -41,13 +39,12 @@ class ApiDocumentation {
     @Bean
     OperationCustomizer declaredScopes() {
         return (operation, handler) -> {
-            if (handler.hasMethodAnnotation(Public.class)) {
+            Declaration declared = Declaration.of(handler);
+            if (declared.open()) {
                 return operation;
             }
-            List<String> scopes = Stream.of(handler.getBeanType(), handler.getMethod())
-                    .map(place -> AnnotatedElementUtils.findMergedAnnotation(place, Requires.class))
-                    .filter(Objects::nonNull)
-                    .flatMap(requires -> Stream.of(requires.value()))
+            List<String> scopes = declared.requirements().stream()
+                    .flatMap(requirement -> requirement.scopes().stream())
                     .distinct()
                     .toList();
             if (operation.getDescription() == null && !scopes.isEmpty()) {

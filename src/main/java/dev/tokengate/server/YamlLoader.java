@@ -1,7 +1,8 @@
-package dev.tokengate.settings;
+package dev.tokengate.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
@@ -21,6 +22,14 @@ import org.yaml.snakeyaml.error.YAMLException;
 /** Spring's YAML loader, reading through {@link TextFile} and naming a fault without quoting the file. */
 final class YamlLoader extends YamlPropertySourceLoader {
     private static final Pattern INVISIBLE = Pattern.compile("[\\h\\p{Cf}&&[^ ]]");
+
+    /** Spring makes its loaders with no word of the application, and another one's files are not ours to judge. */
+    static final ThreadLocal<Boolean> IN_USE = ThreadLocal.withInitial(() -> false);
+
+    @Override
+    public String[] getFileExtensions() {
+        return IN_USE.get() ? super.getFileExtensions() : new String[0];
+    }
 
     @Override
     public List<PropertySource<?>> load(String name, Resource resource) {

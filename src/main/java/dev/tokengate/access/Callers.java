@@ -1,0 +1,94 @@
+package dev.tokengate.access;
+
+import dev.tokengate.token.Caller;
+import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.VerifiedJwt;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.security.authentication.AuthenticationTrustResolver;
+import org.springframework.security.authentication.AuthenticationTrustResolverImpl;
+import org.springframework.security.core.Authentication;
+import org.springframework.security.core.GrantedAuthority;
+import org.springframework.security.core.authority.AuthorityUtils;
+import org.springframework.security.core.authority.SimpleGrantedAuthority;
+import org.springframework.security.core.context.SecurityContextHolder;
+import org.springframework.security.core.context.SecurityContextHolderStrategy;
+import org.springframework.security.oauth2.jwt.Jwt;
+import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationConverter;
+import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationToken;
+import org.springframework.web.context.request.RequestAttributes;
+import org.springframework.web.context.request.RequestContextHolder;
+
+/** Finds the token behind whatever Authentication the application's converter has made of it. */
+public final class Callers {
+    /** The request attribute that holds the token, for an Authentication that does not. */
+    public static final String TOKEN = Callers.class.getName();
+
+    static final String SCOPE = "SCOPE_";
+    static final String GROUP = "GROUP_";
+
+    private static final AuthenticationTrustResolver TRUST = new AuthenticationTrustResolverImpl();
+
+    private final TokenDecoder decoder;
+    private final SecurityContextHolderStrategy contexts;
+
+    Callers(TokenDecoder decoder, ObjectProvider<SecurityContextHolderStrategy> contexts) {
+        this.decoder = decoder;
+        this.contexts = contexts.getIfUnique(SecurityContextHolder::getContextHolderStrategy);
+    }
+
+    /** {@code SCOPE_x} and {@code GROUP_x}, and the token itself as the principal. */
+    public JwtAuthenticationConverter converter() {
+        JwtAuthenticationConverter converter = new JwtAuthenticationConverter();
+        converter.setJwtPrincipalConverter(this::known);
+        converter.setJwtGrantedAuthoritiesConverter(jwt -> {
+            Caller caller = known(jwt).caller();
+            List<GrantedAuthority> authorities = new ArrayList<>();
+            caller.scopes().forEach(scope -> authorities.add(new SimpleGrantedAuthority(SCOPE + scope)));
+            caller.groups().forEach(group -> authorities.add(new SimpleGrantedAuthority(GROUP + group)));
+            return authorities;
+        });
+        return converter;
+    }
+
+    private VerifiedJwt known(Jwt jwt) {
+        return jwt instanceof VerifiedJwt verified ? verified : decoder.adopt(jwt, List.of(), List.of());
+    }
+
+    public boolean isAnonymous() {
+        return !TRUST.isAuthenticated(contexts.getContext().getAuthentication());
+    }
+
+    @Nullable
+    VerifiedJwt current() {
+        Authentication authentication = contexts.getContext().getAuthentication();
+        if (authentication == null || !TRUST.isAuthenticated(authentication)) {
+            return null;
+        }
+        Object held = authentication instanceof JwtAuthenticationToken usual
+                ? usual.getToken()
+                : authentication.getPrincipal();
+        if (held instanceof VerifiedJwt verified) {
+            return verified;
+        }
+        RequestAttributes request = RequestContextHolder.getRequestAttributes();
+        if (request != null
+                && request.getAttribute(TOKEN, RequestAttributes.SCOPE_REQUEST) instanceof VerifiedJwt sent) {
+            return sent;
+        }
+        // A test's jwt() often states its scopes as authorities alone.
+        List<String> granted = List.copyOf(AuthorityUtils.authorityListToSet(authentication.getAuthorities()));
+        return held instanceof Jwt jwt
+                ? decoder.adopt(jwt, withPrefix(SCOPE, granted), withPrefix(GROUP, granted))
+                : null;
+    }
+
+    static List<String> withPrefix(String prefix, List<String> authorities) {
+        return authorities.stream()
+                .filter(name -> name.startsWith(prefix))
+                .map(name -> name.substring(prefix.length()))
+                .toList();
+    }
+}

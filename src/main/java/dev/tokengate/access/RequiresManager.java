@@ -1,0 +1,54 @@
+package dev.tokengate.access;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.token.CannotCheckException;
+import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.VerifiedJwt;
+import java.util.List;
+import java.util.function.Supplier;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AopUtils;
+import org.springframework.security.authorization.AuthorizationDecision;
+import org.springframework.security.authorization.AuthorizationManager;
+import org.springframework.security.authorization.AuthorizationResult;
+import org.springframework.security.core.Authentication;
+import org.springframework.security.web.access.intercept.RequestAuthorizationContext;
+
+/** {@link Requires}, as Spring Security's method security and its request rules ask about it. */
+public final class RequiresManager implements AuthorizationManager<MethodInvocation> {
+    private static final AuthorizationResult GRANTED = new AuthorizationDecision(true);
+
+    private final Gate gate;
+    private final Callers callers;
+
+    RequiresManager(Gate gate, Callers callers) {
+        this.gate = gate;
+        this.callers = callers;
+    }
+
+    @Override
+    public AuthorizationResult authorize(Supplier<? extends @Nullable Authentication> same, MethodInvocation call) {
+        return judge(Declaration.of(AopUtils.getTargetClass(requireNonNull(call.getThis())), call.getMethod())
+                .requirements());
+    }
+
+    public AuthorizationManager<RequestAuthorizationContext> scope(String scope) {
+        List<Requirement> needed = List.of(Requirement.scope(scope));
+        return (same, request) -> judge(needed);
+    }
+
+    private AuthorizationResult judge(List<Requirement> requirements) {
+        VerifiedJwt token = callers.current();
+        if (token == null) {
+            return Denial.NO_TOKEN;
+        }
+        try {
+            requirements.forEach(requirement -> gate.authorize(token, requirement));
+            return GRANTED;
+        } catch (RefusedException | CannotCheckException e) {
+            return new Denial(e.refusal());
+        }
+    }
+}

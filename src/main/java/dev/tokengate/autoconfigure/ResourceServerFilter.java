@@ -1,0 +1,162 @@
+package dev.tokengate.autoconfigure;
+
+import dev.tokengate.access.Callers;
+import dev.tokengate.credential.Credentials;
+import dev.tokengate.credential.PublicUrl;
+import dev.tokengate.refusal.Decisions;
+import dev.tokengate.refusal.Refusals;
+import dev.tokengate.token.CannotCheckException;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.TokenDecoder;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.security.authentication.AuthenticationManager;
+import org.springframework.security.authentication.AuthenticationServiceException;
+import org.springframework.security.core.Authentication;
+import org.springframework.security.core.AuthenticationException;
+import org.springframework.security.core.context.SecurityContext;
+import org.springframework.security.core.context.SecurityContextHolderStrategy;
+import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
+import org.springframework.security.oauth2.server.resource.authentication.BearerTokenAuthenticationToken;
+import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationToken;
+import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationFilter;
+import org.springframework.security.web.authentication.WebAuthenticationDetails;
+import org.springframework.security.web.context.RequestAttributeSecurityContextRepository;
+
+/**
+ * Stands around Spring's bearer filter, which does the authenticating. It adds what that one lacks: public routes,
+ * DPoP and the cookie on the same provider, a 503 for an outage, and the reason in each refusal.
+ */
+final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
+    private final BearerTokenAuthenticationFilter springs;
+    private final AuthenticationManager manager;
+    private final ChainRules rules;
+    private final SecurityContextHolderStrategy contexts;
+    private final TokenDecoder decoder;
+    private final boolean decoderIsMocked;
+    private final Credentials credentials;
+    private final PublicUrl publicUrl;
+    private final Refusals refusals;
+    private final Decisions decisions;
+
+    ResourceServerFilter(
+            BearerTokenAuthenticationFilter springs,
+            AuthenticationManager manager,
+            ChainRules rules,
+            SecurityContextHolderStrategy contexts,
+            BeanFactory beans) {
+        super(manager);
+        this.springs = springs;
+        this.manager = manager;
+        this.rules = rules;
+        this.contexts = contexts;
+        this.decoder = beans.getBean(TokenDecoder.class);
+        this.decoderIsMocked = !(beans.getBean("tokengateJwtDecoder") instanceof Attempt.Decoder);
+        this.credentials = beans.getBean(Credentials.class);
+        this.publicUrl = beans.getBean(PublicUrl.class);
+        this.refusals = beans.getBean(Refusals.class);
+        this.decisions = beans.getBean(Decisions.class);
+    }
+
+    @Override
+    protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+            throws ServletException, IOException {
+        if (isAsyncDispatch(request) || rules.opens(request)) {
+            chain.doFilter(request, response);
+        } else {
+            authenticate(request, response, chain);
+        }
+        refusals.complete(request, response);
+    }
+
+    private void authenticate(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+            throws ServletException, IOException {
+        Authentication before = contexts.getContext().getAuthentication();
+        try (Attempt attempt = new Attempt(decoder::decode, refusal -> refusals.record(request, response, refusal))) {
+            springs.doFilter(request, response, (same, sameResponse) -> {
+                if (attempt.token() != null || passesOtherwise(request, response, attempt, before)) {
+                    attempt.checkWith(null);
+                    request.setAttribute(Callers.TOKEN, attempt.token());
+                    chain.doFilter(request, response);
+                }
+            });
+            if (!attempt.isOver() && Refusals.isBare(response)) {
+                // Unless the decoder has given a reason, it was the application's resolver, converter or own decoder.
+                Reason reason = response.getStatus() == 400
+                        ? Reason.REQUEST_INVALID
+                        : attempt.token() == null ? Reason.TOKEN_MALFORMED : Reason.CLAIM_INVALID;
+                refusals.record(request, response, new Refusal(reason, "The application does not take this token."));
+            } else if (attempt.isOver() && attempt.token() != null && !Refusals.wasRefused(request)) {
+                decisions.allowed();
+            }
+        } catch (AuthenticationServiceException failure) {
+            if (!(failure.getCause() instanceof CannotCheckException outage)) {
+                throw failure;
+            }
+            refusals.write(request, response, outage.refusal());
+        }
+    }
+
+    /** Spring's filter has not asked our decoder: there is no Bearer token, or the chain has a decoder of its own. */
+    @SuppressWarnings("ReferenceEquality")
+    private boolean passesOtherwise(
+            HttpServletRequest request, HttpServletResponse response, Attempt attempt, @Nullable Authentication before)
+            throws ServletException, IOException {
+        Authentication now = contexts.getContext().getAuthentication();
+        try {
+            if (now == before && credentials.hasProofOrCookie(request)) {
+                authenticateCarried(request, response, attempt);
+            } else if (now != before
+                    && !decoderIsMocked
+                    && now instanceof JwtAuthenticationToken theirs
+                    && decoder.trusts(theirs.getToken().getClaimAsString("iss"))) {
+                // Our settings for that issuer, and the denylist, hold in that chain too.
+                attempt.verify(theirs.getToken().getTokenValue());
+            }
+            return true;
+        } catch (CannotCheckException e) {
+            refusals.write(request, response, e.refusal());
+        } catch (RefusedException e) {
+            refusals.record(request, response, e.refusal());
+            rules.entryPoint()
+                    .commence(
+                            request,
+                            response,
+                            new InvalidBearerTokenException(e.refusal().detail(), e));
+        } catch (AuthenticationServiceException e) {
+            throw e;
+        } catch (AuthenticationException e) {
+            rules.entryPoint().commence(request, response, e);
+        }
+        contexts.clearContext();
+        return false;
+    }
+
+    private void authenticateCarried(HttpServletRequest request, HttpServletResponse response, Attempt attempt) {
+        String text = credentials.tokenIn(request);
+        attempt.checkWith(same -> credentials.verify(request, publicUrl.targetOf(request)));
+        BearerTokenAuthenticationToken sent = new BearerTokenAuthenticationToken(text);
+        sent.setDetails(new WebAuthenticationDetails(request));
+        Authentication caller = manager.authenticate(sent);
+        if (attempt.token() == null) {
+            // The chain's own decoder has seen the token, but neither the proof nor the CSRF header.
+            attempt.verify(text);
+        }
+        SecurityContext context = contexts.createEmptyContext();
+        context.setAuthentication(caller);
+        contexts.setContext(context);
+        new RequestAttributeSecurityContextRepository().saveContext(context, request, response);
+    }
+
+    @Override
+    protected boolean shouldNotFilterAsyncDispatch() {
+        return false;
+    }
+}

@@ -1,0 +1,69 @@
+package dev.tokengate.autoconfigure;
+
+import dev.tokengate.access.MethodSecurity;
+import dev.tokengate.issuer.IssuerConfiguration;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.token.TokenConfiguration;
+import dev.tokengate.token.TokenDecoder;
+import java.time.Clock;
+import java.util.List;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.security.oauth2.server.resource.autoconfigure.JwkSetUriJwtDecoderBuilderCustomizer;
+import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Fallback;
+import org.springframework.context.annotation.Import;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
+import org.springframework.security.config.annotation.method.configuration.EnableMethodSecurity;
+import org.springframework.security.oauth2.jwt.JwtDecoder;
+
+/** The decoder and method security, which need no web layer. */
+@AutoConfiguration(before = OAuth2ResourceServerAutoConfiguration.class)
+@Import({IssuerConfiguration.class, TokenConfiguration.class, MethodSecurity.class})
+@EnableMethodSecurity(securedEnabled = true, jsr250Enabled = true)
+public class TokengateAutoConfiguration {
+    /** Any one Clock of the application's wins. */
+    @Bean
+    @Fallback
+    @ConditionalOnMissingBean(name = "clock")
+    static Clock clock() {
+        return Clock.systemUTC();
+    }
+
+    /** In time for the beans that are made with it. */
+    @Bean
+    static BeanFactoryPostProcessor tokengateSettingsReader(Environment environment) {
+        return beans -> SettingsReader.settingsOf(beans, environment);
+    }
+
+    @Bean
+    static TrustSettings tokengateTrust(Settings settings, ConfigurableEnvironment environment) {
+        TrustSettings trust = new SettingsReader(environment).trust(settings);
+        if (trust.issuers().isEmpty() && !trust.local()) {
+            throw TrustSettings.noIssuer();
+        }
+        return trust;
+    }
+
+    @Bean
+    static JwtDecoder tokengateJwtDecoder(TokenDecoder decoder, ListableBeanFactory beans) {
+        for (Class<?> type : List.of(JwtDecoder.class, JwkSetUriJwtDecoderBuilderCustomizer.class)) {
+            for (String name : beans.getBeanNamesForType(type, true, false)) {
+                if (!name.equals("tokengateJwtDecoder")) {
+                    throw new SettingsException(
+                            "The bean " + name,
+                            "is a " + type.getSimpleName() + ", and either its checks or Tokengate's would be skipped",
+                            "Remove it, and declare each check of your own as an OAuth2TokenValidator<Jwt> bean.");
+                }
+            }
+        }
+        return new Attempt.Decoder(decoder);
+    }
+}

@@ -1,0 +1,14 @@
+package dev.tokengate.inspector;
+
+import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.settings.WhenSet;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.context.annotation.Import;
+
+/** The page, and the rules that it tries. */
+@AutoConfiguration
+@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+@WhenSet(WhenSet.Choice.INSPECTOR)
+@Import({PageController.class, InspectionController.class, Checkpoint.class})
+class InspectorConfiguration {}
