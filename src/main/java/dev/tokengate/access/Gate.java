@@ -6,6 +6,7 @@ import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.VerifiedJwt;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 
 /** Whether a caller meets a requirement. A "no" is a RefusedException, and a "cannot tell" a CannotCheckException. */
 public final class Gate {
@@ -19,8 +20,8 @@ public final class Gate {
         this.clock = clock;
     }
 
-    public void authorize(VerifiedJwt token, Requirement requirement) {
-        Refusal objection = requirement.objectionTo(token.caller());
+    public void authorize(VerifiedJwt token, Requirement requirement, Map<String, String> pathVariables) {
+        Refusal objection = requirement.objectionTo(token.caller(), pathVariables);
         // Only then: a user should not sign in again just to learn that a scope is missing.
         if (objection == null && requirement.stepUp() != null) {
             objection = requirement.stepUp().objectionTo(token.caller(), clock.instant(), clockSkew);

@@ -9,7 +9,6 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.security.authorization.method.AuthorizationManagerBeforeMethodInterceptor;
-import org.springframework.security.util.SimpleMethodInvocation;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
 import org.springframework.web.context.request.async.WebAsyncUtils;
@@ -39,7 +38,7 @@ public final class HandlerGuard implements HandlerInterceptor {
         if (handler instanceof HandlerMethod method) {
             // A resumed request has run its handler, and only its result is left to write.
             if (!WebAsyncUtils.getAsyncManager(request).hasConcurrentResult()) {
-                judge(method);
+                judge(method, request);
                 BodyLimit.judgeLength(request, method);
             }
         } else if (server != null
@@ -55,9 +54,10 @@ public final class HandlerGuard implements HandlerInterceptor {
     public void judgeUpload(HttpServletRequest request) {
         if (StringUtils.startsWithIgnoreCase(request.getContentType(), "multipart/")) {
             try {
-                HandlerExecutionChain found = handlers.find(request);
+                HttpServletRequest scratch = HandlerLookup.scratch(request);
+                HandlerExecutionChain found = handlers.findOn(scratch);
                 if (found != null && found.getHandler() instanceof HandlerMethod method) {
-                    judge(method);
+                    judge(method, scratch);
                 }
             } catch (ServletException noHandlerWillRun) {
                 // Spring MVC answers that itself.
@@ -65,19 +65,14 @@ public final class HandlerGuard implements HandlerInterceptor {
         }
     }
 
-    private void judge(HandlerMethod handler) {
+    private void judge(HandlerMethod handler, HttpServletRequest request) {
         String cause = Declaration.whyClosed(handler, server != null);
         if (cause != null) {
             throw closed(cause);
         }
         if (!Declaration.of(handler).requirements().isEmpty()) {
             try {
-                methodSecurity.invoke(new SimpleMethodInvocation(handler.getBean(), handler.getMethod()) {
-                    @Override
-                    public Object proceed() {
-                        return handler;
-                    }
-                });
+                methodSecurity.invoke(new HandlerCall(handler, request));
             } catch (Throwable denied) {
                 ReflectionUtils.rethrowRuntimeException(denied);
             }

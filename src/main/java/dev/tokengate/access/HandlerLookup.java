@@ -31,16 +31,26 @@ public final class HandlerLookup {
      * @throws ServletException when Spring MVC will answer that the method or a media type does not fit
      */
     public @Nullable HandlerExecutionChain find(HttpServletRequest request) throws ServletException {
+        return findOn(scratch(request));
+    }
+
+    /** A copy that takes what a look-up notes, such as the path variables. */
+    static HttpServletRequest scratch(HttpServletRequest request) {
+        return new Scratch(request);
+    }
+
+    @Nullable
+    HandlerExecutionChain findOn(HttpServletRequest request) throws ServletException {
         String servlet = request.getHttpServletMapping().getServletName();
         if (!request.getServletContext().equals(context.getServletContext())
                 || !(servlet.isEmpty() || servlet.equals("dispatcherServlet"))) {
             return null;
         }
-        HttpServletRequest scratch = new Scratch(request);
-        ServletRequestPathUtils.parseAndCache(scratch);
+
+        ServletRequestPathUtils.parseAndCache(request);
         try {
             for (HandlerMapping mapping : mappings.get()) {
-                HandlerExecutionChain found = mapping.getHandler(scratch);
+                HandlerExecutionChain found = mapping.getHandler(request);
                 if (found != null) {
                     return found;
                 }

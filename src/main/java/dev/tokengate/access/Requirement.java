@@ -2,6 +2,7 @@ package dev.tokengate.access;
 
 import static dev.tokengate.text.Printable.quote;
 
+import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.token.Caller;
@@ -13,6 +14,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.convert.DurationStyle;
 
@@ -21,6 +23,7 @@ public record Requirement(
         List<String> scopes,
         List<String> anyScope,
         List<String> anyGroup,
+        List<ClaimRule> claims,
         boolean dpop,
         @Nullable StepUp stepUp,
         boolean introspect) {
@@ -30,13 +33,16 @@ public record Requirement(
                 List.of(declared.value()),
                 List.of(declared.anyScope()),
                 List.of(declared.anyGroup()),
+                Stream.of(declared.claims())
+                        .map(claim -> new ClaimRule(claim.name(), List.of(claim.anyOf())))
+                        .toList(),
                 declared.dpop(),
                 StepUp.of(List.of(declared.acr()), maxAgeOf(declared)),
                 declared.introspect());
     }
 
     static Requirement scope(String scope) {
-        return new Requirement(List.of(scope), List.of(), List.of(), false, null, false);
+        return new Requirement(List.of(scope), List.of(), List.of(), List.of(), false, null, false);
     }
 
     public static Requirement of(RouteSettings route) {
@@ -44,6 +50,7 @@ public record Requirement(
                 route.scopes(),
                 route.anyScope(),
                 route.anyGroup(),
+                route.requireClaims(),
                 route.dpop(),
                 StepUp.of(route.acr(), route.maxAge()),
                 route.introspect());
@@ -64,7 +71,7 @@ public record Requirement(
 
     /** What the token alone decides. Null when the caller meets that. */
     @Nullable
-    Refusal objectionTo(Caller caller) {
+    Refusal objectionTo(Caller caller, Map<String, String> pathVariables) {
         // A bound token gets this far only with a valid proof.
         if (dpop && new Claims(caller.claims()).proofKey() == null) {
             return new Refusal(Reason.PROOF_REQUIRED, "This route takes only tokens that are bound to a DPoP key.");
@@ -77,6 +84,17 @@ public record Requirement(
         }
         if (!anyGroup.isEmpty() && Collections.disjoint(anyGroup, caller.groups())) {
             return groupMissing(anyGroup, caller);
+        }
+        for (ClaimRule rule : claims) {
+            List<String> held = new Claims(caller.claims()).values(rule.name());
+            if (!rule.isMetBy(held, pathVariables)) {
+                return new Refusal(
+                        Reason.CLAIM_MISMATCH,
+                        "The token lacks a claim's value that this route needs.",
+                        caller + " has " + quote(held) + " in " + rule.name() + "; the route asks for one of "
+                                + rule.anyOf() + (rule.variables().isEmpty() ? "" : " with " + quote(pathVariables))
+                                + ".");
+            }
         }
         return null;
     }

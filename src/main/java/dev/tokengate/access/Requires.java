@@ -23,6 +23,9 @@ public @interface Requires {
     /** At least one of these groups. */
     String[] anyGroup() default {};
 
+    /** All of these must hold, as in {@code claims = @Claim(name = "org_id", anyOf = "{tenant}")}. */
+    Claim[] claims() default {};
+
     /** The token's {@code acr} must be one of these. */
     String[] acr() default {};
 
@@ -34,4 +37,13 @@ public @interface Requires {
 
     /** Whether the issuer is asked if the token is still active. */
     boolean introspect() default false;
+
+    /** The claim must be, or hold, one of the values. A whole value in braces is that variable of the handler's path. */
+    @Target({})
+    @Retention(RetentionPolicy.RUNTIME)
+    @interface Claim {
+        String name();
+
+        String[] anyOf();
+    }
 }

@@ -6,6 +6,7 @@ import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.VerifiedJwt;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -30,22 +31,26 @@ public final class RequiresManager implements AuthorizationManager<MethodInvocat
 
     @Override
     public AuthorizationResult authorize(Supplier<? extends @Nullable Authentication> same, MethodInvocation call) {
-        return judge(Declaration.of(AopUtils.getTargetClass(requireNonNull(call.getThis())), call.getMethod())
-                .requirements());
+        Map<String, String> variables =
+                call instanceof HandlerCall ahead ? ahead.pathVariables() : HandlerCall.pathVariablesOfThisThread();
+        return judge(
+                Declaration.of(AopUtils.getTargetClass(requireNonNull(call.getThis())), call.getMethod())
+                        .requirements(),
+                variables);
     }
 
     public AuthorizationManager<RequestAuthorizationContext> scope(String scope) {
         List<Requirement> needed = List.of(Requirement.scope(scope));
-        return (same, request) -> judge(needed);
+        return (same, request) -> judge(needed, Map.of());
     }
 
-    private AuthorizationResult judge(List<Requirement> requirements) {
+    private AuthorizationResult judge(List<Requirement> requirements, Map<String, String> pathVariables) {
         VerifiedJwt token = callers.current();
         if (token == null) {
             return Denial.NO_TOKEN;
         }
         try {
-            requirements.forEach(requirement -> gate.authorize(token, requirement));
+            requirements.forEach(requirement -> gate.authorize(token, requirement, pathVariables));
             return GRANTED;
         } catch (RefusedException | CannotCheckException e) {
             return new Denial(e.refusal());

@@ -33,7 +33,9 @@ import org.springframework.security.oauth2.jwt.JwtValidationException;
 
 /** Verifies DPoP proofs (RFC 9449) with Spring Security's decoder, and closes the gaps that it leaves. */
 public final class Proofs {
-    public static final List<String> ALGORITHMS = IssuerSettings.PUBLIC_KEY_ALGORITHMS;
+    public static final List<String> ALGORITHMS = IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream()
+            .filter(name -> !name.equals("EdDSA"))
+            .toList();
 
     private static final int MAX_LENGTH = 8 * 1024;
 

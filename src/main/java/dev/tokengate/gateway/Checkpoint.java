@@ -8,6 +8,7 @@ import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.VerifiedJwt;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +39,7 @@ public final class Checkpoint {
             rules = routes.rulesFor(request);
             VerifiedJwt token = caller.get();
             for (Rule rule : rules) {
-                gate.authorize(token, rule.requirement());
+                gate.authorize(token, rule.requirement(), Map.of());
             }
             return new Decision(rules, token.derived(IdentityHeaders.class, IdentityHeaders::of), null);
         } catch (RefusedException | CannotCheckException e) {

@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Expiry;
 import dev.tokengate.settings.IntrospectionSettings;
+import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -27,6 +28,7 @@ public final class Introspector {
             Map<String, Object> reply, int size, @Nullable IssuerException failure) {}
 
     private final Discovery discovery;
+    private final @Nullable URI endpoint;
     private final IssuerClient http;
     private final ClientCredentials credentials;
     private final Duration cacheFor;
@@ -41,11 +43,13 @@ public final class Introspector {
 
     public Introspector(
             String issuer,
+            @Nullable URI endpoint,
             IssuerClient http,
             ClientCredentials credentials,
             IntrospectionSettings settings,
             Clock clock) {
         this.discovery = new Discovery(issuer, http);
+        this.endpoint = endpoint;
         this.http = http;
         this.credentials = credentials;
         this.cacheFor = settings.cacheFor();
@@ -99,7 +103,8 @@ public final class Introspector {
                 throw new IssuerException("tokengate.introspection.calls-per-minute is used up");
             }
             Map<String, String> form = Map.of("token", token, "token_type_hint", "access_token");
-            IssuerReply reply = credentials.post(http, discovery.endpoint("introspection_endpoint"), form, Map.of());
+            IssuerReply reply = credentials.post(
+                    http, endpoint != null ? endpoint : discovery.endpoint("introspection_endpoint"), form, Map.of());
             Answer answer = new Answer(verdictIn(reply), reply.body().length(), null);
             answers.put(token, answer);
             return answer;

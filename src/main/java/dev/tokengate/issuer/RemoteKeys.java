@@ -50,6 +50,8 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
 
     private volatile State state = new State(new KeySet(List.of(), List.of()), null, null);
 
+    private volatile @Nullable URI source;
+
     // Guarded by this.
     private @Nullable CompletableFuture<?> latestFetch;
     private @Nullable Future<?> nextRefresh;
@@ -129,6 +131,11 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
                 current.outage == null ? null : current.outage.cause);
     }
 
+    /** Where the latest fetch went; null before discovery has answered. */
+    public @Nullable URI source() {
+        return source;
+    }
+
     public long fetches(boolean succeeded) {
         return (succeeded ? successes : failures).get();
     }
@@ -203,6 +210,7 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
 
     private KeySet fetch() throws IssuerException {
         URI url = keysUrl != null ? keysUrl : discovery.endpoint("jwks_uri");
+        source = url;
         try {
             return KeySet.parse(client.get(url).document());
         } catch (ParseException e) {

@@ -53,24 +53,19 @@ public final class Denylist implements RevokedTokens {
 
     private boolean namesToken(VerifiedJwt token, String issuer) {
         Caller caller = token.caller();
-        String text = token.getTokenValue();
+        String text = token.signedText();
         String jti = token.getId();
         if (jtis.covers(jti, issuer, caller, clock)) {
             return true;
         }
         if (jti == null
-                && isIntrospected(token)
+                && token.isIntrospected()
                 && jtis.covers(TokenText.claims(text).text("jti"), issuer, caller, clock)) {
             return true;
         }
         return digests.size() > 0
-                && (isIntrospected(token) || !Target.canHold(jti) || !TokenText.isJwt(text))
+                && (token.isIntrospected() || !Target.canHold(jti) || !TokenText.isJwt(text))
                 && digests.covers(TokenText.digest(text), issuer, caller, clock);
-    }
-
-    /** Its claims are the issuer's reply, which whoever revoked its text never saw. */
-    private static boolean isIntrospected(VerifiedJwt token) {
-        return !token.getHeaders().containsKey("alg");
     }
 
     private boolean cutsOffSubject(VerifiedJwt token, String issuer) {

@@ -33,7 +33,7 @@ class LogoutController {
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void logout(VerifiedJwt token, HttpServletResponse response) {
         Caller caller = token.caller();
-        Target target = TokenText.target(token.getTokenValue(), token.getId(), Denylist.issuerOf(caller));
+        Target target = TokenText.target(token.signedText(), token.getId(), Denylist.issuerOf(caller));
         revocations.add(Entry.oneToken(target, token.getExpiresAt(), clock.instant(), BY, ""), caller);
         // Only now: after a 503 the browser needs its token to try again.
         cookie.clear(response);

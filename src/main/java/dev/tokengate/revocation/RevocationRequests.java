@@ -64,7 +64,7 @@ final class RevocationRequests {
         Instant end = body.get("expiresAt") == null ? null : end(body, now);
         Entry entry;
         if (member.equals("token")) {
-            entry = forToken(text(body, member), issuer, now, by, note);
+            entry = forToken(decoder.unwrap(text(body, member)), issuer, now, by, note);
         } else {
             Target target = new Target(Kind.of(member), issuer, value(body, member));
             entry = target.kind().isCutOff()

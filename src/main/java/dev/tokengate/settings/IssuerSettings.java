@@ -14,10 +14,15 @@ public record IssuerSettings(
         @DefaultValue("api://default") List<String> audiences,
         @DefaultValue("RS256") List<String> jwsAlgorithms,
         @Nullable String jwkSetUri,
-        @Nullable String publicKeyLocation) {
+        @Nullable String publicKeyLocation,
+        @DefaultValue ClaimNames claims,
+        @DefaultValue List<String> tokenTypes,
+        @DefaultValue List<ClaimRule> requireClaims,
+        @DefaultValue List<String> decryptionKeyLocations,
+        @Nullable String introspectionUri) {
 
     public static final List<String> PUBLIC_KEY_ALGORITHMS =
-            List.of("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512");
+            List.of("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA");
 
     private static final Pattern OKTA_HOST = Pattern.compile(".*\\.okta(preview|-emea|-gov)?\\.com");
     private static final Pattern CUSTOM_SERVER_PATH = Pattern.compile("/oauth2/[^/]+/?");
@@ -29,6 +34,11 @@ public record IssuerSettings(
         jwsAlgorithms = Valid.someItems("jws-algorithms", jwsAlgorithms, "Okta signs with RS256.");
         jwkSetUri = Valid.optional(jwkSetUri);
         publicKeyLocation = Valid.optional(publicKeyLocation);
+        IssuerOptions options =
+                new IssuerOptions(claims, tokenTypes, requireClaims, decryptionKeyLocations, introspectionUri);
+        tokenTypes = options.tokenTypes();
+        decryptionKeyLocations = options.decryptionKeyLocations();
+        introspectionUri = options.introspectionUri();
         jwsAlgorithms.forEach(IssuerSettings::checkAlgorithm);
         if (!issuerUri.isEmpty()) {
             checkIssuer(Valid.baseUrl("issuer-uri", issuerUri));
@@ -40,6 +50,48 @@ public record IssuerSettings(
             throw new SettingsException(
                     "public-key-location", "is set together with jwk-set-uri", "Keep the one source of keys you mean.");
         }
+    }
+
+    public static IssuerSettings of(String issuerUri, List<String> audiences) {
+        return new IssuerSettings(
+                issuerUri,
+                audiences,
+                List.of("RS256"),
+                null,
+                null,
+                ClaimNames.USUAL,
+                List.of(),
+                List.of(),
+                List.of(),
+                null);
+    }
+
+    public IssuerSettings with(List<String> otherAudiences, List<String> otherAlgorithms) {
+        return new IssuerSettings(
+                issuerUri,
+                otherAudiences,
+                otherAlgorithms,
+                jwkSetUri,
+                publicKeyLocation,
+                claims,
+                tokenTypes,
+                requireClaims,
+                decryptionKeyLocations,
+                introspectionUri);
+    }
+
+    IssuerSettings with(IssuerOptions options) {
+        return new IssuerSettings(
+                issuerUri,
+                audiences,
+                jwsAlgorithms,
+                jwkSetUri,
+                publicKeyLocation,
+                options.claims(),
+                options.tokenTypes(),
+                options.requireClaims(),
+                options.decryptionKeyLocations(),
+                options.introspectionUri());
     }
 
     /** An Okta org on a custom domain can only be told by its having no path. */

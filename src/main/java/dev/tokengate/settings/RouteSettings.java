@@ -26,6 +26,7 @@ public record RouteSettings(
         @DefaultValue List<String> scopes,
         @DefaultValue List<String> anyScope,
         @DefaultValue List<String> anyGroup,
+        @DefaultValue List<ClaimRule> requireClaims,
         boolean introspect,
         boolean dpop,
         @DefaultValue List<String> acr,
@@ -54,7 +55,8 @@ public record RouteSettings(
         if (maxAge != null) {
             Valid.duration("max-age", maxAge);
         }
-        boolean listsSomething = !Stream.of(scopes, anyScope, anyGroup, acr).allMatch(List::isEmpty);
+        boolean listsSomething =
+                !Stream.of(scopes, anyScope, anyGroup, requireClaims, acr).allMatch(List::isEmpty);
         if (open && (listsSomething || introspect || dpop || maxAge != null)) {
             throw new SettingsException(
                     "", "(" + path + ") is public and also asks something of the token", "Keep one of the two.");

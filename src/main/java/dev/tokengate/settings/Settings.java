@@ -13,6 +13,7 @@ import org.springframework.util.unit.DataSize;
 
 /** Everything under {@code tokengate.*}. An instance is valid: the constructors refuse what cannot work. */
 public record Settings(
+        @DefaultValue IssuerOptions issuer,
         @DefaultValue List<IssuerSettings> extraIssuers,
         @DefaultValue List<String> allowedClients,
         @DefaultValue("60s") @DurationUnit(SECONDS) Duration clockSkew,

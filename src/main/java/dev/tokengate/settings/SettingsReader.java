@@ -62,7 +62,8 @@ public final class SettingsReader {
                         "authorities-claim-expressions")
                 .refuseOthersIn(environment);
         Placeholders.requireResolved(environment);
-        IssuerSettings main = bind(TrustSettings.MAIN_ISSUER, IssuerSettings.class);
+        IssuerSettings main =
+                bind(TrustSettings.MAIN_ISSUER, IssuerSettings.class).with(settings.issuer());
         List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
         if (!main.issuerUri().isEmpty()) {
             issuers.add(0, main);
@@ -79,6 +80,9 @@ public final class SettingsReader {
             }
             settings.http().requireSecure(section + ".issuer-uri", issuer.issuerUri());
             settings.http().requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
+            settings.http()
+                    .requireSecure(
+                            (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri", issuer.introspectionUri());
         }
         return new TrustSettings(
                 List.copyOf(issuers), main.audiences(), environment.matchesProfiles("local"), sslBundle(settings));

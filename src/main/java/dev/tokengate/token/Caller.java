@@ -9,6 +9,7 @@ import java.io.Serializable;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +17,17 @@ import org.jspecify.annotations.Nullable;
  * Who is calling. Declare it as a parameter of a controller method to get it. Only a token that passed every check
  * yields one, and it cannot be changed.
  */
-@JsonPropertyOrder({"subject", "userId", "clientId", "issuer", "audiences", "scopes", "groups", "issuedAt", "expiresAt"
+@JsonPropertyOrder({
+    "subject",
+    "userId",
+    "clientId",
+    "issuer",
+    "audiences",
+    "scopes",
+    "groups",
+    "actors",
+    "issuedAt",
+    "expiresAt"
 })
 public final class Caller implements Serializable {
     private static final long serialVersionUID = 1L;
@@ -31,7 +42,7 @@ public final class Caller implements Serializable {
     private final List<String> groups;
 
     Caller(Claims claims, String groupsClaim) {
-        this(claims, claims.scopes(), claims.stringsAt(groupsClaim));
+        this(claims, claims.scopes(), claims.values(groupsClaim));
     }
 
     private Caller(Claims claims, List<String> scopes, List<String> groups) {
@@ -88,6 +99,15 @@ public final class Caller implements Serializable {
     @JsonProperty
     public List<String> groups() {
         return groups;
+    }
+
+    /** The subjects of the {@code act} chain: who acts for this caller, the current actor first. */
+    @JsonProperty
+    public List<String> actors() {
+        return claims.actors().stream()
+                .map(actor -> actor.text("sub"))
+                .filter(Objects::nonNull)
+                .toList();
     }
 
     @JsonProperty

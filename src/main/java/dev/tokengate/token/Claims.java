@@ -2,8 +2,12 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.settings.ClaimPath;
 import java.io.Serializable;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -51,15 +55,41 @@ public record Claims(Map<String, Object> all) implements Serializable {
     }
 
     /** A name that exists as written wins over its reading as a path: claims named by a URL have dots too. */
-    List<String> stringsAt(String path) {
-        if (has(path)) {
-            return strings(all.get(path));
+    public @Nullable Object at(String name) {
+        Object found = all.get(name);
+        if (found != null || (name.indexOf('.') < 0 && name.indexOf('"') < 0)) {
+            return found;
         }
-        Object found = all;
-        for (String step : StringUtils.delimitedListToStringArray(path, ".")) {
+        List<String> steps = ClaimPath.stepsOf(name);
+        found = steps.isEmpty() ? null : all;
+        for (String step : steps) {
             found = found instanceof Map<?, ?> object ? object.get(step) : null;
         }
-        return strings(found);
+        return found;
+    }
+
+    /** What the claim is or holds, as exact text. An object gives its keys. Mapping, rules and headers all read this. */
+    public List<String> values(String name) {
+        Object found = at(name);
+        Collection<?> items = found instanceof Map<?, ?> object
+                ? object.keySet()
+                : found instanceof List<?> list ? list : Collections.singleton(found);
+        return items.stream()
+                .filter(item -> item instanceof String || item instanceof Number || item instanceof Boolean)
+                .map(String::valueOf)
+                .toList();
+    }
+
+    /** The objects of the {@code act} chain, the current actor first. */
+    List<Claims> actors() {
+        List<Claims> chain = new ArrayList<>();
+        for (Claims link = this; link.all.get("act") instanceof Map<?, ?> actor; ) {
+            @SuppressWarnings("unchecked")
+            Claims next = new Claims((Map<String, Object>) actor);
+            chain.add(next);
+            link = next;
+        }
+        return chain;
     }
 
     /** The thumbprint of the DPoP key that the token is bound to. */

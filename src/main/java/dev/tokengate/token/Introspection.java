@@ -10,6 +10,7 @@ import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.settings.IntrospectionSettings.Mode;
 import dev.tokengate.settings.Settings;
+import java.net.URI;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -49,8 +50,14 @@ final class Introspection {
                             .equalsIgnoreCase(originOf(issuers.get(0).name()))) {
                 ClientCredentials credentials =
                         new ClientCredentials(clientId, settings.client().secret());
-                Introspector introspector =
-                        new Introspector(issuer.name(), http, credentials, settings.introspection(), clock);
+                String endpoint = issuer.settings().introspectionUri();
+                Introspector introspector = new Introspector(
+                        issuer.name(),
+                        endpoint == null ? null : URI.create(endpoint),
+                        http,
+                        credentials,
+                        settings.introspection(),
+                        clock);
                 sources.add(new Source(
                         TrustedIssuer.of(issuer),
                         introspector,

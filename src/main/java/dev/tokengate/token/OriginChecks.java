@@ -137,7 +137,7 @@ final class OriginChecks {
     /** In base64url characters. An HMAC is as long as its hash, and an ECDSA signature at least twice that. */
     private static int signatureLength(JWSHeader header, VerificationKey key) {
         String algorithm = header.getAlgorithm().getName();
-        int hashBits = Integer.parseInt(algorithm.substring(2));
+        int hashBits = algorithm.startsWith("Ed") ? 512 : Integer.parseInt(algorithm.substring(2));
         int bits = key.rsaBits() > 0 ? key.rsaBits() : algorithm.startsWith("ES") ? 2 * hashBits : hashBits;
         return (bits + 5) / 6;
     }

@@ -31,6 +31,7 @@ public enum Reason {
 
     SCOPE_MISSING(403, "insufficient_scope"),
     GROUP_MISSING(403, "insufficient_scope"),
+    CLAIM_MISMATCH(403, null),
     CSRF_FAILED(403, null),
     ROUTE_DENIED(403, null),
     PATH_AMBIGUOUS(403, null),

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.core.GrantedAuthority;
 import org.springframework.security.oauth2.core.OAuth2AuthenticatedPrincipal;
@@ -29,6 +30,7 @@ public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincip
     private final @Nullable String id;
     private final @Nullable String email;
     private final boolean local;
+    private final List<String> actingParties;
     private transient volatile Object @Nullable [] derived;
     private transient volatile @Nullable Map<String, Object> springsClaims;
 
@@ -41,6 +43,11 @@ public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincip
         this.id = claims.text("jti");
         this.email = claims.text("email");
         this.local = local;
+        this.actingParties = claims.actors().stream()
+                .flatMap(actor ->
+                        Stream.of("sub", "cid", "client_id", "azp", "appid").map(actor::text))
+                .filter(Objects::nonNull)
+                .toList();
     }
 
     public Caller caller() {
@@ -73,6 +80,21 @@ public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincip
 
     public @Nullable String email() {
         return email;
+    }
+
+    /** Every subject and client that the {@code act} chain names. */
+    public List<String> actingParties() {
+        return actingParties;
+    }
+
+    /** The signed token inside an encrypted one, and otherwise the token itself. */
+    public String signedText() {
+        return getTokenValue();
+    }
+
+    /** Whether its claims are the issuer's reply rather than its own. */
+    public boolean isIntrospected() {
+        return !header.containsKey("alg");
     }
 
     boolean isLocal() {

@@ -173,7 +173,8 @@ class RoutesTest {
 
     private static RouteSettings rule(String path) {
         return new RouteSettings(
-                path, List.of(), null, false, List.of(), List.of(), List.of(), false, false, List.of(), null);
+                path, List.of(), null, false, List.of(), List.of(), List.of(), List.of(), false, false, List.of(),
+                null);
     }
 
     /** One backend decodes and stops there; another also repairs everything that it can. */

@@ -78,7 +78,7 @@ public final class Setup {
                     "Set ISSUER in .env or give --issuer, such as https://example.okta.com/oauth2/default.");
         }
         url("--issuer", named);
-        return new IssuerSettings(named, trust().audiences(), List.of("RS256"), null, null);
+        return IssuerSettings.of(named, trust().audiences());
     }
 
     /** Whether the server takes this issuer's word for its tokens, because it has no key to check them with. */

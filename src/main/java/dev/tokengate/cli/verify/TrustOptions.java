@@ -142,12 +142,8 @@ final class TrustOptions {
         }
         return new TrustSettings(
                 issuers.stream()
-                        .map(each -> new IssuerSettings(
-                                each.issuerUri(),
-                                audiences(setup, each.audiences()),
-                                pinned.isEmpty() ? each.jwsAlgorithms() : pinned,
-                                each.jwkSetUri(),
-                                each.publicKeyLocation()))
+                        .map(each -> each.with(
+                                audiences(setup, each.audiences()), pinned.isEmpty() ? each.jwsAlgorithms() : pinned))
                         .toList(),
                 audiences(setup, trust.audiences()),
                 trust.local(),

@@ -1,0 +1,34 @@
+package dev.tokengate.settings;
+
+import java.util.List;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/**
+ * Which of an issuer's claims mean what.
+ *
+ * @param scopes joined; empty for {@code scp}, or else {@code scope}
+ * @param groups joined; empty for {@code tokengate.groups-claim}
+ * @param client the first that is present
+ * @param userId the first that is present
+ */
+public record ClaimNames(
+        @DefaultValue List<String> scopes,
+        @DefaultValue List<String> groups,
+        @DefaultValue({"cid", "client_id", "azp", "appid"}) List<String> client,
+        @DefaultValue("uid") List<String> userId,
+        @DefaultValue("aud") String audience) {
+    public static final ClaimNames USUAL =
+            new ClaimNames(List.of(), List.of(), List.of("cid", "client_id", "azp", "appid"), List.of("uid"), "aud");
+
+    public ClaimNames {
+        scopes = valid("scopes", scopes);
+        groups = valid("groups", groups);
+        client = valid("client", Valid.someItems("client", client, "A revoked client is found by this claim."));
+        userId = valid("user-id", Valid.someItems("user-id", userId, "A revoked user is found by this claim."));
+        audience = ClaimPath.valid("audience", audience);
+    }
+
+    private static List<String> valid(String key, List<String> names) {
+        return names.stream().map(name -> ClaimPath.valid(key, name)).toList();
+    }
+}

@@ -1,0 +1,28 @@
+package dev.tokengate.settings;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/** {@code tokengate.issuer}: those keys of the main issuer's {@link IssuerSettings} that Spring has no name for. */
+public record IssuerOptions(
+        @DefaultValue ClaimNames claims,
+        @DefaultValue List<String> tokenTypes,
+        @DefaultValue List<ClaimRule> requireClaims,
+        @DefaultValue List<String> decryptionKeyLocations,
+        @Nullable String introspectionUri) {
+    public static final IssuerOptions NONE = new IssuerOptions(ClaimNames.USUAL, List.of(), List.of(), List.of(), null);
+
+    public IssuerOptions {
+        tokenTypes = Valid.items("token-types", tokenTypes);
+        decryptionKeyLocations = Valid.items("decryption-key-locations", decryptionKeyLocations);
+        introspectionUri = Valid.optional(introspectionUri);
+        if (introspectionUri != null) {
+            Valid.url("introspection-uri", introspectionUri);
+        }
+        if (requireClaims.stream().anyMatch(rule -> !rule.variables().isEmpty())) {
+            throw new SettingsException(
+                    "require-claims", "names a path variable, and an issuer has no path", "Put that rule on a route.");
+        }
+    }
+}
