@@ -3,12 +3,16 @@ package dev.tokengate.settings;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.text.Printable;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -18,12 +22,19 @@ import org.springframework.boot.autoconfigure.ssl.PropertiesSslBundle;
 import org.springframework.boot.autoconfigure.ssl.SslProperties;
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
 import org.springframework.boot.context.properties.bind.UnboundConfigurationPropertiesException;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.NestedExceptionUtils;
+import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.Environment;
+import org.springframework.core.env.MapPropertySource;
+import org.springframework.core.env.PropertySource;
+import org.springframework.core.io.FileSystemResource;
+import org.springframework.util.PlaceholderResolutionException;
 import org.springframework.util.unit.DataSize;
 
 /** Turns an environment into validated settings, or into one {@link SettingsException}. */
@@ -50,6 +61,39 @@ public final class SettingsReader {
         new KnownKeys("tokengate", Settings.class).refuseOthersIn(environment);
         return bind("tokengate", Settings.class);
     }
+
+    /**
+     * The rules of a YAML file of at most 1 MiB whose one top key is {@code routes}. Placeholders are resolved against
+     * the environment. A missing or empty file is an error; no rules are written {@code routes: []}.
+     */
+    public static List<RouteSettings> routesIn(Path file, ConfigurableEnvironment environment) {
+        if (!Files.isRegularFile(file)) {
+            throw new SettingsException(file.toString(), "does not exist, or is not a file", "Correct the path.");
+        }
+        List<PropertySource<?>> documents = new StrictYaml().load(file.toString(), new FileSystemResource(file));
+        if (documents.size() != 1) {
+            throw new SettingsException(
+                    file.toString(), "is empty, or holds several documents", "Give it the one top key routes.");
+        }
+        Map<String, Object> keys = new LinkedHashMap<>();
+        for (String key : ((EnumerablePropertySource<?>) documents.get(0)).getPropertyNames()) {
+            try {
+                keys.put(
+                        "tokengate." + key,
+                        environment.resolveRequiredPlaceholders(
+                                String.valueOf(documents.get(0).getProperty(key))));
+            } catch (PlaceholderResolutionException e) {
+                throw new SettingsException(
+                        Printable.escape(key), "refers to a ${variable} that is not set", "Set it.");
+            }
+        }
+        ConfigurableEnvironment alone = new AbstractEnvironment() {};
+        alone.getPropertySources().addFirst(new MapPropertySource(file.toString(), keys));
+        new KnownKeys("tokengate", RoutesFile.class).refuseOthersIn(alone);
+        return new SettingsReader(alone).bind("tokengate", RoutesFile.class).routes();
+    }
+
+    record RoutesFile(@DefaultValue List<RouteSettings> routes) {}
 
     public TrustSettings trust(Settings settings) {
         new KnownKeys(
