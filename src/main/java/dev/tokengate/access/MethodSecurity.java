@@ -76,13 +76,12 @@ public class MethodSecurity {
 
     private static void audit(String name, Class<?> type, @Nullable Object made, boolean inServer) {
         for (Method method : Rules.methodsOf(type)) {
-            if (Rules.isHandler(type, method)) {
-                continue;
-            }
             Declaration declared = Declaration.of(type, method);
-            String fault = declared.fault(inServer);
+            boolean routed = Rules.isHandler(type, method);
+            String fault = Rules.missingVariable(type, method, declared.requirements());
+            fault = fault != null || routed ? fault : declared.fault(inServer);
             boolean guarded = !declared.requirements().isEmpty() || (inServer && declared.bySpring());
-            if (fault == null && guarded && made != null && !AopUtils.isAopProxy(made)) {
+            if (fault == null && !routed && guarded && made != null && !AopUtils.isAopProxy(made)) {
                 fault = "the bean was made before method security, or outside Spring, so it has no proxy";
             }
             if (fault != null) {

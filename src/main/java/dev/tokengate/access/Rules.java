@@ -155,4 +155,29 @@ final class Rules {
         }
         return null;
     }
+
+    /** Each of the handler's paths must have each variable that a claim is compared with. */
+    static @Nullable String missingVariable(Class<?> type, Method method, List<Requirement> requirements) {
+        for (String name : requirements.stream()
+                .flatMap(each -> each.claims().stream())
+                .flatMap(rule -> rule.variables().stream())
+                .toList()) {
+            Predicate<String> hasIt =
+                    Pattern.compile("\\{" + Pattern.quote(name) + "[:}]").asPredicate();
+            if (!isHandler(type, method)
+                    || Stream.of(type, method)
+                            .noneMatch(place -> pathsOf(place).stream().allMatch(hasIt))) {
+                return "it has no path with the variable {" + name + "}";
+            }
+        }
+        return null;
+    }
+
+    private static List<String> pathsOf(AnnotatedElement place) {
+        RequestMapping mapping = AnnotatedElementUtils.findMergedAnnotation(place, RequestMapping.class);
+        HttpExchange exchange = AnnotatedElementUtils.findMergedAnnotation(place, HttpExchange.class);
+        return mapping != null && mapping.path().length > 0
+                ? List.of(mapping.path())
+                : List.of(exchange == null ? "" : exchange.url());
+    }
 }

@@ -5,16 +5,20 @@ import dev.tokengate.access.RequiresManager;
 import dev.tokengate.access.ServerRules;
 import dev.tokengate.autoconfigure.DefaultChain;
 import dev.tokengate.autoconfigure.WebAutoConfiguration;
+import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.refusal.Problem;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.web.server.ManagementPortType;
+import org.springframework.boot.actuate.endpoint.web.PathMappedEndpoints;
 import org.springframework.boot.actuate.endpoint.web.WebServerNamespace;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.health.actuate.endpoint.HealthEndpoint;
 import org.springframework.boot.security.autoconfigure.actuate.web.servlet.EndpointRequest;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
@@ -32,6 +36,7 @@ import org.springframework.security.web.servlet.util.matcher.PathPatternRequestM
 import org.springframework.security.web.util.matcher.AnyRequestMatcher;
 import org.springframework.security.web.util.matcher.OrRequestMatcher;
 import org.springframework.security.web.util.matcher.RequestMatcher;
+import org.springframework.util.function.SingletonSupplier;
 
 /** The server's chain: the library's, with the actuator's rules. It takes what no chain of the user's does. */
 @AutoConfiguration(before = WebAutoConfiguration.class)
@@ -45,7 +50,12 @@ class ServerSecurity {
         boolean ownPort = ManagementPortType.get(environment) == ManagementPortType.DIFFERENT;
         List<RequestMatcher> open = new ArrayList<>();
         open.add(ownPort ? EndpointRequest.to("health", "prometheus") : EndpointRequest.to("health"));
-        open.add(EndpointRequest.toAdditionalPaths(WebServerNamespace.SERVER, "health"));
+        // Boot's own matcher for these overlooks spring.mvc.servlet.path.
+        Supplier<List<String>> probes =
+                SingletonSupplier.of(() -> beans.getBeanProvider(PathMappedEndpoints.class).stream()
+                        .flatMap(all -> all.getAdditionalPaths(WebServerNamespace.SERVER, HealthEndpoint.ID).stream())
+                        .toList());
+        open.add(request -> !probes.get().isEmpty() && probes.get().contains(PublicUrl.ownPath(request)));
         if (environment.getProperty("springdoc.swagger-ui.enabled", Boolean.class, false)) {
             String servlet =
                     environment.getProperty("spring.mvc.servlet.path", "").replaceFirst("/$", "");

@@ -4,6 +4,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.nimbusds.jwt.JWT;
 import dev.tokengate.Tokengate;
+import example.host.HostApplication;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -24,7 +25,7 @@ public final class TestServer implements AutoCloseable {
     private final MutableClock clock = new MutableClock();
     private final ConfigurableApplicationContext context;
 
-    private TestServer(List<Class<?>> extraBeans, List<String> settings) {
+    private TestServer(Class<?> main, List<Class<?>> extraBeans, List<String> settings) {
         Map<String, String> arguments = new LinkedHashMap<>();
         List<String> defaults = List.of(
                 "--server.address=127.0.0.1",
@@ -40,7 +41,7 @@ public final class TestServer implements AutoCloseable {
                 return Map.of();
             }
         };
-        SpringApplication application = new SpringApplication(Tokengate.class);
+        SpringApplication application = new SpringApplication(main);
         application.setEnvironment(environment);
         application.setRegisterShutdownHook(false);
         application.addInitializers(started -> {
@@ -52,7 +53,7 @@ public final class TestServer implements AutoCloseable {
 
     /** @param settings such as {@code --tokengate.clock-skew=0s} */
     public static TestServer start(String... settings) {
-        return new TestServer(List.of(), List.of(settings));
+        return new TestServer(Tokengate.class, List.of(), List.of(settings));
     }
 
     public static TestServer trusting(FakeOkta okta, String... settings) {
@@ -61,9 +62,18 @@ public final class TestServer implements AutoCloseable {
 
     /** Test controllers are passed in, and live outside dev.tokengate so that scanning does not find them. */
     public static TestServer trusting(FakeOkta okta, List<Class<?>> controllers, String... settings) {
+        return trusting(Tokengate.class, okta, controllers, settings);
+    }
+
+    /** Not the server, but someone's application that has the library. */
+    public static TestServer application(FakeOkta okta, List<Class<?>> beans, String... settings) {
+        return trusting(HostApplication.class, okta, beans, settings);
+    }
+
+    private static TestServer trusting(Class<?> main, FakeOkta okta, List<Class<?>> beans, String... settings) {
         List<String> all = new ArrayList<>(List.of(JWT + "issuer-uri=" + okta.issuer()));
         all.addAll(List.of(settings));
-        return new TestServer(controllers, all);
+        return new TestServer(main, beans, all);
     }
 
     public int port() {

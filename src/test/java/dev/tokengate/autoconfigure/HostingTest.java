@@ -1,0 +1,252 @@
+package dev.tokengate.autoconfigure;
+
+import static dev.tokengate.testing.Http.bearer;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tokengate.access.Public;
+import dev.tokengate.access.Requires;
+import dev.tokengate.refusal.Refusals;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.Http;
+import dev.tokengate.testing.Ports;
+import dev.tokengate.testing.TestServer;
+import example.Habits;
+import jakarta.annotation.security.RolesAllowed;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
+import org.springframework.core.env.Environment;
+import org.springframework.security.authorization.AuthorizationDeniedException;
+import org.springframework.security.oauth2.jwt.JwtDecoder;
+import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationConverter;
+import org.springframework.web.bind.annotation.GetMapping;
+
+/** What stops a start, what a guest leaves alone, and where the application may be mounted. */
+class HostingTest {
+    private static final FakeOkta OKTA = FakeOkta.start();
+
+    @AfterAll
+    static void stop() {
+        OKTA.close();
+    }
+
+    static class FinalMethod {
+        @Requires("a")
+        public final void guarded() {}
+    }
+
+    static class PrivateMethod {
+        @Requires("a")
+        private void guarded() {}
+    }
+
+    static class StaticMethod {
+        @Requires("a")
+        static void guarded() {}
+    }
+
+    @Requires("a")
+    static final class FinalClass {
+        public void guarded() {}
+    }
+
+    static class SelfCall {
+        public void guarded() {
+            help();
+        }
+
+        private void help() {
+            inner();
+        }
+
+        @Requires("a")
+        public void inner() {}
+    }
+
+    static class PublicService {
+        @Public
+        public void guarded() {}
+    }
+
+    static class MissingVariable {
+        @Requires(claims = @Requires.Claim(name = "org_id", anyOf = "{tenant}"))
+        public void guarded() {}
+    }
+
+    static class WrongVariable {
+        @GetMapping("/tenants/{id}")
+        @Requires(claims = @Requires.Claim(name = "org_id", anyOf = "{tenant}"))
+        public void guarded() {}
+    }
+
+    static class SpringsFinal {
+        @RolesAllowed("A")
+        public final void guarded() {}
+    }
+
+    static class ThroughItsProxy {
+        @Autowired
+        private ObjectProvider<ThroughItsProxy> self;
+
+        public void outer() {
+            self.getObject().inner();
+        }
+
+        @Requires("a")
+        public void inner() {}
+    }
+
+    private static ApplicationContextRunner withoutWeb() {
+        return new ApplicationContextRunner()
+                .withConfiguration(AutoConfigurations.of(TokengateAutoConfiguration.class))
+                .withPropertyValues("okta.oauth2.issuer=" + OKTA.issuer());
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            classes = {
+                FinalMethod.class,
+                PrivateMethod.class,
+                StaticMethod.class,
+                FinalClass.class,
+                SelfCall.class,
+                PublicService.class,
+                MissingVariable.class
+            })
+    void aRuleThatCannotBeEnforcedStopsTheStart(Class<?> bean) {
+        withoutWeb()
+                .withBean(bean)
+                .run(context ->
+                        assertThat(context).getFailure().hasMessageContaining(bean.getSimpleName() + "#guarded"));
+    }
+
+    @Test
+    void aVariableThatThePathLacksStopsTheStart() {
+        new WebApplicationContextRunner()
+                .withConfiguration(AutoConfigurations.of(TokengateAutoConfiguration.class))
+                .withPropertyValues("okta.oauth2.issuer=" + OKTA.issuer())
+                .withBean(WrongVariable.class)
+                .run(context ->
+                        assertThat(context).getFailure().hasMessageContainingAll("WrongVariable#guarded", "{tenant}"));
+    }
+
+    @Test
+    void aBeanFromOutsideSpringStopsTheStart() {
+        withoutWeb()
+                .withInitializer(context -> context.getBeanFactory().registerSingleton("byHand", new Habits.Vault()))
+                .run(context -> assertThat(context).getFailure().hasMessageContaining("byHand"));
+    }
+
+    @Test
+    void springsRulesAreOursToJudgeOnlyInTheServer() {
+        withoutWeb()
+                .withBean(SpringsFinal.class)
+                .run(context -> assertThat(context).hasNotFailed());
+        assertThatThrownBy(() -> TestServer.trusting(OKTA, List.of(SpringsFinal.class)))
+                .hasMessageContaining("SpringsFinal#guarded");
+    }
+
+    @Test
+    void aCallThroughTheProxyIsGuardedWithoutAWebLayer() {
+        withoutWeb()
+                .withBean(ThroughItsProxy.class)
+                .run(context -> assertThatThrownBy(context.getBean(ThroughItsProxy.class)::outer)
+                        .isInstanceOf(AuthorizationDeniedException.class));
+    }
+
+    @Test
+    void aSecondDecoderStopsTheStart() {
+        withoutWeb()
+                .withBean("theirs", JwtDecoder.class, () -> text -> null)
+                .run(context -> assertThat(context).getFailure().hasMessageContaining("The bean theirs"));
+    }
+
+    @Test
+    void oktasKeysCountBelowOursInTheSameSource() {
+        withoutWeb()
+                .withPropertyValues(
+                        "okta.oauth2.audience=api://orders", "okta.oauth2.groups-claim=a", "tokengate.groups-claim=b")
+                .run(context -> {
+                    assertThat(context.getBean(TrustSettings.class).audiences()).containsExactly("api://orders");
+                    assertThat(context.getBean(Settings.class).groupsClaim()).isEqualTo("b");
+                });
+    }
+
+    @Test
+    void aGuestBringsNoRouteFileOrSetting(@TempDir Path folder) {
+        Path data = folder.resolve("data");
+        try (TestServer app = TestServer.application(
+                OKTA,
+                List.of(Habits.DeniedAdvice.class, example.ReportsController.class),
+                "--tokengate.data-dir=" + data,
+                TestServer.JWT + "authority-prefix=CAN_")) {
+            String[] token = bearer(OKTA.token().scopes("issuers:read").sign());
+            for (String path : List.of("/api/me", "/api/issuers", "/api/revocations", "/auth/forward", "/inspector")) {
+                assertThat(app.http().get(path, token).body()).as(path).contains("timestamp", "404");
+            }
+            assertThat(app.http().get("/reports", token).body()).isEqualTo("their denial");
+            assertThat(data).doesNotExist();
+            assertThat(app.bean(Environment.class).getProperty("server.max-http-request-header-size"))
+                    .isNull();
+            assertThat(app.bean(JwtAuthenticationConverter.class)
+                            .convert(app.bean(JwtDecoder.class).decode(token[1].substring(7)))
+                            .getAuthorities())
+                    .anyMatch(granted -> granted.getAuthority().equals("CAN_issuers:read"));
+        }
+    }
+
+    @Test
+    void theServerWorksUnderAContextAndServletPathWithAManagementPort() {
+        int management = Ports.free();
+        try (TestServer server = TestServer.trusting(
+                OKTA,
+                List.of(Habits.Errors.class),
+                "--server.servlet.context-path=/shop",
+                "--spring.mvc.servlet.path=/v1",
+                "--tokengate.routes[0].path=/**",
+                "--management.server.port=" + management,
+                "--management.server.address=127.0.0.1",
+                "--management.endpoint.health.probes.add-additional-paths=true",
+                "--management.endpoints.web.exposure.include=health,prometheus,beans")) {
+            Http http = new Http(server.url() + "/shop/v1");
+            assertThat(http.get("/open/admin").body()).isEqualTo("in");
+            assertThat(http.get("/api/me").header("WWW-Authenticate"))
+                    .contains(server.url() + "/shop/v1" + Refusals.METADATA_PATH);
+            assertThat(http.get(Refusals.METADATA_PATH).status()).isEqualTo(200);
+            assertThat(http.get("/livez").status()).isEqualTo(200);
+            assertThat(http.get(
+                                    "/auth/forward",
+                                    "X-Forwarded-Method",
+                                    "GET",
+                                    "X-Forwarded-Uri",
+                                    "/",
+                                    "Authorization",
+                                    "Bearer " + OKTA.token().sign())
+                            .status())
+                    .isEqualTo(200);
+
+            Http inner = new Http("http://127.0.0.1:" + management);
+            assertThat(inner.get("/actuator/prometheus").status()).isEqualTo(200);
+            assertThat(inner.get("/actuator/beans").status()).isEqualTo(401);
+            assertThat(inner.get("/actuator/beans", bearer(OKTA.token().sign())).reason())
+                    .isEqualTo("scope_missing");
+            assertThat(inner.get(
+                                    "/actuator/beans",
+                                    bearer(OKTA.token().scopes("actuator:read").sign()))
+                            .status())
+                    .isEqualTo(200);
+        }
+    }
+}
