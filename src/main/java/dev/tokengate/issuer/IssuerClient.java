@@ -49,7 +49,11 @@ public final class IssuerClient {
     }
 
     public IssuerReply get(URI url) throws IssuerException {
-        return send(url, request(url).GET());
+        return send(
+                url,
+                request(url)
+                        .header("Accept", "application/json, application/jwk-set+json")
+                        .GET());
     }
 
     public IssuerReply post(URI url, Map<String, String> form, Map<String, String> headers) throws IssuerException {
@@ -57,6 +61,7 @@ public final class IssuerClient {
                 .map(field -> field.getKey() + "=" + URLEncoder.encode(field.getValue(), UTF_8))
                 .collect(Collectors.joining("&"));
         HttpRequest.Builder request = request(url)
+                .header("Accept", "application/json")
                 .header("Content-Type", "application/x-www-form-urlencoded")
                 .POST(HttpRequest.BodyPublishers.ofString(body));
         headers.forEach(request::header);
@@ -67,8 +72,7 @@ public final class IssuerClient {
         if (!settings.permits(url)) {
             throw new IssuerException(url + " is not https; see tokengate.http.allow-insecure");
         }
-        HttpRequest.Builder request =
-                HttpRequest.newBuilder(url).header("Accept", "application/json").header("User-Agent", "tokengate");
+        HttpRequest.Builder request = HttpRequest.newBuilder(url).header("User-Agent", "tokengate");
         URI proxy = settings.proxyFor(url);
         if (proxy != null && proxy.getUserInfo() != null) {
             byte[] credentials = proxy.getUserInfo().getBytes(UTF_8);

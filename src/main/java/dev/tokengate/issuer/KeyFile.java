@@ -1,40 +1,22 @@
 package dev.tokengate.issuer;
 
 import com.nimbusds.jose.JOSEException;
-import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.JWKSet;
+import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.JSONObjectUtils;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.security.GeneralSecurityException;
-import java.security.KeyFactory;
-import java.security.PublicKey;
-import java.security.cert.CertificateFactory;
-import java.security.interfaces.ECPublicKey;
-import java.security.interfaces.RSAPublicKey;
-import java.security.spec.InvalidKeySpecException;
-import java.security.spec.X509EncodedKeySpec;
 import java.text.ParseException;
-import java.util.ArrayList;
-import java.util.Base64;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
-import org.springframework.util.ClassUtils;
 
 /**
- * Reads the text of a key file: PEM (PKCS#1, PKCS#8, SEC1, a public key or a certificate), a JWK or a JWKS. Each
- * message of an {@link IOException} completes the sentence "The file ...".
+ * Reads the text of a key file: PEM (PKCS#1, PKCS#8, SEC1, a public key or a certificate), the base64 of such a
+ * block alone, a JWK or a JWKS. Each message of an {@link IOException} completes the sentence "The file ...".
  */
 public final class KeyFile {
-    private static final Pattern PUBLIC_BLOCK =
-            Pattern.compile("-----BEGIN (PUBLIC KEY|CERTIFICATE)-----([^-]*+)-----END \\1-----");
-
     private KeyFile() {}
 
     /** Weak keys are included, so that the caller can name them. */
@@ -65,7 +47,7 @@ public final class KeyFile {
         return keys(text).get(0);
     }
 
-    /** The one RSA or EC private key in the text, which may stand beside its certificate. */
+    /** The one RSA, EC or Ed25519 private key in the text, which may stand beside its certificate. */
     public static JWK privateKey(String text) throws IOException {
         List<JWK> found = keys(text).stream().filter(JWK::isPrivate).toList();
         if (found.isEmpty()) {
@@ -74,22 +56,39 @@ public final class KeyFile {
         if (found.size() > 1) {
             throw new IOException("holds several private keys where one is needed");
         }
-        if (!(found.get(0) instanceof RSAKey || found.get(0) instanceof ECKey)) {
-            throw new IOException("holds a key that is neither RSA nor EC");
+        JWK key = found.get(0);
+        if (!(key instanceof RSAKey || key instanceof ECKey || Ed25519.isCurveOf(key))) {
+            throw new IOException("holds a key that is not RSA, EC or Ed25519");
         }
-        return found.get(0);
+        return key;
+    }
+
+    /** The JWKs of type {@code oct}, if the text holds those and nothing else. */
+    public static List<OctetSequenceKey> secrets(String text) {
+        try {
+            List<JWK> keys = fromJson(text);
+            return keys.stream().allMatch(OctetSequenceKey.class::isInstance)
+                    ? keys.stream().map(JWK::toOctetSequenceKey).toList()
+                    : List.of();
+        } catch (IOException anotherFormat) {
+            return List.of();
+        }
     }
 
     /** Such text must not become an HMAC secret: everyone who has the public key could then sign. */
     public static boolean looksLikeKey(String text) {
-        return text.contains("-----BEGIN") || text.contains("\"kty\"") || text.startsWith("ssh-rsa ");
+        return text.contains("-----BEGIN")
+                || text.contains("\"kty\"")
+                || text.startsWith("ssh-rsa ")
+                || text.startsWith("ssh-ed25519 ")
+                || Pem.bareKey(text) != null;
     }
 
     /** Never empty. */
     private static List<JWK> keys(String text) throws IOException {
-        List<JWK> keys = isJson(text) ? fromJson(text) : fromPem(text);
+        List<JWK> keys = isJson(text) ? fromJson(text) : Pem.keysIn(text);
         if (keys.isEmpty()) {
-            throw new IOException(text.isBlank() ? "is empty" : "holds no RSA or EC key, as PEM or JWK");
+            throw new IOException(text.isBlank() ? "is empty" : "holds no RSA, EC or Ed25519 key, as PEM or JWK");
         }
         return keys;
     }
@@ -105,66 +104,5 @@ public final class KeyFile {
         } catch (ParseException | RuntimeException e) {
             throw new IOException("is not a valid JWK or key set", e);
         }
-    }
-
-    private static List<JWK> fromPem(String text) throws IOException {
-        if (text.contains("BEGIN ENCRYPTED") || text.contains("Proc-Type: 4,ENCRYPTED")) {
-            throw new IOException("holds an encrypted key; `openssl pkey` writes a decrypted copy");
-        }
-        if (text.contains("BEGIN OPENSSH") || text.startsWith("ssh-")) {
-            throw new IOException("is in OpenSSH's format; `ssh-keygen -m PKCS8` converts it");
-        }
-        // Pasted into YAML, a mail or a variable, a block gains indents and quotes, or loses its line breaks.
-        String tidy = text.replaceAll("\\\\[rn]", "\n")
-                .replaceAll("\\h", " ")
-                .replaceAll("-----(BEGIN|END) [A-Z0-9 ]{1,40}-----", "\n$0\n");
-        try {
-            Matcher block = PUBLIC_BLOCK.matcher(tidy);
-            List<JWK> keys = new ArrayList<>();
-            while (block.find()) {
-                JWK key = fromPublic(publicKey(
-                        block.group(1),
-                        Base64.getDecoder().decode(block.group(2).replaceAll("\\s", ""))));
-                if (key != null) {
-                    keys.add(key);
-                }
-            }
-            if (!block.replaceAll("").contains("-----BEGIN")) {
-                return keys;
-            }
-            if (ClassUtils.isPresent("org.bouncycastle.openssl.PEMParser", KeyFile.class.getClassLoader())) {
-                return PemBlocks.keysIn(tidy);
-            }
-        } catch (IOException | GeneralSecurityException | RuntimeException e) {
-            throw new IOException("has a PEM block that is damaged, cut short or of an unsupported kind", e);
-        }
-        throw new IOException("has a PEM block that needs the dependency org.bouncycastle:bcpkix-jdk18on");
-    }
-
-    /** The usual two forms need the JDK alone, which keeps Bouncy Castle out of the library. */
-    private static PublicKey publicKey(String label, byte[] der) throws GeneralSecurityException {
-        if (label.equals("CERTIFICATE")) {
-            return CertificateFactory.getInstance("X.509")
-                    .generateCertificate(new ByteArrayInputStream(der))
-                    .getPublicKey();
-        }
-        InvalidKeySpecException unreadable = new InvalidKeySpecException();
-        for (String kind : List.of("RSA", "EC", "EdDSA")) {
-            try {
-                return KeyFactory.getInstance(kind).generatePublic(new X509EncodedKeySpec(der));
-            } catch (InvalidKeySpecException anotherKind) {
-                unreadable = anotherKind;
-            }
-        }
-        throw unreadable;
-    }
-
-    static @Nullable JWK fromPublic(PublicKey key) {
-        if (key instanceof RSAPublicKey rsa) {
-            return new RSAKey.Builder(rsa).build();
-        }
-        return key instanceof ECPublicKey ec
-                ? new ECKey.Builder(Curve.forECParameterSpec(ec.getParams()), ec).build()
-                : null;
     }
 }

@@ -14,6 +14,7 @@ import com.nimbusds.jose.jwk.KeyUse;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
+import java.security.PublicKey;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -21,38 +22,67 @@ import org.jspecify.annotations.Nullable;
 public final class VerificationKey {
     public static final int MIN_RSA_BITS = 2048;
 
-    private final JWK jwk;
-    private final JWSVerifier verifier;
-    private final int rsaBits;
-
-    private VerificationKey(JWK jwk, JWSVerifier verifier, int rsaBits) {
-        this.jwk = jwk;
-        this.verifier = verifier;
-        this.rsaBits = rsaBits;
+    private interface Verifier {
+        boolean verify(JWSHeader header, byte[] signedPart, Base64URL signature) throws JOSEException;
     }
 
-    /** @throws JOSEException unless this is a sound RSA or EC key that is meant for signatures */
+    private final JWK jwk;
+    private final Set<JWSAlgorithm> algorithms;
+    private final Verifier verifier;
+    private final int rsaBits;
+
+    private VerificationKey(JWK jwk, Set<JWSAlgorithm> algorithms, Verifier verifier) {
+        this.jwk = jwk;
+        this.algorithms = algorithms;
+        this.verifier = verifier;
+        // Counted on the number, since a modulus may be written with a leading zero.
+        this.rsaBits = jwk instanceof RSAKey rsa
+                ? rsa.getModulus().decodeToBigInteger().bitLength()
+                : 0;
+    }
+
+    private VerificationKey(JWK jwk, JWSVerifier verifier) {
+        this(jwk, verifier.supportedJWSAlgorithms(), verifier::verify);
+    }
+
+    /** @throws JOSEException unless this is a sound RSA, EC or Ed25519 key that is meant for signatures */
     public static VerificationKey ofPublic(JWK jwk) throws JOSEException {
-        Set<KeyOperation> operations = jwk.getKeyOperations();
-        if ((jwk.getKeyUse() != null && !KeyUse.SIGNATURE.equals(jwk.getKeyUse()))
-                || (operations != null && !operations.contains(KeyOperation.VERIFY))) {
-            throw new JOSEException("it is not meant for signatures");
-        }
+        requireForSignatures(jwk);
         if (jwk instanceof RSAKey rsa) {
-            // Counted on the number, since a modulus may be written with a leading zero.
-            int bits = rsa.getModulus().decodeToBigInteger().bitLength();
-            return new VerificationKey(rsa.toPublicJWK(), new RSASSAVerifier(rsa.toRSAPublicKey()), bits);
+            return new VerificationKey(rsa.toPublicJWK(), new RSASSAVerifier(rsa.toRSAPublicKey()));
         }
         if (jwk instanceof ECKey ec) {
-            return new VerificationKey(ec.toPublicJWK(), new ECDSAVerifier(ec.toECPublicKey()), 0);
+            return new VerificationKey(ec.toPublicJWK(), new ECDSAVerifier(ec.toECPublicKey()));
         }
-        throw new JOSEException("it is neither an RSA nor an EC key");
+        if (Ed25519.isCurveOf(jwk)) {
+            PublicKey key = Ed25519.publicKey(jwk.toOctetKeyPair());
+            return new VerificationKey(
+                    jwk.toPublicJWK(),
+                    Set.of(JWSAlgorithm.EdDSA),
+                    (header, signedPart, signature) -> JWSAlgorithm.EdDSA.equals(header.getAlgorithm())
+                            && Ed25519.verifies(key, signedPart, signature.decode()));
+        }
+        throw new JOSEException("it is not an RSA, EC or Ed25519 key");
     }
 
     /** @throws JOSEException for a secret under 32 bytes */
     public static VerificationKey ofSecret(byte[] secret) throws JOSEException {
         MACVerifier verifier = new MACVerifier(secret);
-        return new VerificationKey(new OctetSequenceKey.Builder(secret).build(), verifier, 0);
+        return new VerificationKey(new OctetSequenceKey.Builder(secret).build(), verifier);
+    }
+
+    /** @throws JOSEException for a secret under 32 bytes, or one that is not meant for signatures */
+    public static VerificationKey ofSecret(OctetSequenceKey jwk) throws JOSEException {
+        requireForSignatures(jwk);
+        return new VerificationKey(jwk, new MACVerifier(jwk));
+    }
+
+    private static void requireForSignatures(JWK jwk) throws JOSEException {
+        Set<KeyOperation> operations = jwk.getKeyOperations();
+        if ((jwk.getKeyUse() != null && !KeyUse.SIGNATURE.equals(jwk.getKeyUse()))
+                || (operations != null && !operations.contains(KeyOperation.VERIFY))) {
+            throw new JOSEException("it is not meant for signatures");
+        }
     }
 
     public @Nullable String id() {
@@ -60,7 +90,7 @@ public final class VerificationKey {
     }
 
     public boolean suits(JWSAlgorithm algorithm) {
-        return verifier.supportedJWSAlgorithms().contains(algorithm)
+        return algorithms.contains(algorithm)
                 && (jwk.getAlgorithm() == null || jwk.getAlgorithm().equals(algorithm));
     }
 

@@ -3,12 +3,16 @@ package dev.tokengate.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.nimbusds.jose.JWEObject;
+import com.nimbusds.jose.crypto.RSADecrypter;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.KeyOperation;
+import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.issuer.KeyFile;
 import dev.tokengate.testing.SelfSigned;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TokenBuilder;
@@ -24,6 +28,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.bouncycastle.openssl.jcajce.JcaPEMWriter;
+import org.jose4j.jwe.JsonWebEncryption;
 import org.jose4j.jwk.JsonWebKeySet;
 import org.jose4j.jws.JsonWebSignature;
 import org.jose4j.jwt.consumer.JwtConsumerBuilder;
@@ -53,7 +58,7 @@ class OwnKeyTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512"})
+    @ValueSource(strings = {"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"})
     void keyPairsInteroperate(String algorithm) throws Exception {
         tool.run("keygen", "--alg", algorithm).exits(0);
         String ours = tool.run("sign", "--key", "private.pem", "--alg", algorithm, "--payload", CLAIMS)
@@ -64,7 +69,8 @@ class OwnKeyTest {
         assertThat(reader.build().processToClaims(ours).getSubject()).isEqualTo("zoë");
 
         String body = Files.readString(folder.resolve("private.pem")).replaceAll("-----.*", "");
-        Key key = KeyFactory.getInstance(algorithm.startsWith("ES") ? "EC" : "RSA")
+        Key key = KeyFactory.getInstance(
+                        algorithm.equals("EdDSA") ? algorithm : algorithm.startsWith("ES") ? "EC" : "RSA")
                 .generatePrivate(new PKCS8EncodedKeySpec(Base64.getMimeDecoder().decode(body)));
         String theirs = signedByJose4j(algorithm, key);
         tool.run("verify", "--key", "jwks.json", theirs)
@@ -124,6 +130,8 @@ class OwnKeyTest {
                 text -> "\uFEFF" + text.replace("\n", "\r\n"),
                 text -> "Bag Attributes\n  friendlyName: mine\n" + text,
                 text -> text.indent(4),
+                text -> text.replaceAll("-----.*|\n", ""),
+                text -> text.replaceAll("-----.*", ""),
                 text -> text.replace("\n", " "),
                 text -> "KEY=\"" + text.replace("\n", "\\n") + "\"");
         for (UnaryOperator<String> change : changes) {
@@ -140,7 +148,7 @@ class OwnKeyTest {
         tool.run("sign", "--key", "rsa.pub").fails(2, "public key where a private key is needed");
         tool.run("sign", "--key", "missing.pem").fails(2, "missing.pem does not exist");
         tool.run("sign", "--key", ".").fails(2, "is a folder");
-        tool.file("key", "hello").run("sign", "--key", "key").fails(2, "no RSA or EC key");
+        tool.file("key", "hello").run("sign", "--key", "key").fails(2, "no RSA, EC or Ed25519 key");
         tool.file("key", "").run("sign", "--key", "key").fails(2, "is empty");
         tool.file("key", "{}").run("sign", "--key", "key").fails(2, "not a valid JWK");
         tool.file("key", pem("ENCRYPTED PRIVATE KEY", RSA.toPrivateKey()))
@@ -166,6 +174,70 @@ class OwnKeyTest {
     }
 
     @Test
+    void aPublicKeyInAnotherWrappingIsNoSecretEither() throws Exception {
+        byte[] der = RSA.toPublicKey().getEncoded();
+        tool.file("line", Base64.getEncoder().encodeToString(der))
+                .run("verify", "--secret-file", "line", Tool.FIXED_TOKEN)
+                .fails(2, "never taken as an HMAC secret");
+        for (byte[] k : List.of(der, Files.readAllBytes(folder.resolve("rsa.pub")))) {
+            tool.file("key", new OctetSequenceKey.Builder(k).build().toJSONString())
+                    .run("verify", "--key", "key", signedByJose4j("HS256", new HmacKey(k)))
+                    .fails(2, "never taken as an HMAC secret");
+        }
+    }
+
+    @Test
+    void aJwkOfTypeOctVerifies() throws Exception {
+        byte[] secret = Tool.SECRET.getBytes(UTF_8);
+        OctetSequenceKey jwk = new OctetSequenceKey.Builder(secret).build();
+        String token = signedByJose4j("HS256", new HmacKey(secret));
+        for (String form : List.of(jwk.toJSONString(), new JWKSet(jwk).toString(false))) {
+            tool.file("key", form)
+                    .run("verify", "--key", "key", "--alg", "HS256", token)
+                    .exits(0);
+        }
+        tool.run("verify", "--key", "key", signedByJose4j("HS256", new HmacKey(new byte[64])))
+                .exits(1)
+                .checks("failed signature");
+        tool.file("key", new OctetSequenceKey.Builder(new byte[16]).build().toJSONString())
+                .run("verify", "--key", "key", token)
+                .fails(2, "too weak", "16 bytes");
+    }
+
+    @Test
+    void keygenMakesAPairForEncryptedTokens() throws Exception {
+        tool.run("keygen", "--alg", "rsa-oaep-256").exits(0).shows("jwk.json");
+        RSAKey given = RSAKey.parse(Files.readString(folder.resolve("jwk.json")));
+        assertThat(given.toJSONObject())
+                .containsOnlyKeys("kty", "n", "e", "kid", "use", "alg")
+                .containsEntry("use", "enc")
+                .containsEntry("alg", "RSA-OAEP-256");
+
+        JsonWebEncryption message = new JsonWebEncryption();
+        message.setAlgorithmHeaderValue("RSA-OAEP-256");
+        message.setEncryptionMethodHeaderParameter("A256GCM");
+        message.setKey(given.toPublicKey());
+        message.setPayload("hello");
+        JWEObject received = JWEObject.parse(message.getCompactSerialization());
+        received.decrypt(new RSADecrypter(KeyFile.privateKey(Files.readString(folder.resolve("private.pem")))
+                .toRSAKey()));
+        assertThat(received.getPayload()).hasToString("hello");
+        tool.run("keygen", "--alg", "RSA1_5", "--force").fails(2, "RSA-OAEP-256");
+    }
+
+    @Test
+    void aPayloadWithoutExpiryIsWarnedOf() {
+        assertThat(tool.run("sign", "--key", "rsa.pem", "--payload", "{}")
+                        .exits(0)
+                        .err())
+                .contains("no exp");
+        assertThat(tool.run("sign", "--key", "rsa.pem", "--payload", CLAIMS)
+                        .exits(0)
+                        .err())
+                .isEmpty();
+    }
+
+    @Test
     void theTokenDoesNotChooseTheAlgorithm() throws Exception {
         Outcome other = tool.run("verify", "--key", "rsa.pub", signedByJose4j("PS256", RSA.toPrivateKey()));
         other.exits(1).checks("failed algorithm").shows("--alg");
@@ -183,7 +255,11 @@ class OwnKeyTest {
         RSAKey weak = TestKeys.rsa(1024);
         tool.file("weak.pem", pem("PRIVATE KEY", weak.toPrivateKey()))
                 .file("weak.pub", pem("PUBLIC KEY", weak.toPublicKey()));
-        tool.run("sign", "--key", "weak.pem").fails(2, "too weak", "1024");
+        tool.run("sign", "--key", "weak.pem").fails(2, "too weak", "1024", "--allow-weak-key");
+        assertThat(tool.run("proof", "--dpop-key", "weak.pem", "--url", "https://api.test")
+                        .fails(2, "too weak")
+                        .err())
+                .doesNotContain("--allow-weak-key");
         String token = tool.run("sign", "--key", "weak.pem", "--allow-weak-key").line();
         tool.run("verify", "--key", "weak.pub", token).exits(1).shows("too weak", "1024 bits", "--allow-weak-key");
         tool.run("verify", "--key", "weak.pub", "--allow-weak-key", token).exits(0);

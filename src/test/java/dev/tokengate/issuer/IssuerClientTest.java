@@ -99,4 +99,16 @@ class IssuerClientTest {
             assertThat(firstLine.get(30, TimeUnit.SECONDS)).isEqualTo("CONNECT 127.0.0.1:" + port + " HTTP/1.1");
         }
     }
+
+    @Test
+    void acceptsTheMediaTypeOfKeySets() throws Exception {
+        try (LoopbackServer strict = new LoopbackServer(
+                null,
+                request -> request.header("Accept").contains("application/jwk-set+json")
+                        ? Response.json(200, Map.of("keys", List.of()))
+                        : Response.empty(406))) {
+            assertThat(client(Map.of()).get(URI.create(strict.url())).document())
+                    .containsKey("keys");
+        }
+    }
 }

@@ -12,9 +12,11 @@ import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.crypto.opts.AllowWeakRSAKey;
 import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
+import dev.tokengate.issuer.Ed25519;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -116,6 +118,9 @@ public final class TokenBuilder {
         if (key instanceof RSAKey rsa) {
             return new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()));
         }
+        if (key instanceof OctetKeyPair ed) {
+            return Ed25519.signer(ed);
+        }
         return key instanceof ECKey ec ? new ECDSASigner(ec) : new MACSigner(key.toOctetSequenceKey());
     }
 
@@ -126,6 +131,9 @@ public final class TokenBuilder {
                 case "P-521" -> JWSAlgorithm.ES512;
                 default -> JWSAlgorithm.ES256;
             };
+        }
+        if (key instanceof OctetKeyPair) {
+            return JWSAlgorithm.EdDSA;
         }
         return key instanceof RSAKey ? JWSAlgorithm.RS256 : JWSAlgorithm.HS256;
     }

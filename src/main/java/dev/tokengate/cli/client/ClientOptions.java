@@ -68,8 +68,7 @@ public final class ClientOptions {
             throw Failure.usage("--key and --secret-file are both given.", "Choose one.");
         }
         if (keyFile != null) {
-            ClientAssertion assertion =
-                    new ClientAssertion(id, SigningKey.read(keyFile, null, false), kid, shell.clock());
+            ClientAssertion assertion = new ClientAssertion(id, SigningKey.read(keyFile), kid, shell.clock());
             return new OAuthClient(issuerUri, setup.http(), new ClientCredentials(id, null), assertion);
         }
         if (kid != null) {

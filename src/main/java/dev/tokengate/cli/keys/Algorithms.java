@@ -6,7 +6,6 @@ import dev.tokengate.issuer.VerificationKey;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
 import java.util.List;
-import java.util.Locale;
 import java.util.stream.Stream;
 
 /** The algorithms that options may name, and which of them a key is for. */
@@ -17,20 +16,20 @@ public final class Algorithms {
 
     /** @return the algorithm in its proper spelling */
     public static String named(String name) {
-        String algorithm = name.toUpperCase(Locale.ROOT);
-        if (!HMAC.contains(algorithm) && !IssuerSettings.PUBLIC_KEY_ALGORITHMS.contains(algorithm)) {
-            throw Failure.usage(
-                    "--alg " + Printable.quote(name) + " is not supported.",
-                    "Choose RS, PS, ES or HS with 256, 384 or 512.");
-        }
-        return algorithm;
+        return all().filter(name::equalsIgnoreCase)
+                .findFirst()
+                .orElseThrow(() -> Failure.usage(
+                        "--alg " + Printable.quote(name) + " is not supported.",
+                        "Choose RS, PS, ES or HS with 256, 384 or 512, or EdDSA."));
+    }
+
+    private static Stream<String> all() {
+        return Stream.concat(IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream(), HMAC.stream());
     }
 
     /** The usual one comes first. */
     public static List<String> suiting(VerificationKey key) {
-        return Stream.concat(IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream(), HMAC.stream())
-                .filter(name -> key.suits(JWSAlgorithm.parse(name)))
-                .toList();
+        return all().filter(name -> key.suits(JWSAlgorithm.parse(name))).toList();
     }
 
     /** RFC 7518: a secret is at least as long as the hash. */

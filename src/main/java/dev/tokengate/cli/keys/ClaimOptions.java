@@ -157,6 +157,9 @@ final class ClaimOptions {
         if (!claims.isObject()) {
             throw Failure.usage("--payload is not a JSON object.", "");
         }
+        if (!claims.hasNonNull("exp")) {
+            shell.tell("The payload has no exp, so the server and `verify` will refuse this token.");
+        }
         return claims;
     }
 

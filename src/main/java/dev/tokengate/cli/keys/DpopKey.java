@@ -24,7 +24,7 @@ public final class DpopKey {
     private final Clock clock;
 
     public DpopKey(Path file, Clock clock) {
-        this.key = SigningKey.read(file, null, false);
+        this.key = SigningKey.read(file);
         this.clock = clock;
     }
 

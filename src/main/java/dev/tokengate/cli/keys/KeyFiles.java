@@ -2,7 +2,9 @@ package dev.tokengate.cli.keys;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.OctetSequenceKey;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.issuer.KeyFile;
 import dev.tokengate.issuer.VerificationKey;
@@ -11,14 +13,38 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 
 /** Reads the files that options name, and says what is wrong with one that will not do. */
 public final class KeyFiles {
     private KeyFiles() {}
 
+    /** What checks signatures: public keys, or the secrets of JWKs that say they are secrets. */
     public static List<VerificationKey> publicKeys(Path file) {
-        return read(file, KeyFile::publicKeys);
+        return read(file, text -> {
+            List<VerificationKey> secrets = new ArrayList<>();
+            for (OctetSequenceKey jwk : KeyFile.secrets(text)) {
+                secrets.add(asSecret(jwk));
+            }
+            return secrets.isEmpty() ? KeyFile.publicKeys(text) : secrets;
+        });
+    }
+
+    private static VerificationKey asSecret(OctetSequenceKey jwk) throws IOException {
+        byte[] secret = jwk.toByteArray();
+        if (KeyFile.looksLikeKey(new String(secret, UTF_8))
+                || KeyFile.looksLikeKey(Base64.getEncoder().encodeToString(secret))) {
+            throw new IOException("has a key as its k, and that is never taken as an HMAC secret");
+        }
+        String named = String.valueOf(jwk.getAlgorithm());
+        Algorithms.requireLongEnough(secret, Algorithms.HMAC.contains(named) ? named : "HS256");
+        try {
+            return VerificationKey.ofSecret(jwk);
+        } catch (JOSEException e) {
+            throw new IOException("holds a secret that cannot be used: " + e.getMessage(), e);
+        }
     }
 
     static JWK privateKey(Path file) {

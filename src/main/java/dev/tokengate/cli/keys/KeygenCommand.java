@@ -2,29 +2,33 @@ package dev.tokengate.cli.keys;
 
 import static java.util.Objects.requireNonNullElse;
 
-import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.Algorithm;
+import com.nimbusds.jose.JWEAlgorithm;
 import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.jwk.AsymmetricJWK;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.JWKSet;
-import com.nimbusds.jose.jwk.KeyUse;
-import com.nimbusds.jose.jwk.gen.ECKeyGenerator;
-import com.nimbusds.jose.jwk.gen.JWKGenerator;
-import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
+import com.nimbusds.jose.jwk.KeyType;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.issuer.KeyFile;
 import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.text.Printable;
 import dev.tokengate.text.PrivateFile;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.security.GeneralSecurityException;
 import java.security.Key;
 import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.text.ParseException;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import org.bouncycastle.util.io.pem.PemObject;
 import org.bouncycastle.util.io.pem.PemWriter;
@@ -35,11 +39,22 @@ import picocli.CommandLine.Option;
 @Command(
         name = "keygen",
         description = "Makes a key pair: private.pem, public.pem and jwks.json.",
-        footer = {"  tokengate keygen --out keys", "  tokengate keygen --alg ES256 --out dpop"})
+        footer = {
+            "  tokengate keygen --out keys",
+            "  tokengate keygen --alg ES256 --out dpop",
+            "  tokengate keygen --alg RSA-OAEP-256 --out decryption"
+        })
 public final class KeygenCommand implements Callable<Integer> {
+    private static final List<String> ENCRYPTING = List.of("RSA-OAEP-256", "RSA-OAEP-384", "RSA-OAEP-512");
+
     private final Shell shell;
 
-    @Option(names = "--alg", paramLabel = "ALG", description = "RS, PS or ES with 256, 384 or 512. Default: RS256.")
+    @Option(
+            names = "--alg",
+            paramLabel = "ALG",
+            description =
+                    "RS, PS or ES with 256, 384 or 512, or EdDSA; for encrypted tokens, RSA-OAEP-256, -384 or -512."
+                            + " Default: RS256.")
     private String algorithmName = "RS256";
 
     @Option(names = "--bits", paramLabel = "N", description = "The size of an RSA key: 2048 (default), 3072 or 4096.")
@@ -56,40 +71,79 @@ public final class KeygenCommand implements Callable<Integer> {
     }
 
     @Override
-    public Integer call() throws JOSEException, IOException {
+    public Integer call() throws GeneralSecurityException, IOException, ParseException {
+        Algorithm algorithm = algorithm();
+        boolean encrypts = algorithm instanceof JWEAlgorithm;
         Path folder = requireNonNullElse(out, shell.folder());
         Path privateFile = folder.resolve("private.pem");
         Path publicFile = folder.resolve("public.pem");
         Path keySetFile = folder.resolve("jwks.json");
-        // All three are looked at first, so that a refusal leaves no halves of different pairs.
-        for (Path file : List.of(privateFile, publicFile, keySetFile)) {
+        Path jwkFile = folder.resolve("jwk.json");
+        List<Path> files = List.of(privateFile, publicFile, keySetFile, jwkFile);
+        // All are looked at first, so that a refusal leaves no halves of different pairs.
+        for (Path file : encrypts ? files : files.subList(0, 3)) {
             if (Files.isDirectory(file) || (!force && Files.exists(file, LinkOption.NOFOLLOW_LINKS))) {
                 throw Failure.usage(
                         file + " already exists.", "Name another folder with --out, or replace a file with --force.");
             }
         }
-        JWK key = generator(JWSAlgorithm.parse(Algorithms.named(algorithmName)))
-                .keyUse(KeyUse.SIGNATURE)
-                .keyIDFromThumbprint(true)
-                .generate();
-        KeyPair pair = ((AsymmetricJWK) key).toKeyPair();
+        KeyPair pair = generate(algorithm);
+        String publicPem = pem("PUBLIC KEY", pair.getPublic());
+        JWK jwk = published(KeyFile.key(publicPem), algorithm);
         write(privateFile, pem("PRIVATE KEY", pair.getPrivate()), true);
-        write(publicFile, pem("PUBLIC KEY", pair.getPublic()), false);
-        write(keySetFile, new JWKSet(key).toString(true) + "\n", false);
+        write(publicFile, publicPem, false);
+        write(keySetFile, new JWKSet(jwk).toString() + "\n", false);
+        if (encrypts) {
+            write(jwkFile, jwk.toJSONString() + "\n", false);
+            shell.tell("Give jwk.json to the issuer as its encryption key, and name private.pem in"
+                    + " tokengate.issuer.decryption-key-locations.");
+        }
         return Exit.FINE.code();
     }
 
-    private JWKGenerator<? extends JWK> generator(JWSAlgorithm algorithm) {
-        if (JWSAlgorithm.Family.HMAC_SHA.contains(algorithm)) {
-            throw Failure.usage(algorithm + " takes a secret, not a key pair.", "`tokengate secret` makes one.");
+    private Algorithm algorithm() {
+        String capitals = algorithmName.toUpperCase(Locale.ROOT);
+        if (ENCRYPTING.contains(capitals)) {
+            return JWEAlgorithm.parse(capitals);
         }
-        boolean rsa = JWSAlgorithm.Family.RSA.contains(algorithm);
+        if (capitals.startsWith("RSA")) {
+            throw Failure.usage(
+                    "--alg " + Printable.quote(algorithmName) + " is not supported.",
+                    "Choose RS256 to sign, or one of " + String.join(", ", ENCRYPTING) + " to encrypt.");
+        }
+        String name = Algorithms.named(algorithmName);
+        if (Algorithms.HMAC.contains(name)) {
+            throw Failure.usage(name + " takes a secret, not a key pair.", "`tokengate secret` makes one.");
+        }
+        return JWSAlgorithm.parse(name);
+    }
+
+    private KeyPair generate(Algorithm algorithm) throws GeneralSecurityException {
+        boolean rsa = KeyType.RSA.equals(KeyType.forAlgorithm(algorithm));
         if (bits != null && !(rsa && List.of(2048, 3072, 4096).contains(bits))) {
-            throw Failure.usage("--bits takes 2048, 3072 or 4096, and is for RS and PS alone.", "");
+            throw Failure.usage("--bits takes 2048, 3072 or 4096, and is for RSA keys alone.", "");
         }
-        return rsa
-                ? new RSAKeyGenerator(requireNonNullElse(bits, VerificationKey.MIN_RSA_BITS)).algorithm(algorithm)
-                : new ECKeyGenerator(Curve.forJWSAlgorithm(algorithm).iterator().next()).algorithm(algorithm);
+        if (algorithm.equals(JWSAlgorithm.EdDSA)) {
+            return KeyPairGenerator.getInstance("Ed25519").generateKeyPair();
+        }
+        KeyPairGenerator generator = KeyPairGenerator.getInstance(rsa ? "RSA" : "EC");
+        if (rsa) {
+            generator.initialize(requireNonNullElse(bits, VerificationKey.MIN_RSA_BITS));
+        } else {
+            generator.initialize(Curve.forJWSAlgorithm((JWSAlgorithm) algorithm)
+                    .iterator()
+                    .next()
+                    .toECParameterSpec());
+        }
+        return generator.generateKeyPair();
+    }
+
+    private static JWK published(JWK key, Algorithm algorithm) throws ParseException {
+        Map<String, Object> members = key.toJSONObject();
+        members.put("kid", SigningKey.thumbprint(key));
+        members.put("use", algorithm instanceof JWEAlgorithm ? "enc" : "sig");
+        members.put("alg", algorithm.getName());
+        return JWK.parse(members);
     }
 
     private void write(Path file, String text, boolean secret) {

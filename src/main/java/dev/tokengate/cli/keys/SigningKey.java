@@ -11,9 +11,11 @@ import com.nimbusds.jose.Payload;
 import com.nimbusds.jose.crypto.ECDSASigner;
 import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.crypto.opts.AllowWeakRSAKey;
+import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.issuer.Ed25519;
 import dev.tokengate.issuer.VerificationKey;
 import java.nio.file.Path;
 import java.text.ParseException;
@@ -24,8 +26,17 @@ import org.jspecify.annotations.Nullable;
 
 /** A private key from a file, with the one algorithm that it signs with. */
 public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
+    /** For a client's own key, which the issuer would refuse if it were weak. */
+    public static SigningKey read(Path file) {
+        return read(file, null, false, "");
+    }
+
     /** @param wanted null for the JWK's own algorithm, or else the usual one for its kind */
-    public static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak) {
+    static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak) {
+        return read(file, wanted, allowWeak, " --allow-weak-key signs with this one anyway.");
+    }
+
+    private static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak, String ifWeak) {
         JWK jwk = KeyFiles.privateKey(file);
         try {
             // A private JWK's key_ops say "sign", which is not how its public half is judged.
@@ -36,18 +47,18 @@ public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
                 throw Failure.usage(
                         "The key in " + file + " is too weak: it has " + kind.rsaBits()
                                 + " bits, and RSA keys need 2048.",
-                        "`tokengate keygen` makes a strong one.");
+                        "`tokengate keygen` makes a strong one." + ifWeak);
             }
             List<String> suitable = Algorithms.suiting(kind);
             if (suitable.isEmpty() || (wanted != null && !suitable.contains(wanted))) {
                 throw Failure.usage(
                         "The key in " + file + " cannot sign with "
-                                + requireNonNullElse(wanted, "an RS, PS or ES algorithm") + ".",
+                                + requireNonNullElse(wanted, "any supported algorithm") + ".",
                         suitable.isEmpty() ? "" : "It suits " + String.join(", ", suitable) + ".");
             }
             JWSSigner signer = jwk instanceof RSAKey rsa
                     ? new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()))
-                    : new ECDSASigner(jwk.toECKey());
+                    : jwk instanceof ECKey ec ? new ECDSASigner(ec) : Ed25519.signer(jwk.toOctetKeyPair());
             return new SigningKey(jwk, JWSAlgorithm.parse(requireNonNullElse(wanted, suitable.get(0))), signer);
         } catch (JOSEException | ParseException e) {
             throw Failure.usage("The key in " + file + " cannot be used: " + e.getMessage() + ".", "");

@@ -3,49 +3,43 @@ package dev.tokengate.issuer;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
-import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.util.Base64URL;
 import java.io.IOException;
 import java.io.StringReader;
 import java.security.PrivateKey;
 import java.security.interfaces.ECPrivateKey;
+import java.security.interfaces.EdECPrivateKey;
 import java.security.interfaces.RSAPrivateCrtKey;
-import java.util.ArrayList;
-import java.util.List;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
 import org.bouncycastle.asn1.x9.ECNamedCurveTable;
 import org.bouncycastle.cert.X509CertificateHolder;
+import org.bouncycastle.crypto.params.Ed25519PrivateKeyParameters;
 import org.bouncycastle.math.ec.ECPoint;
 import org.bouncycastle.openssl.PEMKeyPair;
 import org.bouncycastle.openssl.PEMParser;
 import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
 import org.jspecify.annotations.Nullable;
 
-/** Reads PEM of every kind, private keys included, through Bouncy Castle. */
-final class PemBlocks {
-    private PemBlocks() {}
+/** The PEM blocks that take Bouncy Castle: private EC and Ed25519 keys, and public keys in PKCS#1. */
+final class RarePem {
 
-    static List<JWK> keysIn(String pem) throws IOException {
-        List<JWK> keys = new ArrayList<>();
-        try (PEMParser parser = new PEMParser(new StringReader(pem))) {
-            for (Object block = parser.readObject(); block != null; block = parser.readObject()) {
-                JWK key = fromBlock(block);
-                if (key != null) {
-                    keys.add(key);
-                }
-            }
+    private RarePem() {}
+
+    static @Nullable JWK keyIn(String block) throws IOException {
+        try (PEMParser parser = new PEMParser(new StringReader(block))) {
+            return fromBlock(parser.readObject());
         }
-        return keys;
     }
 
     private static @Nullable JWK fromBlock(Object block) throws IOException {
         JcaPEMKeyConverter converter = new JcaPEMKeyConverter();
         if (block instanceof SubjectPublicKeyInfo info) {
-            return KeyFile.fromPublic(converter.getPublicKey(info));
+            return Pem.fromPublic(converter.getPublicKey(info));
         }
         if (block instanceof X509CertificateHolder certificate) {
-            return KeyFile.fromPublic(converter.getPublicKey(certificate.getSubjectPublicKeyInfo()));
+            return Pem.fromPublic(converter.getPublicKey(certificate.getSubjectPublicKeyInfo()));
         }
         if (block instanceof PEMKeyPair pair) {
             return fromPrivate(converter.getPrivateKey(pair.getPrivateKeyInfo()));
@@ -55,8 +49,13 @@ final class PemBlocks {
 
     private static @Nullable JWK fromPrivate(PrivateKey key) {
         if (key instanceof RSAPrivateCrtKey rsa) {
-            return new RSAKey.Builder(Base64URL.encode(rsa.getModulus()), Base64URL.encode(rsa.getPublicExponent()))
-                    .privateKey(rsa)
+            return Pem.fromPrivate(rsa);
+        }
+        if (key instanceof EdECPrivateKey ed && ed.getParams().getName().equals(Curve.Ed25519.getName())) {
+            byte[] seed = ed.getBytes().orElseThrow();
+            byte[] x = new Ed25519PrivateKeyParameters(seed).generatePublicKey().getEncoded();
+            return new OctetKeyPair.Builder(Curve.Ed25519, Base64URL.encode(x))
+                    .d(Base64URL.encode(seed))
                     .build();
         }
         if (key instanceof ECPrivateKey ec) {

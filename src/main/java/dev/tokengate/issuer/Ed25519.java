@@ -1,0 +1,112 @@
+package dev.tokengate.issuer;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.JWSSigner;
+import com.nimbusds.jose.jca.JCAContext;
+import com.nimbusds.jose.jwk.Curve;
+import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.OctetKeyPair;
+import com.nimbusds.jose.util.Base64URL;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.PrivateKey;
+import java.security.PublicKey;
+import java.security.Signature;
+import java.security.spec.EdECPrivateKeySpec;
+import java.security.spec.NamedParameterSpec;
+import java.security.spec.X509EncodedKeySpec;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.Set;
+
+/** Ed25519 on the JDK's own provider. Nimbus reads such JWKs, but needs Tink to sign or verify with them. */
+public final class Ed25519 {
+
+    private static final String NAME = "Ed25519";
+    private static final int KEY_BYTES = 32;
+    private static final int SIGNATURE_BYTES = 64;
+
+    /** What stands before the key's own bytes in its X.509 form (RFC 8410). */
+    private static final byte[] X509_PREFIX = HexFormat.of().parseHex("302a300506032b6570032100");
+
+    private Ed25519() {}
+
+    public static boolean isCurveOf(JWK jwk) {
+        return jwk instanceof OctetKeyPair pair && Curve.Ed25519.equals(pair.getCurve());
+    }
+
+    /** The start of a JWK for an Ed25519 key of the JDK. */
+    public static OctetKeyPair.Builder jwk(PublicKey key) {
+        byte[] x509 = key.getEncoded();
+        return new OctetKeyPair.Builder(
+                Curve.Ed25519, Base64URL.encode(Arrays.copyOfRange(x509, X509_PREFIX.length, x509.length)));
+    }
+
+    public static JWSSigner signer(OctetKeyPair jwk) throws JOSEException {
+        try {
+            return new Signer(KeyFactory.getInstance(NAME)
+                    .generatePrivate(new EdECPrivateKeySpec(NamedParameterSpec.ED25519, jwk.getDecodedD())));
+        } catch (GeneralSecurityException e) {
+            throw new JOSEException("it is not a sound Ed25519 key", e);
+        }
+    }
+
+    static PublicKey publicKey(OctetKeyPair jwk) throws JOSEException {
+        byte[] x = jwk.getDecodedX();
+        if (x.length != KEY_BYTES) {
+            throw new JOSEException("it is not 32 bytes long, as Ed25519 keys are");
+        }
+        byte[] x509 = ByteBuffer.allocate(X509_PREFIX.length + KEY_BYTES)
+                .put(X509_PREFIX)
+                .put(x)
+                .array();
+        try {
+            PublicKey key = KeyFactory.getInstance(NAME).generatePublic(new X509EncodedKeySpec(x509));
+            // Only this finds a point that is off the curve.
+            Signature.getInstance(NAME).initVerify(key);
+            return key;
+        } catch (GeneralSecurityException e) {
+            throw new JOSEException("it is not a sound Ed25519 key", e);
+        }
+    }
+
+    static boolean verifies(PublicKey key, byte[] signedPart, byte[] signature) {
+        try {
+            Signature check = Signature.getInstance(NAME);
+            check.initVerify(key);
+            check.update(signedPart);
+            // The JDK also takes a signature with a zero byte added, which would give a token a second spelling.
+            return signature.length == SIGNATURE_BYTES && check.verify(signature);
+        } catch (GeneralSecurityException e) {
+            return false;
+        }
+    }
+
+    private record Signer(PrivateKey key) implements JWSSigner {
+
+        @Override
+        public Base64URL sign(JWSHeader header, byte[] signedPart) throws JOSEException {
+            try {
+                Signature signature = Signature.getInstance(NAME);
+                signature.initSign(key);
+                signature.update(signedPart);
+                return Base64URL.encode(signature.sign());
+            } catch (GeneralSecurityException e) {
+                throw new JOSEException("it is not a sound Ed25519 key", e);
+            }
+        }
+
+        @Override
+        public Set<JWSAlgorithm> supportedJWSAlgorithms() {
+            return Set.of(JWSAlgorithm.EdDSA);
+        }
+
+        @Override
+        public JCAContext getJCAContext() {
+            return new JCAContext();
+        }
+    }
+}

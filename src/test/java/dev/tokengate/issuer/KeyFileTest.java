@@ -1,0 +1,119 @@
+package dev.tokengate.issuer;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.jwk.Curve;
+import com.nimbusds.jose.jwk.OctetKeyPair;
+import com.nimbusds.jose.jwk.OctetSequenceKey;
+import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jose.util.Base64URL;
+import dev.tokengate.testing.SelfSigned;
+import dev.tokengate.testing.TestKeys;
+import java.io.File;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.lang.reflect.Method;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Path;
+import java.security.Key;
+import java.security.KeyPairGenerator;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import org.bouncycastle.openssl.jcajce.JcaPEMWriter;
+import org.junit.jupiter.api.Test;
+
+class KeyFileTest {
+
+    // RFC 8037, appendix A.
+    private static final String ED25519 =
+            "{\"kty\":\"OKP\",\"crv\":\"Ed25519\",\"x\":\"11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo\"}";
+    private static final String SIGNED = "eyJhbGciOiJFZERTQSJ9.RXhhbXBsZSBvZiBFZDI1NTE5IHNpZ25pbmc";
+    private static final Base64URL SIGNATURE =
+            new Base64URL("hgyY0il_MGCjP0JzlnLWG1PPOt7-09PGcvMg3AIbQR6dWbhijcNR4ki4iylGjg5BhVsPt9g7sVvpAr_MuM0KAg");
+
+    @Test
+    void anEd25519KeyTakesItsOwnSignatureAndNoOther() throws Exception {
+        VerificationKey key = KeyFile.publicKeys("{\"keys\":[" + ED25519 + "]}").get(0);
+        JWSHeader header = new JWSHeader(JWSAlgorithm.EdDSA);
+        byte[] signed = SIGNED.getBytes(UTF_8);
+
+        assertThat(key.verifies(header, signed, SIGNATURE)).isTrue();
+        assertThat(key.verifies(header, (SIGNED + "x").getBytes(UTF_8), SIGNATURE))
+                .isFalse();
+        assertThat(key.verifies(new JWSHeader(JWSAlgorithm.ES256), signed, SIGNATURE))
+                .isFalse();
+        for (int length : new int[] {0, 63, 65, 66}) {
+            assertThat(key.verifies(header, signed, Base64URL.encode(Arrays.copyOf(SIGNATURE.decode(), length))))
+                    .as("%d bytes", length)
+                    .isFalse();
+        }
+        assertThat(key.suits(JWSAlgorithm.HS256)).isFalse();
+    }
+
+    @Test
+    void otherCurvesAndBadPointsAreRefused() throws Exception {
+        byte[] offTheCurve = new byte[32];
+        offTheCurve[0] = 2;
+        for (String text : List.of(
+                ED25519.replace("Ed25519", "X25519"),
+                ED25519.replace("11qY", ""),
+                new OctetKeyPair.Builder(Curve.Ed25519, Base64URL.encode(offTheCurve))
+                        .build()
+                        .toJSONString(),
+                pem(
+                        "PUBLIC KEY",
+                        KeyPairGenerator.getInstance("Ed448").generateKeyPair().getPublic()))) {
+            assertThatThrownBy(() -> KeyFile.publicKeys(text), text).isInstanceOf(IOException.class);
+        }
+    }
+
+    @Test
+    void aSecretIsNoPublicKey() {
+        String secret = new OctetSequenceKey.Builder(new byte[32]).build().toJSONString();
+        assertThatThrownBy(() -> KeyFile.publicKeys(secret)).hasMessageContaining("a secret where a public key");
+        assertThatThrownBy(() -> KeyFile.publicKeys("{\"keys\":[" + secret + "]}"))
+                .hasMessageContaining("secret material");
+        assertThat(KeyFile.looksLikeKey("M" + "a".repeat(63))).isFalse();
+    }
+
+    @Test
+    void privateRsaKeysNeedNoBouncyCastle() throws Exception {
+        RSAKey rsa = TestKeys.rsa();
+        StringWriter pkcs1 = new StringWriter();
+        try (JcaPEMWriter writer = new JcaPEMWriter(pkcs1)) {
+            writer.writeObject(rsa.toPrivateKey());
+        }
+        List<URL> rest = new ArrayList<>();
+        for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
+            if (!entry.contains("bouncycastle")) {
+                rest.add(Path.of(entry).toUri().toURL());
+            }
+        }
+        try (URLClassLoader without =
+                new URLClassLoader(rest.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
+            Method read = without.loadClass(KeyFile.class.getName()).getMethod("privateKey", String.class);
+            for (String form : List.of(
+                    pkcs1.toString(),
+                    SelfSigned.create().pem()
+                            + pem("PRIVATE KEY", rsa.toPrivateKey()).indent(2),
+                    rsa.toJSONString())) {
+                assertThat(RSAKey.parse(read.invoke(null, form).toString()).getPrivateExponent())
+                        .isEqualTo(rsa.getPrivateExponent());
+            }
+            String ec = pem("PRIVATE KEY", TestKeys.ec(Curve.P_256).toPrivateKey());
+            assertThatThrownBy(() -> read.invoke(null, ec)).cause().hasMessageContaining("bcpkix");
+        }
+    }
+
+    private static String pem(String label, Key key) {
+        return "-----BEGIN " + label + "-----\n" + Base64.getMimeEncoder().encodeToString(key.getEncoded())
+                + "\n-----END " + label + "-----\n";
+    }
+}
