@@ -42,11 +42,12 @@ public record Denial(Refusal refusal) implements AuthorizationResult {
         List<String> scopes = Callers.withPrefix(Callers.SCOPE, asked);
         List<String> groups = Callers.withPrefix(Callers.GROUP, asked);
         if (!token.caller().scopes().containsAll(scopes)) {
-            return Requirement.scopeMissing(scopes, token.caller());
+            return Requirement.scopeMissing(scopes, token.caller()).about(token);
         }
-        return token.caller().groups().containsAll(groups)
+        Refusal refusal = token.caller().groups().containsAll(groups)
                 ? new Refusal(Reason.ROUTE_DENIED, "This route does not allow the caller.")
                 : Requirement.groupMissing(groups, token.caller());
+        return refusal.about(token);
     }
 
     private static List<String> authoritiesIn(@Nullable AuthorizationResult result) {

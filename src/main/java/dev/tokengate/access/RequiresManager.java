@@ -53,7 +53,7 @@ public final class RequiresManager implements AuthorizationManager<MethodInvocat
             requirements.forEach(requirement -> gate.authorize(token, requirement, pathVariables));
             return GRANTED;
         } catch (RefusedException | CannotCheckException e) {
-            return new Denial(e.refusal());
+            return new Denial(e.refusal().about(token));
         }
     }
 }

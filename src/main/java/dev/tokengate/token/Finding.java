@@ -28,9 +28,9 @@ record Finding(
         return failed(refusal.reason(), refusal.detail(), refusal.hint());
     }
 
-    void throwIfFailed() {
+    void throwIfFailed(@Nullable VerifiedJwt token) {
         if (reason != null) {
-            throw new Refusal(reason, detail, hint).toException();
+            throw new Refusal(reason, detail, hint).about(token).toException();
         }
     }
 }

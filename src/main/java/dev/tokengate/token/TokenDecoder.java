@@ -91,7 +91,7 @@ public final class TokenDecoder {
                     .confirm(
                             token,
                             setting.clock().instant().minus(setting.policy().clockSkew()))
-                    .throwIfFailed();
+                    .throwIfFailed(token);
         }
     }
 
@@ -112,7 +112,7 @@ public final class TokenDecoder {
 
     private static Examination.Authentic pass(List<Check> checks, Examination exam) {
         for (Check check : checks) {
-            check.run(exam).throwIfFailed();
+            check.run(exam).throwIfFailed(exam.authentic == null ? null : exam.authentic.jwt());
         }
         return requireNonNull(exam.authentic, "no check failed, yet the token is not known to be authentic");
     }
