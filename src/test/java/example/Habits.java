@@ -35,6 +35,7 @@ import org.springframework.security.core.authority.AuthorityUtils;
 import org.springframework.security.oauth2.core.OAuth2TokenValidator;
 import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.jwt.JwtClaimValidator;
+import org.springframework.security.oauth2.jwt.JwtDecoder;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationToken;
 import org.springframework.security.oauth2.server.resource.web.HeaderBearerTokenResolver;
 import org.springframework.security.web.SecurityFilterChain;
@@ -51,6 +52,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.bind.annotation.RestControllerAdvice;
+import org.springframework.web.filter.UrlHandlerFilter;
 import org.springframework.web.multipart.MultipartFile;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurationSupport;
 import org.springframework.web.servlet.function.RouterFunction;
@@ -182,7 +184,7 @@ public final class Habits {
             return body.readAllBytes().length;
         }
 
-        @GetMapping("/pages/{name}")
+        @GetMapping("/pages/**")
         @Public
         String page() {
             return "open";
@@ -247,6 +249,13 @@ public final class Habits {
         @Bean
         OAuth2TokenValidator<Jwt> notBanned() {
             return new JwtClaimValidator<String>("sub", subject -> !banned.contains(subject));
+        }
+
+        @Bean
+        UrlHandlerFilter finalSlash() {
+            return UrlHandlerFilter.trailingSlashHandler("/pages/**")
+                    .wrapRequest()
+                    .build();
         }
 
         @EventListener
@@ -322,9 +331,25 @@ public final class Habits {
         }
 
         @Bean
+        @org.springframework.core.annotation.Order(4)
+        SecurityFilterChain ownDecoder(HttpSecurity http) {
+            JwtDecoder lenient = text -> Jwt.withTokenValue(text)
+                    .header("alg", "RS256")
+                    .subject("anyone")
+                    .build();
+            return http.securityMatcher("/lenient")
+                    .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
+                    .oauth2ResourceServer(server -> server.jwt(jwt -> jwt.decoder(lenient)
+                            .jwtAuthenticationConverter(token ->
+                                    UsernamePasswordAuthenticationToken.authenticated("anyone", null, List.of()))))
+                    .build();
+        }
+
+        @Bean
         RouterFunction<ServerResponse> functions() {
             return RouterFunctions.route()
                     .GET("/fn/a", request -> ServerResponse.ok().body("in"))
+                    .GET("/lenient", request -> ServerResponse.ok().body("in"))
                     .GET("/loose", request -> ServerResponse.ok().body("in"))
                     .build();
         }

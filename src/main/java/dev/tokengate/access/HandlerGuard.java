@@ -2,6 +2,7 @@ package dev.tokengate.access;
 
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import jakarta.servlet.DispatcherType;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -22,21 +23,31 @@ import org.springframework.web.servlet.resource.ResourceHttpRequestHandler;
 public final class HandlerGuard implements HandlerInterceptor {
     private final AuthorizationManagerBeforeMethodInterceptor methodSecurity;
     private final HandlerLookup handlers;
+    private final PublicRoutes publicRoutes;
     private final @Nullable ServerRules server;
 
     HandlerGuard(
             @Qualifier(MethodSecurity.INTERCEPTOR) AuthorizationManagerBeforeMethodInterceptor methodSecurity,
             HandlerLookup handlers,
+            PublicRoutes publicRoutes,
             Optional<ServerRules> server) {
         this.methodSecurity = methodSecurity;
         this.handlers = handlers;
+        this.publicRoutes = publicRoutes;
         this.server = server.orElse(null);
     }
 
     @Override
     public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
-        if (handler instanceof HandlerMethod method) {
-            // A resumed request has run its handler, and only its result is left to write.
+        // A later filter may have rewritten the path that the chain let in.
+        if (request.getAttribute(PublicRoutes.OPENED) != null
+                && request.getDispatcherType() == DispatcherType.REQUEST
+                && !publicRoutes.isOpen(request, handler)) {
+            throw Denial.NO_TOKEN.toException();
+        }
+        if (handler
+                instanceof
+                HandlerMethod method) { // A resumed request has run its handler, and only its result is left to write.
             if (!WebAsyncUtils.getAsyncManager(request).hasConcurrentResult()) {
                 judge(method, request);
                 BodyLimit.judgeLength(request, method);

@@ -7,10 +7,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.server.PathContainer;
 import org.springframework.security.web.util.matcher.RequestMatcher;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.bind.annotation.RequestMethod;
+import org.springframework.web.cors.PreFlightRequestHandler;
 import org.springframework.web.method.HandlerMethod;
 import org.springframework.web.servlet.HandlerExecutionChain;
 import org.springframework.web.util.ServletRequestPathUtils;
@@ -19,6 +21,9 @@ import org.springframework.web.util.pattern.PathPatternParser;
 
 /** The requests that need no token: those for a {@link Public} handler, and what the server opens besides. */
 public final class PublicRoutes implements RequestMatcher {
+    /** The request attribute that says: this came through its chain unjudged, for a {@link Public} handler. */
+    public static final String OPENED = PublicRoutes.class.getName();
+
     private record Route(PathPattern path, Set<RequestMethod> methods) {}
 
     private final Supplier<List<Route>> routes;
@@ -46,11 +51,16 @@ public final class PublicRoutes implements RequestMatcher {
         try {
             // A public pattern may also match the path of a protected handler, so Spring MVC has the last word.
             HandlerExecutionChain found = fitsAPattern(request) ? handlers.find(request) : null;
-            return (found != null && found.getHandler() instanceof HandlerMethod handler && endpoints.isOpen(handler))
-                    || besides.matches(request);
+            return isOpen(request, found == null ? null : found.getHandler());
         } catch (ServletException noHandlerWillRun) {
             return true;
         }
+    }
+
+    boolean isOpen(HttpServletRequest request, @Nullable Object handler) {
+        return handler instanceof PreFlightRequestHandler
+                || (handler instanceof HandlerMethod method && endpoints.isOpen(method))
+                || besides.matches(request);
     }
 
     private boolean fitsAPattern(HttpServletRequest request) {

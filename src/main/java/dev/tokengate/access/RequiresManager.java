@@ -33,10 +33,16 @@ public final class RequiresManager implements AuthorizationManager<MethodInvocat
     public AuthorizationResult authorize(Supplier<? extends @Nullable Authentication> same, MethodInvocation call) {
         Map<String, String> variables =
                 call instanceof HandlerCall ahead ? ahead.pathVariables() : HandlerCall.pathVariablesOfThisThread();
-        return judge(
-                Declaration.of(AopUtils.getTargetClass(requireNonNull(call.getThis())), call.getMethod())
-                        .requirements(),
-                variables);
+        // A Spring Data repository has its rules on the proxy's interface, and a target that knows nothing of them.
+        Object bean = requireNonNull(call.getThis());
+        List<Requirement> declared =
+                Declaration.of(bean.getClass(), call.getMethod()).requirements();
+        if (declared.isEmpty()) {
+            declared = Declaration.of(AopUtils.getTargetClass(bean), call.getMethod())
+                    .requirements();
+        }
+
+        return declared.isEmpty() ? new AuthorizationDecision(false) : judge(declared, variables);
     }
 
     public AuthorizationManager<RequestAuthorizationContext> scope(String scope) {

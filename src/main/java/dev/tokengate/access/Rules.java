@@ -30,8 +30,11 @@ final class Rules {
             Pattern.compile("org\\.springframework\\.security\\.access\\.\\w+\\.((Pre|Post)(Authorize|Filter)|Secured)"
                     + "|(jakarta|javax)\\.annotation\\.security\\.(RolesAllowed|DenyAll|PermitAll)");
 
-    private static final List<String> FRAMEWORKS = List.of(
-            "org.springframework.", "org.springdoc.", "org.apache.", "io.micrometer.", "tools.jackson.", "java.");
+    /** Classes that cannot have our annotations, and would be slow to search. Applications live in org.springframework.samples too. */
+    private static final Pattern FRAMEWORKS = Pattern.compile(
+            "(java|org\\.springdoc|io\\.micrometer|tools\\.jackson|org\\.apache\\.(catalina|tomcat)|org\\.springframework"
+                    + "\\.(aop|beans|boot|context|core|data|format|http|scheduling|security|util|validation|web))\\.");
+
     private static final int BEYOND_PROXIES = Modifier.FINAL | Modifier.PRIVATE | Modifier.STATIC;
 
     private static final ClassValue<List<Method>> WITH_OWN_RULES = new ClassValue<>() {
@@ -46,7 +49,7 @@ final class Rules {
     private Rules() {}
 
     static boolean isFrameworks(Class<?> type) {
-        return FRAMEWORKS.stream().anyMatch(type.getName()::startsWith);
+        return FRAMEWORKS.matcher(type.getName()).lookingAt();
     }
 
     static List<Method> methodsOf(Class<?> type) {
@@ -56,7 +59,7 @@ final class Rules {
     /** A controller's class speaks for its handlers, and another bean's for all that can be called from outside. */
     static Set<Annotation> covering(Class<?> type, Method method) {
         boolean covered = isController(type)
-                ? isHandler(type, method)
+                ? isHandler(type, method) || isOtherEntrance(method)
                 : (method.getModifiers() & (Modifier.PRIVATE | Modifier.STATIC)) == 0
                         && !ReflectionUtils.isObjectMethod(method);
         Set<Annotation> rules = covered ? on(type) : new LinkedHashSet<>();
@@ -88,6 +91,14 @@ final class Rules {
     static boolean isHandler(Class<?> type, Method method) {
         return AnnotatedElementUtils.hasAnnotation(method, RequestMapping.class)
                 || (isController(type) && AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class));
+    }
+
+    /** Such as a message's or a GraphQL query's handler, or that of a functional route. */
+    private static boolean isOtherEntrance(Method method) {
+        return Stream.of(method.getParameterTypes())
+                        .anyMatch(type -> type.getSimpleName().equals("ServerRequest"))
+                || MergedAnnotations.from(method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY).stream()
+                        .anyMatch(found -> found.getType().getSimpleName().endsWith("Mapping"));
     }
 
     /** A handler that no proxy can override would run on the proxy itself, whose fields are empty. */

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -31,13 +32,21 @@ final class SelfCalls extends ClassVisitor {
     private final Set<String> ownNames = new HashSet<>();
     private final Map<String, Set<String>> calls = new HashMap<>();
 
+    private String reading = "";
+
     private SelfCalls(Class<?> type) {
         super(SpringAsmInfo.ASM_VERSION);
         List<Class<?>> lineage = Stream.<Class<?>>iterate(
-                        type, each -> each != null && !Rules.isFrameworks(each), Class::getSuperclass)
+                        type, each -> each != null && !each.getName().startsWith("java."), Class::getSuperclass)
                 .toList();
         lineage.forEach(each -> ownNames.add(Type.getInternalName(each)));
-        for (Class<?> each : lineage) {
+        // An anonymous or inner class calls on the same this.
+        Stream<Class<?>> inner = lineage.stream()
+                .flatMap(outer -> Stream.of(outer.getNestMembers())
+                        .filter(member ->
+                                member.getEnclosingClass() == outer && !Modifier.isStatic(member.getModifiers())));
+        for (Class<?> each : Stream.concat(lineage.stream(), inner).toList()) {
+            reading = Type.getInternalName(each);
             try (InputStream code = each.getResourceAsStream(ClassUtils.getClassFileName(each))) {
                 if (code != null) {
                     new ClassReader(code).accept(this, ClassReader.SKIP_DEBUG | ClassReader.SKIP_FRAMES);
@@ -65,20 +74,23 @@ final class SelfCalls extends ClassVisitor {
     @Override
     public MethodVisitor visitMethod(
             int access, String name, String descriptor, @Nullable String signature, String @Nullable [] thrown) {
-        Set<String> called = calls.computeIfAbsent(name + descriptor, first -> new HashSet<>());
+        Set<String> called = calls.computeIfAbsent(
+                ownNames.contains(reading) ? name + descriptor : reading, first -> new HashSet<>());
         return new MethodVisitor(api) {
             /** A bean that injects or looks up itself gets its proxy, and makes its next call on that. */
             private boolean onProxy;
 
             @Override
             public void visitFieldInsn(int opcode, String owner, String field, String type) {
-                onProxy |= type.startsWith("L")
+                onProxy |= !field.startsWith("this$")
+                        && type.startsWith("L")
                         && ownNames.contains(Type.getType(type).getInternalName());
             }
 
             @Override
             public void visitTypeInsn(int opcode, String type) {
                 onProxy |= ownNames.contains(type);
+                called.add(type);
             }
 
             @Override

@@ -16,7 +16,7 @@ import org.springframework.security.web.access.intercept.RequestMatcherDelegatin
 
 /** What one chain's own settings decide: who may call what, and how a stranger is answered. */
 final class ChainRules implements ObjectPostProcessor<Object> {
-    private static final String OPENED = ChainRules.class.getName();
+
     private static final AuthorizationResult GRANTED = new AuthorizationDecision(true);
     private static final Authentication ANYONE = UsernamePasswordAuthenticationToken.authenticated("", null, List.of());
 
@@ -48,7 +48,7 @@ final class ChainRules implements ObjectPostProcessor<Object> {
         if (!publicRoutes.matches(request) || !admitsAnyone(request)) {
             return false;
         }
-        request.setAttribute(OPENED, true);
+        request.setAttribute(PublicRoutes.OPENED, true);
         return true;
     }
 
@@ -64,7 +64,9 @@ final class ChainRules implements ObjectPostProcessor<Object> {
     /** Its error page and its asynchronous result too, but no other route that it forwards to. */
     private static boolean wasOpened(HttpServletRequest request) {
         DispatcherType type = request.getDispatcherType();
-        return request.getAttribute(OPENED) != null && type != DispatcherType.FORWARD && type != DispatcherType.INCLUDE;
+        return request.getAttribute(PublicRoutes.OPENED) != null
+                && type != DispatcherType.FORWARD
+                && type != DispatcherType.INCLUDE;
     }
 
     AuthenticationEntryPoint entryPoint() {

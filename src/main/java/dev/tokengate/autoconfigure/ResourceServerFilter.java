@@ -1,6 +1,7 @@
 package dev.tokengate.autoconfigure;
 
 import dev.tokengate.access.Callers;
+import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.credential.Credentials;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.refusal.Decisions;
@@ -24,8 +25,8 @@ import org.springframework.security.core.AuthenticationException;
 import org.springframework.security.core.context.SecurityContext;
 import org.springframework.security.core.context.SecurityContextHolderStrategy;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
+import org.springframework.security.oauth2.server.resource.authentication.AbstractOAuth2TokenAuthenticationToken;
 import org.springframework.security.oauth2.server.resource.authentication.BearerTokenAuthenticationToken;
-import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationToken;
 import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationFilter;
 import org.springframework.security.web.authentication.WebAuthenticationDetails;
 import org.springframework.security.web.context.RequestAttributeSecurityContextRepository;
@@ -113,12 +114,14 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
         try {
             if (now == before && credentials.hasProofOrCookie(request)) {
                 authenticateCarried(request, response, attempt);
-            } else if (now != before
-                    && !decoderIsMocked
-                    && now instanceof JwtAuthenticationToken theirs
-                    && decoder.trusts(theirs.getToken().getClaimAsString("iss"))) {
-                // Our settings for that issuer, and the denylist, hold in that chain too.
-                attempt.verify(theirs.getToken().getTokenValue());
+            } else if (now != before && !decoderIsMocked) {
+                // Our settings for our issuers, and the denylist, hold in that chain too.
+                String text = now instanceof AbstractOAuth2TokenAuthenticationToken<?> theirs
+                        ? theirs.getToken().getTokenValue()
+                        : AuthorizationHeader.bearerTokenIn(request);
+                if (text != null && decoder.namesTrustedIssuer(text)) {
+                    attempt.verify(text);
+                }
             }
             return true;
         } catch (CannotCheckException e) {

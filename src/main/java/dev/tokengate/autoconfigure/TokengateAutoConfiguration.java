@@ -14,6 +14,7 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.JwkSetUriJwtDecoderBuilderCustomizer;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
 import org.springframework.context.annotation.Bean;
@@ -65,5 +66,15 @@ public class TokengateAutoConfiguration {
             }
         }
         return new Attempt.Decoder(decoder);
+    }
+
+    /** There Spring's own decoder would do the checking, and every setting of ours nothing. */
+    @Bean
+    @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+    static BeanFactoryPostProcessor tokengateServletsOnly() {
+        throw new SettingsException(
+                "This application",
+                "runs on WebFlux, and Tokengate protects servlet applications",
+                "Put the Tokengate server behind your gateway instead.");
     }
 }

@@ -64,8 +64,7 @@ public class WebAutoConfiguration {
     static BearerTokenResolver tokengateBearerToken() {
         return request -> {
             try {
-                AuthorizationHeader header = AuthorizationHeader.find(request);
-                return header != null && header.hasScheme("Bearer") ? header.tokenAfter("Bearer") : null;
+                return AuthorizationHeader.bearerTokenIn(request);
             } catch (RefusedException e) {
                 Attempt.refuseCurrent(e.refusal());
                 throw new InvalidBearerTokenException(e.refusal().detail(), e);

@@ -21,6 +21,12 @@ public record AuthorizationHeader(String value) {
         return first == null ? null : new AuthorizationHeader(first);
     }
 
+    /** Null for no header, and for another scheme. */
+    public static @Nullable String bearerTokenIn(HttpServletRequest request) {
+        AuthorizationHeader header = find(request);
+        return header != null && header.hasScheme("Bearer") ? header.tokenAfter("Bearer") : null;
+    }
+
     public static AuthorizationHeader of(HttpServletRequest request) {
         AuthorizationHeader header = find(request);
         if (header == null) {

@@ -2,8 +2,11 @@ package dev.tokengate.inspector;
 
 import static java.util.Map.entry;
 
+import dev.tokengate.settings.ClaimPath;
+import dev.tokengate.token.Report;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** What the names in Okta's tokens mean, in a few words. */
@@ -31,8 +34,7 @@ final class Glossary {
             entry("cid", "The app that asked for it"),
             entry("client_id", "The app that asked for it"),
             entry("azp", "The app that it was issued to"),
-            entry("scp", "Scopes granted"),
-            entry("scope", "Scopes granted"),
+            entry("act", "Who acts for the subject"),
             entry("iat", "Issued"),
             entry("nbf", "Not valid before"),
             entry("exp", "Expires"),
@@ -58,10 +60,19 @@ final class Glossary {
         return HEADER.get(name);
     }
 
-    static @Nullable String ofClaim(String name, String groupsClaim) {
-        if (name.equals(groupsClaim)) {
-            return "The user's groups";
+    /** What the issuer's settings read in a claim comes before what it usually means. */
+    static @Nullable String ofClaim(String name, Report.@Nullable Mapped mapping) {
+        Predicate<String> within =
+                path -> path.equals(name) || ClaimPath.stepsOf(path).indexOf(name) == 0;
+        if (mapping != null && mapping.scopesFrom().stream().anyMatch(within)) {
+            return mapping.scopesFrom().contains(name) ? "Scopes granted" : "Holds the scopes granted";
         }
-        return groupsClaim.startsWith(name + ".") ? "Holds the user's groups" : CLAIMS.get(name);
+        if (mapping != null && mapping.groupsFrom().stream().anyMatch(within)) {
+            return mapping.groupsFrom().contains(name) ? "The user's groups" : "Holds the user's groups";
+        }
+        if (mapping != null && mapping.clientFrom() != null && within.test(mapping.clientFrom())) {
+            return "The app that asked for it; read as the client";
+        }
+        return CLAIMS.get(name);
     }
 }

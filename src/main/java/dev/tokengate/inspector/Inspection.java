@@ -2,7 +2,6 @@ package dev.tokengate.inspector;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.settings.Settings;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Report;
@@ -41,7 +40,7 @@ record Inspection(
     /** In milliseconds since 1970, by the server's clock. */
     record Life(@Nullable Long start, long end, long now) {}
 
-    static Inspection of(Report report, Presentation presentation, boolean tidied, Settings settings, Instant now) {
+    static Inspection of(Report report, Presentation presentation, boolean tidied, Instant now) {
         Claims claims = new Claims(requireNonNullElse(report.claims(), Map.of()));
         Map<String, Object> header = requireNonNullElse(report.header(), Map.of());
         return new Inspection(
@@ -56,7 +55,7 @@ record Inspection(
                         .map(name -> new Member(
                                 name,
                                 json(claims.all().get(name)),
-                                Glossary.ofClaim(name, settings.groupsClaim()),
+                                Glossary.ofClaim(name, report.mapping()),
                                 Glossary.TIMES.contains(name) ? millis(claims.time(name)) : null))
                         .toList(),
                 lifeOf(claims, now));

@@ -3,7 +3,6 @@ package dev.tokengate.inspector;
 import dev.tokengate.access.Public;
 import dev.tokengate.credential.Target;
 import dev.tokengate.gateway.Checkpoint;
-import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Presentation;
@@ -31,13 +30,13 @@ class InspectionController {
 
     private final TokenDecoder decoder;
     private final Checkpoint checkpoint;
-    private final Settings settings;
+
     private final Clock clock;
 
-    InspectionController(TokenDecoder decoder, Checkpoint checkpoint, Settings settings, Clock clock) {
+    InspectionController(TokenDecoder decoder, Checkpoint checkpoint, Clock clock) {
         this.decoder = decoder;
         this.checkpoint = checkpoint;
-        this.settings = settings;
+
         this.clock = clock;
     }
 
@@ -60,7 +59,7 @@ class InspectionController {
             report = decoder.report(token, presentation);
         }
         return new Answer(
-                Inspection.of(report, presentation, question.wasTidied(), settings, clock.instant()),
+                Inspection.of(report, presentation, question.wasTidied(), clock.instant()),
                 request == null ? null : decide(request, token, presentation));
     }
 

@@ -1,6 +1,6 @@
 package dev.tokengate.issuer;
 
-import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import java.time.Clock;
@@ -22,12 +22,17 @@ public class IssuerConfiguration {
     Issuers tokengateIssuers(
             Settings settings, TrustSettings trust, IssuerClient client, Clock clock, ApplicationContext context) {
         trust.issuers().stream()
-                .filter(IssuerSettings::looksLikeOktaOrg)
+                .filter(issuer ->
+                        issuer.isOktaOrg() && settings.introspection().mode() != IntrospectionSettings.Mode.ALWAYS)
                 .forEach(org -> LoggerFactory.getLogger(IssuerConfiguration.class)
                         .warn(
-                                "{} has no /oauth2/<id>. If it is an Okta org server, its access tokens cannot be checked"
-                                        + " locally: use a custom authorization server, such as /oauth2/default.",
+                                "{} is an Okta org server, and Okta does not support checking its access tokens, so they are refused. Use a custom authorization server, such as /oauth2/default.",
                                 org.issuerUri()));
+        if (settings.introspection().acceptBareReplies()) {
+            LoggerFactory.getLogger(IssuerConfiguration.class)
+                    .warn(
+                            "tokengate.introspection.accept-bare-replies is on. If the issuer calls refresh tokens or tokens for other APIs active, those pass too.");
+        }
         Issuers issuers = new Issuers(settings, trust, client, clock);
         // Under a test's mock web layer, only a real token starts a fetch.
         if (ClassUtils.isPresent(WEB_SERVER, null)

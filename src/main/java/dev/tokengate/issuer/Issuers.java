@@ -1,6 +1,8 @@
 package dev.tokengate.issuer;
 
 import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -25,15 +27,19 @@ public final class Issuers implements AutoCloseable {
     public Issuers(Settings settings, TrustSettings trust, IssuerClient client, Clock clock) {
         List<Issuer> issuers = new ArrayList<>();
         for (IssuerSettings issuer : trust.issuers()) {
+            String section = issuers.isEmpty() ? "tokengate.issuer" : TrustSettings.sectionOf(issuers.size());
+            List<RSAKey> decryption = issuer.decryptionKeyLocations().stream()
+                    .map(file -> decryptionKey(section + ".decryption-key-locations", file))
+                    .toList();
             String location = issuer.publicKeyLocation();
             if (location != null) {
                 String setting = TrustSettings.sectionOf(issuers.size()) + ".public-key-location";
-                issuers.add(new Issuer(issuer, keysInFile(setting, location, issuer.jwsAlgorithms())));
+                issuers.add(new Issuer(issuer, keysInFile(setting, location, issuer.jwsAlgorithms()), decryption));
             } else {
                 URI keysUrl = issuer.jwkSetUri() == null ? null : URI.create(issuer.jwkSetUri());
                 RemoteKeys keys = new RemoteKeys(issuer.issuerUri(), keysUrl, client, settings.keys(), clock);
                 remote.add(keys);
-                issuers.add(new Issuer(issuer, keys));
+                issuers.add(new Issuer(issuer, keys, decryption));
             }
         }
         this.all = List.copyOf(issuers);
@@ -72,6 +78,28 @@ public final class Issuers implements AutoCloseable {
                     setting, names + "suits none of " + algorithms, "List the key's algorithm in jws-algorithms.");
         }
         return new FixedKeys(keys);
+    }
+
+    private static RSAKey decryptionKey(String setting, String location) {
+        try {
+            return decryptionKey(KeyFile.privateKey(read(location)));
+        } catch (IOException | IllegalArgumentException e) {
+            // A key pasted in place of its path must not reach the log.
+            String file = KeyFile.looksLikeKey(location) ? "a key in place of its file" : Printable.quote(location);
+            throw new SettingsException(
+                    setting,
+                    "names " + file + (KeyFile.looksLikeKey(location) ? "" : ", which " + e.getMessage()),
+                    "Give the path of an RSA private key; `tokengate keygen --alg RSA-OAEP-256` makes one.");
+        }
+    }
+
+    /** @throws IOException with a message that completes the sentence "The file ..." */
+    public static RSAKey decryptionKey(JWK key) throws IOException {
+        if (key instanceof RSAKey rsa
+                && rsa.getModulus().decodeToBigInteger().bitLength() >= VerificationKey.MIN_RSA_BITS) {
+            return rsa;
+        }
+        throw new IOException("holds no RSA key of at least 2048 bits");
     }
 
     /** Files and the class path only: a URL here would bypass the one client. */

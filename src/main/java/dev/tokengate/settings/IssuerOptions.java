@@ -13,9 +13,17 @@ public record IssuerOptions(
         @Nullable String introspectionUri) {
     public static final IssuerOptions NONE = new IssuerOptions(ClaimNames.USUAL, List.of(), List.of(), List.of(), null);
 
+    private static final int MAX_DECRYPTION_KEYS = 5;
+
     public IssuerOptions {
         tokenTypes = Valid.items("token-types", tokenTypes);
         decryptionKeyLocations = Valid.items("decryption-key-locations", decryptionKeyLocations);
+        if (decryptionKeyLocations.size() > MAX_DECRYPTION_KEYS) {
+            throw new SettingsException(
+                    "decryption-key-locations",
+                    "lists more than 5 keys",
+                    "Remove the retired ones: a token without a kid is tried with each.");
+        }
         introspectionUri = Valid.optional(introspectionUri);
         if (introspectionUri != null) {
             Valid.url("introspection-uri", introspectionUri);

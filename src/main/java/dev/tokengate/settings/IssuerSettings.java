@@ -24,6 +24,7 @@ public record IssuerSettings(
     public static final List<String> PUBLIC_KEY_ALGORITHMS =
             List.of("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA");
 
+    private static final int MAX_NAME_LENGTH = 1024;
     private static final Pattern OKTA_HOST = Pattern.compile(".*\\.okta(preview|-emea|-gov)?\\.com");
     private static final Pattern CUSTOM_SERVER_PATH = Pattern.compile("/oauth2/[^/]+/?");
 
@@ -40,7 +41,15 @@ public record IssuerSettings(
         decryptionKeyLocations = options.decryptionKeyLocations();
         introspectionUri = options.introspectionUri();
         jwsAlgorithms.forEach(IssuerSettings::checkAlgorithm);
-        if (!issuerUri.isEmpty()) {
+        boolean onlyAName = (jwkSetUri != null || publicKeyLocation != null) && !isUrl(issuerUri);
+        if (onlyAName
+                && (issuerUri.equals("*")
+                        || !Printable.escape(issuerUri).equals(issuerUri)
+                        || issuerUri.length() > MAX_NAME_LENGTH)) {
+            throw new SettingsException(
+                    "issuer-uri", "is not a name", "Give the iss claim's text: at most 1024 visible characters.");
+        }
+        if (!issuerUri.isEmpty() && !onlyAName) {
             checkIssuer(Valid.baseUrl("issuer-uri", issuerUri));
         }
         if (jwkSetUri != null) {
@@ -94,12 +103,33 @@ public record IssuerSettings(
                 options.introspectionUri());
     }
 
-    /** An Okta org on a custom domain can only be told by its having no path. */
+    /** With keys of its own, an issuer may be any text, and then there is nothing to call at it. */
+    public boolean isUrl() {
+        return isUrl(issuerUri);
+    }
+
+    private static boolean isUrl(String name) {
+        return name.regionMatches(true, 0, "http://", 0, 7) || name.regionMatches(true, 0, "https://", 0, 8);
+    }
+
+    /** By its host or its path, since an org may have a domain of its own. */
+    public boolean isOktaServer() {
+        return isUrl()
+                && (isOkta(URI.create(issuerUri))
+                        || CUSTOM_SERVER_PATH
+                                .matcher(URI.create(issuerUri).getPath())
+                                .matches());
+    }
+
+    /** For certain, by its host. */
+    public boolean isOktaOrg() {
+        return isOktaServer()
+                && !CUSTOM_SERVER_PATH.matcher(URI.create(issuerUri).getPath()).matches();
+    }
+
+    /** On a domain of its own, an org has no path. So have many other issuers: only the keys' address tells them apart. */
     public boolean looksLikeOktaOrg() {
-        URI url = URI.create(issuerUri);
-        return isOkta(url)
-                ? !CUSTOM_SERVER_PATH.matcher(url.getPath()).matches()
-                : url.getPath().isEmpty() && publicKeyLocation == null;
+        return isOktaOrg() || (isUrl() && URI.create(issuerUri).getPath().isEmpty() && publicKeyLocation == null);
     }
 
     private static void checkAlgorithm(String algorithm) {

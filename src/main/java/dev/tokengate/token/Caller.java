@@ -10,7 +10,6 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,28 +37,23 @@ public final class Caller implements Serializable {
     private final @Nullable String userId;
     private final @Nullable String clientId;
     private final @Nullable String issuer;
+    private final List<String> audiences;
     private final List<String> scopes;
     private final List<String> groups;
 
-    Caller(Claims claims, String groupsClaim) {
-        this(claims, claims.scopes(), claims.values(groupsClaim));
+    Caller(Claims claims, Mapping mapping) {
+        this(claims, mapping, mapping.scopes(claims), mapping.groups(claims));
     }
 
-    private Caller(Claims claims, List<String> scopes, List<String> groups) {
+    Caller(Claims claims, Mapping mapping, List<String> scopes, List<String> groups) {
         this.claims = claims;
         this.subject = claims.text("sub");
-        this.userId = claims.text("uid");
-        this.clientId = claims.client();
+        this.userId = mapping.userId(claims);
+        this.clientId = mapping.client(claims);
         this.issuer = claims.text("iss");
+        this.audiences = mapping.audiences(claims);
         this.scopes = scopes;
         this.groups = groups;
-    }
-
-    Caller with(List<String> moreScopes, List<String> moreGroups) {
-        return new Caller(
-                claims,
-                Stream.concat(scopes.stream(), moreScopes.stream()).distinct().toList(),
-                Stream.concat(groups.stream(), moreGroups.stream()).distinct().toList());
     }
 
     /** {@code sub}. In Okta's access tokens this is the login, which can change; prefer {@link #userId} as a key. */
@@ -68,13 +62,13 @@ public final class Caller implements Serializable {
         return subject;
     }
 
-    /** {@code uid}; null when no user is involved. */
+    /** {@code uid}, unless {@code claims.user-id} names another; null when no user is involved. */
     @JsonProperty
     public @Nullable String userId() {
         return userId;
     }
 
-    /** {@code cid}, {@code client_id} or {@code azp}. */
+    /** {@code cid}, {@code client_id}, {@code azp} or {@code appid}, unless {@code claims.client} names another. */
     @JsonProperty
     public @Nullable String clientId() {
         return clientId;
@@ -88,7 +82,7 @@ public final class Caller implements Serializable {
 
     @JsonProperty
     public List<String> audiences() {
-        return claims.audiences();
+        return audiences;
     }
 
     @JsonProperty

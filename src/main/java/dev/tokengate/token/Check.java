@@ -16,6 +16,7 @@ enum Check {
     SIGNATURE(When.ONCE),
     AUDIENCE(When.ONCE),
     CLIENT(When.ONCE),
+    CLAIMS(When.ONCE),
     EXPIRY(When.EVERY_USE),
     NOT_BEFORE(When.EVERY_USE),
     REVOCATION(When.EVERY_USE),
@@ -57,6 +58,7 @@ enum Check {
             case SIGNATURE -> OriginChecks.signature(exam);
             case AUDIENCE -> ClaimChecks.audience(exam);
             case CLIENT -> ClaimChecks.client(exam);
+            case CLAIMS -> ClaimChecks.requiredClaims(exam);
             case EXPIRY -> ClaimChecks.expiry(exam);
             case NOT_BEFORE -> ClaimChecks.notBefore(exam);
             case REVOCATION -> ClaimChecks.revocation(exam);
@@ -67,9 +69,9 @@ enum Check {
         };
     }
 
-    /** The last three concern few tokens, and have a line in the Report only when they ran. */
+    /** These concern few tokens, and have a line in the Report only when they ran. */
     boolean showsAs(Report.Result result) {
-        return compareTo(BINDING) < 0 || result != Report.Result.SKIPPED;
+        return (this != CLAIMS && compareTo(BINDING) < 0) || result != Report.Result.SKIPPED;
     }
 
     Report.Line line(Finding finding) {

@@ -6,9 +6,12 @@ import static dev.tokengate.token.Finding.passed;
 import static dev.tokengate.token.Finding.skipped;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.settings.ClaimRule;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.core.OAuth2Error;
 import org.springframework.security.oauth2.core.OAuth2TokenValidator;
@@ -20,6 +23,7 @@ final class ClaimChecks {
     /** Revocation and the caller go by these, so a wrong type must not read as "absent". */
     private static final List<String> IDENTIFIERS = List.of("sub", "uid", "cid", "client_id", "azp", "jti");
 
+    private static final int MAX_ACTORS = 10;
     private static final String ID_TOKEN = "This is an ID token. Send the access token instead.";
 
     private ClaimChecks() {}
@@ -32,10 +36,10 @@ final class ClaimChecks {
         if (exam.issuer.claimsOptional() && !exam.claims.has("aud")) {
             return passed("A local token needs no audience.");
         }
-        if (!Collections.disjoint(expected, exam.claims.audiences())) {
+        if (!Collections.disjoint(expected, exam.mapping().audiences(exam.claims))) {
             return passed("The token is meant for this audience.");
         }
-        String detail = isMisusedIdToken(exam) ? ID_TOKEN : "The token is not meant for this audience.";
+        String detail = exam.isMisusedIdToken() ? ID_TOKEN : "The token is not meant for this audience.";
         return failed(Reason.AUDIENCE_MISMATCH, detail, Hints.audience(exam, expected));
     }
 
@@ -46,14 +50,71 @@ final class ClaimChecks {
                 return failed(Reason.CLAIM_INVALID, "The token's " + name + " claim is not a string.");
             }
         }
-        if (isMisusedIdToken(exam)) {
+        Mapping mapping = exam.mapping();
+        for (String name : Arrays.asList(mapping.clientClaim(claims), mapping.userIdClaim(claims))) {
+            if (name != null && claims.identifier(name) == null) {
+                return failed(Reason.CLAIM_INVALID, "The token's " + name + " claim is not a string.");
+            }
+        }
+        if (!hasSoundActors(claims)) {
+            return failed(
+                    Reason.CLAIM_INVALID,
+                    "The token's act claim is not a chain of at most 10 objects whose names are strings.");
+        }
+        if (exam.isMisusedIdToken()) {
             return failed(Reason.TYPE_NOT_ALLOWED, ID_TOKEN, Hints.ID_TOKEN);
         }
+        if (claims.saysItIsARefreshToken()) {
+            return failed(Introspection.REFRESH_TOKEN);
+        }
+        if (exam.policy.kind() == Policy.Kind.ACCESS
+                && !exam.isVouchedFor()
+                && exam.issuer != null
+                && exam.issuer.isOrgToken(claims)) {
+            return failed(
+                    Reason.TYPE_NOT_ALLOWED,
+                    "This is a token of Okta's org server, which only Okta may judge.",
+                    Hints.ORG_SERVER + " Or set tokengate.introspection.mode=always.");
+        }
         return switch (exam.policy.kind()) {
-            case ACCESS -> allowedClient(claims.client(), exam.policy.allowedClients());
+            case ACCESS -> allowedClient(mapping.client(claims), exam.policy.allowedClients());
             case LOGOUT -> allowedClient(claims.text("sub"), exam.policy.allowedClients());
             case ID -> authorizedParty(exam);
         };
+    }
+
+    /** A party that the denylist could not read must not slip past it. */
+    private static boolean hasSoundActors(Claims claims) {
+        List<Claims> actors = claims.actors();
+        Claims last = actors.isEmpty() ? claims : actors.get(actors.size() - 1);
+        return actors.size() <= MAX_ACTORS
+                && !last.has("act")
+                && actors.stream()
+                        .allMatch(actor ->
+                                Claims.PARTIES.stream().noneMatch(name -> actor.has(name) && actor.text(name) == null));
+    }
+
+    static Finding requiredClaims(Examination exam) {
+        List<ClaimRule> rules = exam.issuer == null || exam.policy.kind() != Policy.Kind.ACCESS
+                ? List.of()
+                : exam.issuer.requiredClaims();
+        for (ClaimRule rule : rules) {
+            Object held = exam.claims.at(rule.name());
+            if (!rule.isMetBy(exam.claims.values(rule.name()), Map.of())) {
+                String hint =
+                        rule.name() + " is " + quote(held) + "; require-claims asks for one of " + rule.anyOf() + ".";
+                return held == null
+                        ? failed(
+                                Reason.CLAIM_MISSING,
+                                "The token lacks a claim that its issuer's tokens need here.",
+                                hint)
+                        : failed(
+                                Reason.CLAIM_INVALID,
+                                "A claim of the token has a value that is not allowed here.",
+                                hint);
+            }
+        }
+        return rules.isEmpty() ? skipped("No claim is required.") : passed("The token has the required claims.");
     }
 
     private static Finding allowedClient(@Nullable String client, List<String> allowed) {
@@ -83,16 +144,15 @@ final class ClaimChecks {
                 : passed("An ID token with one audience needs no azp claim.");
     }
 
-    private static boolean isMisusedIdToken(Examination exam) {
-        return exam.policy.kind() == Policy.Kind.ACCESS && exam.claims.looksLikeIdToken();
-    }
-
     static Finding expiry(Examination exam) {
         Instant expiry = exam.terms.expiry();
         if (expiry == null) {
             return exam.claims.has("exp")
                     ? notATime(exam, "exp")
-                    : failed(Reason.CLAIM_MISSING, "The token has no exp claim, so it would never expire.");
+                    : failed(
+                            Reason.CLAIM_MISSING,
+                            "The token has no exp claim, so it would never expire.",
+                            "Have it issued with one; `tokengate sign` adds it unless --payload gives all the claims.");
         }
         // RFC 7519: the instant of expiry itself is too late.
         if (exam.now.isBefore(expiry.plus(exam.policy.clockSkew()))) {
@@ -209,6 +269,6 @@ final class ClaimChecks {
                 || exam.authentic.jwt().isLocal()) {
             return skipped("The issuer is not asked.");
         }
-        return exam.introspection.confirm(exam.authentic.jwt(), exam.now.minus(exam.policy.clockSkew()));
+        return exam.introspection.confirm(exam.authentic.jwt());
     }
 }

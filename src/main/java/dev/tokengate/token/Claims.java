@@ -3,6 +3,7 @@ package dev.tokengate.token;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.settings.ClaimPath;
+import dev.tokengate.text.Printable;
 import java.io.Serializable;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -10,13 +11,21 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
 /** Typed readings of claims. A value of the wrong type reads as absent; the checks refuse it where that matters. */
 public record Claims(Map<String, Object> all) implements Serializable {
+    /** What names a party in an {@code act} claim. */
+    static final List<String> PARTIES = List.of("sub", "cid", "client_id", "azp", "appid");
+
     /** The end of the year 9999. Anything later was written in milliseconds, and would never expire. */
     private static final double LATEST_TIME = 253_402_300_799d;
+
+    private static final Pattern REFRESH = Pattern.compile("(?i)(.*:)?(refresh|offline)([-_ ]?token)?");
 
     /** A null counts as absent. */
     public boolean has(String name) {
@@ -39,19 +48,40 @@ public record Claims(Map<String, Object> all) implements Serializable {
                 : null;
     }
 
-    public @Nullable String client() {
-        return text("cid", "client_id", "azp");
-    }
-
     public List<String> audiences() {
-        return strings(all.get("aud"));
+        return strings("aud");
     }
 
-    public List<String> scopes() {
-        Object scopes = has("scp") ? all.get("scp") : all.get("scope");
-        return scopes instanceof String spaced
-                ? List.of(StringUtils.tokenizeToStringArray(spaced, " "))
-                : strings(scopes);
+    /** One string or number. */
+    @Nullable
+    String identifier(@Nullable String name) {
+        Object found = name == null ? null : at(name);
+        return found instanceof String || found instanceof Number ? found.toString() : null;
+    }
+
+    /** Says where else the token has a scope that it lacks, and which setting would read it there. Empty if nowhere. */
+    public String hintFor(List<String> missingScopes) {
+        return placesOf(missingScopes, all, "")
+                .limit(1)
+                .map(name -> " The claim " + Printable.quote(name)
+                        + " has it. If that claim holds scopes, name it in the issuer's claims.scopes.")
+                .collect(Collectors.joining());
+    }
+
+    private static Stream<String> placesOf(List<String> wanted, Map<?, ?> object, String above) {
+        return object.entrySet().stream().flatMap(member -> {
+            String name = member.getKey().toString();
+            String path = above.isEmpty() ? name : above + "." + (name.contains(".") ? '"' + name + '"' : name);
+            Object value = member.getValue();
+            Collection<?> held = value instanceof Map<?, ?> inner
+                    ? inner.keySet()
+                    : value instanceof List<?> list
+                            ? list
+                            : List.of(StringUtils.tokenizeToStringArray(String.valueOf(value), " "));
+            return !Collections.disjoint(wanted, new ArrayList<>(held))
+                    ? Stream.of(path)
+                    : value instanceof Map<?, ?> inner ? placesOf(wanted, inner, path) : Stream.empty();
+        });
     }
 
     /** A name that exists as written wins over its reading as a path: claims named by a URL have dots too. */
@@ -100,7 +130,7 @@ public record Claims(Map<String, Object> all) implements Serializable {
     }
 
     /** Nothing marks an ID token as such, so this goes by what Okta, Keycloak, Cognito and OpenID Connect put in one. */
-    boolean looksLikeIdToken() {
+    boolean looksLikeIdToken(boolean hasScopes) {
         if (requireNonNullElse(text("jti"), "").startsWith("ID.")
                 || "ID".equals(text("typ"))
                 || "id".equals(text("token_use"))) {
@@ -112,10 +142,18 @@ public record Claims(Map<String, Object> all) implements Serializable {
                 && (has("nonce")
                         || has("at_hash")
                         || has("c_hash")
-                        || (party != null && audiences().contains(party)));
+                        || (!hasScopes && party != null && audiences().contains(party)));
     }
 
-    private static List<String> strings(@Nullable Object value) {
+    /** Issuers say so in one of four members: Ory Hydra in token_use, Keycloak in typ, others in the rest. */
+    boolean saysItIsARefreshToken() {
+        return Stream.of("token_use", "token_type", "token_usage", "typ")
+                .map(this::text)
+                .anyMatch(kind -> kind != null && REFRESH.matcher(kind).matches());
+    }
+
+    List<String> strings(String name) {
+        Object value = at(name);
         if (value instanceof List<?> items) {
             return items.stream()
                     .filter(String.class::isInstance)

@@ -2,10 +2,12 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNull;
 
+import com.nimbusds.jose.JOSEObjectType;
 import dev.tokengate.issuer.VerificationKey;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.core.OAuth2TokenValidator;
 import org.springframework.security.oauth2.jwt.Jwt;
@@ -36,6 +38,9 @@ final class Examination {
     final Claims claims;
     final Terms terms;
 
+    /** As it was sent, which may be encrypted. */
+    final String text;
+
     /** Null when no trusted issuer answers for the token. */
     final @Nullable TrustedIssuer issuer;
 
@@ -52,6 +57,7 @@ final class Examination {
     private Examination(
             Setting setting,
             Presentation presentation,
+            String text,
             Claims claims,
             Terms terms,
             @Nullable TrustedIssuer issuer,
@@ -61,24 +67,26 @@ final class Examination {
         this.validators = setting.validators;
         this.presentation = presentation;
         this.now = setting.clock.instant();
+        this.text = text;
         this.claims = claims;
         this.terms = terms;
         this.issuer = issuer;
         this.parsed = parsed;
     }
 
-    static Examination of(ParsedToken token, Setting setting, Presentation presentation) {
+    static Examination of(String text, ParsedToken token, Setting setting, Presentation presentation) {
         Claims claims = new Claims(token.claims());
         String algorithm = token.joseHeader().getAlgorithm().getName();
         TrustedIssuer issuer = setting.policy.issuers().stream()
                 .filter(trusted -> trusted.answersFor(claims, algorithm))
                 .findFirst()
                 .orElse(null);
-        return new Examination(setting, presentation, claims, Terms.of(claims), issuer, token);
+        return new Examination(setting, presentation, text, claims, Terms.of(claims), issuer, token);
     }
 
     static Examination of(Authentic known, Setting setting, Presentation presentation) {
-        Examination exam = new Examination(setting, presentation, known.claims, known.terms, known.issuer, null);
+        Examination exam = new Examination(
+                setting, presentation, known.jwt.getTokenValue(), known.claims, known.terms, known.issuer, null);
         exam.authentic = known;
         return exam;
     }
@@ -87,11 +95,33 @@ final class Examination {
         return authentic != null && authentic.key == null;
     }
 
+    Mapping mapping() {
+        return policy.mappingOf(issuer);
+    }
+
     ParsedToken token() {
         return requireNonNull(parsed);
     }
 
     String algorithm() {
         return token().joseHeader().getAlgorithm().getName();
+    }
+
+    /** The header's {@code typ}, or empty. */
+    String type() {
+        JOSEObjectType type = parsed == null ? null : parsed.joseHeader().getType();
+        return type == null ? "" : plainType(type.getType());
+    }
+
+    static String plainType(String mediaType) {
+        String name = mediaType.toLowerCase(Locale.ROOT);
+        return name.startsWith("application/") ? name.substring("application/".length()) : name;
+    }
+
+    /** A signed type of at+jwt decides, whatever the claims look like. */
+    boolean isMisusedIdToken() {
+        return policy.kind() == Policy.Kind.ACCESS
+                && !type().equals("at+jwt")
+                && claims.looksLikeIdToken(!mapping().scopeClaims(claims).isEmpty());
     }
 }

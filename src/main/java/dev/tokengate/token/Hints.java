@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 final class Hints {
     static final String ID_TOKEN = "An ID token was used as an access token. Send access_token, not id_token.";
 
-    private static final String ORG_SERVER = "It seems to come from Okta's org server, whose access tokens cannot be"
-            + " checked locally. Request it from a custom authorization server, such as /oauth2/default.";
+    static final String ORG_SERVER = "It seems to come from Okta's org server, whose access tokens Okta does not"
+            + " support checking. Request it from a custom authorization server, such as /oauth2/default.";
 
     private Hints() {}
 
@@ -29,8 +29,8 @@ final class Hints {
         return allowed.equals(List.of("HS256")) ? values + " To accept Okta's tokens, set OKTA_OAUTH2_ISSUER." : values;
     }
 
-    static String type(@Nullable JOSEObjectType type) {
-        String values = "typ is " + quote(type) + ".";
+    static String type(@Nullable JOSEObjectType type, List<String> pinned) {
+        String values = "typ is " + quote(type) + (pinned.isEmpty() ? "." : "; token-types allows " + pinned + ".");
         return values.contains("okta-internal") ? values + " " + ORG_SERVER : values;
     }
 
@@ -76,12 +76,16 @@ final class Hints {
     }
 
     static String audience(Examination exam, List<String> expected) {
-        String values = "aud is " + quote(exam.claims.all().get("aud")) + "; expected one of " + expected + ".";
+        String claim = exam.mapping().names().audience();
+        String values = claim + " is " + quote(exam.claims.at(claim)) + "; expected one of " + expected + ".";
         if (exam.policy.kind() != Policy.Kind.ACCESS) {
             return values;
         }
-        if (exam.claims.looksLikeIdToken()) {
+        if (exam.isMisusedIdToken()) {
             return values + " " + ID_TOKEN;
+        }
+        if (exam.claims.at(claim) == null) {
+            return values + " Have the issuer add it, or name another claim in the issuer's claims.audience.";
         }
         return values + " " + (isFromOrgServer(exam.claims) ? ORG_SERVER : "OKTA_OAUTH2_AUDIENCE sets the audience.");
     }

@@ -1,18 +1,23 @@
 package dev.tokengate.token;
 
 import static dev.tokengate.settings.HttpSettings.originOf;
-import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.issuer.Introspector;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IntrospectionSettings.Mode;
+import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.text.Printable;
 import java.net.URI;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -20,23 +25,35 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.springframework.security.oauth2.jwt.JwtException;
 
 /** Which tokens an issuer is asked about, and what its reply comes to. The checks then judge the reply's claims. */
 final class Introspection {
-    static final Introspection NONE = new Introspection(Mode.OFF, List.of());
+    static final Introspection NONE = new Introspection(
+            new IntrospectionSettings(Mode.OFF, Duration.ofSeconds(1), 1, false),
+            List.of(),
+            Duration.ZERO,
+            InstantSource.fixed(Instant.EPOCH));
 
-    /** @param signsOpaquely whether its JWTs are signed with a key that it does not publish, as an Okta org's are */
-    record Source(TrustedIssuer issuer, Introspector introspector, boolean signsOpaquely) {}
+    static final Refusal REFRESH_TOKEN =
+            new Refusal(Reason.TYPE_NOT_ALLOWED, "This is a refresh token. Send the access token instead.");
+
+    record Source(Issuer configured, TrustedIssuer issuer, Introspector introspector) {}
 
     /** The claims of a token that only its issuer can check, on that issuer's word. */
     record Vouched(TrustedIssuer issuer, Claims claims) {}
 
-    private final Mode mode;
+    private final IntrospectionSettings settings;
     private final List<Source> sources;
+    private final Duration clockSkew;
+    private final InstantSource clock;
 
-    private Introspection(Mode mode, List<Source> sources) {
-        this.mode = mode;
+    private Introspection(
+            IntrospectionSettings settings, List<Source> sources, Duration clockSkew, InstantSource clock) {
+        this.settings = settings;
         this.sources = sources;
+        this.clockSkew = clockSkew;
+        this.clock = clock;
     }
 
     /** @param issuers the main one first */
@@ -44,13 +61,15 @@ final class Introspection {
         List<Source> sources = new ArrayList<>();
         String clientId = settings.client().id();
         for (Issuer issuer : issuers) {
-            // The client secret belongs to the main issuer's org, and must not be shown to a partner's.
-            if (clientId != null
-                    && originOf(issuer.name())
-                            .equalsIgnoreCase(originOf(issuers.get(0).name()))) {
+            String endpoint = issuer.settings().introspectionUri();
+            IssuerSettings main = issuers.get(0).settings();
+            // The client secret belongs to the main issuer's org, and goes elsewhere only where the settings send it.
+            boolean mainOrg = issuer.settings().isUrl()
+                    && main.isUrl()
+                    && originOf(issuer.name()).equalsIgnoreCase(originOf(main.issuerUri()));
+            if (clientId != null && (mainOrg || endpoint != null)) {
                 ClientCredentials credentials =
                         new ClientCredentials(clientId, settings.client().secret());
-                String endpoint = issuer.settings().introspectionUri();
                 Introspector introspector = new Introspector(
                         issuer.name(),
                         endpoint == null ? null : URI.create(endpoint),
@@ -58,57 +77,104 @@ final class Introspection {
                         credentials,
                         settings.introspection(),
                         clock);
-                sources.add(new Source(
-                        TrustedIssuer.of(issuer),
-                        introspector,
-                        issuer.settings().looksLikeOktaOrg()));
+                sources.add(new Source(issuer, TrustedIssuer.of(issuer), introspector));
+            } else if (endpoint != null) {
+                throw new SettingsException(
+                        "tokengate.client.id",
+                        "is not set, and the introspection-uri of " + issuer.name() + " needs it",
+                        "Set the client's id and secret, or remove that address.");
+            } else if (issuer.settings().equals(main)
+                    && settings.introspection().mode() != Mode.OFF) {
+                throw new SettingsException(
+                        "tokengate.issuer.introspection-uri",
+                        "is not set, and an issuer that is no URL cannot be asked for it",
+                        "Give the address of the introspection endpoint.");
             }
         }
-        return new Introspection(settings.introspection().mode(), List.copyOf(sources));
+        return new Introspection(settings.introspection(), List.copyOf(sources), settings.clockSkew(), clock);
     }
 
     boolean isAlwaysOn() {
-        return mode == Mode.ALWAYS;
+        return settings.mode() == Mode.ALWAYS;
     }
 
     /** Only the main issuer is asked: showing a token to each in turn would hand it to those who did not issue it. */
     @Nullable
     Vouched ofOpaque(String text) {
-        if (mode == Mode.OFF || sources.isEmpty() || !TextMistakes.couldBeOpaqueToken(text)) {
+        if (settings.mode() == Mode.OFF || sources.isEmpty() || !TextMistakes.couldBeOpaqueToken(text)) {
             return null;
         }
-        return vouchedFor(sources.get(0), text, null);
+        Source main = sources.get(0);
+        // Okta's endpoint does not take an encrypted token.
+        if (Decryption.isEncrypted(text)
+                && (main.configured.settings().isOktaServer() || main.configured.isOktaOrg())) {
+            return null;
+        }
+        Map<String, Object> claims = new LinkedHashMap<>(activeReply(main, text, false));
+        if (settings.acceptBareReplies()) {
+            claims.putIfAbsent("iss", main.configured.name());
+            claims.putIfAbsent(
+                    main.issuer.claimNames().audience(),
+                    main.configured.settings().audiences());
+            claims.putIfAbsent("exp", clock.instant().plus(settings.cacheFor()).getEpochSecond());
+        }
+        return vouched(main, claims, null);
     }
 
+    /** The one kind of JWT that rests on the reply. Every other is verified here first, and keeps its signed claims. */
     @Nullable
     Vouched ofOrgToken(ParsedToken token) {
-        Source source = isAlwaysOn() ? sourceOf(token.claims().get("iss")) : null;
-        return source == null || !source.signsOpaquely
-                ? null
-                : vouchedFor(source, token.text(), token.claims().get("cnf"));
+        Claims stated = new Claims(token.claims());
+        Source source = isAlwaysOn() ? sourceOf(stated.text("iss")) : null;
+        if (source == null || !source.configured.settings().looksLikeOktaOrg()) {
+            return null;
+        }
+        if (!source.configured.isOktaOrg()) {
+            awaitDiscovery(source);
+        }
+        return source.issuer.isOrgToken(stated)
+                ? vouched(
+                        source,
+                        new LinkedHashMap<>(activeReply(source, token.text(), false)),
+                        stated.all().get("cnf"))
+                : null;
     }
 
-    /** For a token that has passed the other checks. */
-    Finding confirm(VerifiedJwt token, Instant nowLessSkew) {
-        Object issuer = token.caller().issuer();
+    private static void awaitDiscovery(Source source) {
+        try {
+            source.issuer.keys().find(null);
+        } catch (IssuerException e) {
+            if (!source.configured.isOktaOrg()) {
+                throw unavailable(e);
+            }
+        }
+    }
+
+    /** For a token whose own claims have passed. The reply may leave a claim out, but not contradict one. */
+    Finding confirm(VerifiedJwt token) {
+        String issuer = token.caller().issuer();
         Source source = sourceOf(issuer);
         if (source == null) {
             return Finding.failed(
                     Reason.ISSUER_UNAVAILABLE,
                     "The token's issuer must be asked about it, and cannot be.",
-                    "Introspection needs tokengate.client.id, which is sent only to issuers on the main issuer's host.");
+                    "Introspection needs tokengate.client.id, which is sent only to the main issuer's host or to an introspection-uri.");
         }
         try {
-            Claims reply = new Claims(activeReply(source, token.getTokenValue(), true));
-            if (!Objects.equals(issuer, reply.text("iss"))) {
+            Claims reply = new Claims(activeReply(source, token.signedText(), true));
+            if (reply.has("iss") && !Objects.equals(issuer, reply.text("iss"))) {
                 return Finding.failed(
                         Reason.ISSUER_UNTRUSTED, "The issuer's reply does not name it as the token's issuer.");
             }
             Instant expiry = reply.time("exp");
-            if (expiry != null && !nowLessSkew.isBefore(expiry)) {
+            if (expiry != null && !clock.instant().isBefore(expiry.plus(clockSkew))) {
                 return Finding.failed(Reason.TOKEN_EXPIRED, "The issuer's reply says that the token has expired.");
             }
-            return Collections.disjoint(reply.audiences(), requireNonNull(source.issuer.audiences()))
+            String audience = source.issuer.claimNames().audience();
+            return reply.at(audience) != null
+                            && Collections.disjoint(
+                                    reply.strings(audience),
+                                    source.configured.settings().audiences())
                     ? Finding.failed(Reason.AUDIENCE_MISMATCH, "The issuer's reply does not name this audience.")
                     : Finding.passed("The issuer says that the token is active.");
         } catch (RefusedException | CannotCheckException e) {
@@ -116,16 +182,25 @@ final class Introspection {
         }
     }
 
-    private @Nullable Source sourceOf(@Nullable Object issuer) {
+    private @Nullable Source sourceOf(@Nullable String issuer) {
         return sources.stream()
-                .filter(source -> Objects.equals(source.issuer.name(), issuer))
+                .filter(source -> source.configured.name().equals(issuer))
                 .findFirst()
                 .orElse(null);
     }
 
     /** @param statedBinding the token's own unverified {@code cnf}, which can only make things stricter */
-    private static Vouched vouchedFor(Source source, String text, @Nullable Object statedBinding) {
-        Map<String, Object> claims = new LinkedHashMap<>(activeReply(source, text, false));
+    private static Vouched vouched(Source source, Map<String, Object> claims, @Nullable Object statedBinding) {
+        if (!source.configured.name().equals(claims.get("iss"))) {
+            String cure = claims.containsKey("iss")
+                    ? ""
+                    : " If it never names itself, see tokengate.introspection.accept-bare-replies.";
+            throw new Refusal(
+                            Reason.ISSUER_UNTRUSTED,
+                            "The issuer does not describe this as one of its access tokens. Is it a refresh token?",
+                            "The reply's iss is " + Printable.quote(claims.get("iss")) + "." + cure)
+                    .toException();
+        }
         claims.remove("active");
         if (statedBinding != null) {
             claims.putIfAbsent("cnf", statedBinding);
@@ -144,15 +219,22 @@ final class Introspection {
         try {
             reply = source.introspector.ask(text, signatureHeld);
         } catch (IssuerException e) {
-            throw new Refusal(
-                            Reason.ISSUER_UNAVAILABLE,
-                            "The issuer cannot be asked about the token just now.",
-                            e.getMessage())
-                    .toException();
+            throw unavailable(e);
         }
         if (!Boolean.TRUE.equals(reply.get("active"))) {
             throw new Refusal(Reason.TOKEN_INACTIVE, "The issuer says that the token is not active.").toException();
         }
+        if (new Claims(reply).saysItIsARefreshToken()) {
+            throw REFRESH_TOKEN.toException();
+        }
         return reply;
+    }
+
+    private static JwtException unavailable(IssuerException cause) {
+        return new Refusal(
+                        Reason.ISSUER_UNAVAILABLE,
+                        "The issuer cannot be asked about the token just now.",
+                        cause.getMessage())
+                .toException();
     }
 }

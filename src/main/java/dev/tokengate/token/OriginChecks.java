@@ -7,13 +7,11 @@ import static dev.tokengate.token.Finding.skipped;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.nimbusds.jose.Header;
-import com.nimbusds.jose.JOSEObjectType;
 import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.VerificationKey;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 
 /** Did a trusted issuer sign exactly this? Keys come from that issuer alone: jwk, jku, x5c and x5u are never used. */
@@ -51,17 +49,17 @@ final class OriginChecks {
     }
 
     static Finding type(Examination exam) {
-        JOSEObjectType type = exam.token().joseHeader().getType();
-        String name = type == null ? "" : type.getType().toLowerCase(Locale.ROOT);
-        if (exam.policy
-                .kind()
-                .allows(name.startsWith("application/") ? name.substring("application/".length()) : name)) {
+        List<String> pinned =
+                exam.issuer == null || exam.policy.kind() != Policy.Kind.ACCESS ? List.of() : exam.issuer.tokenTypes();
+        if (pinned.isEmpty()
+                ? exam.policy.kind().allows(exam.type())
+                : pinned.stream().map(Examination::plainType).anyMatch(exam.type()::equals)) {
             return passed("The token's type is allowed.");
         }
         return failed(
                 Reason.TYPE_NOT_ALLOWED,
                 "The token's typ header says that it is meant for another use.",
-                Hints.type(type));
+                Hints.type(exam.token().joseHeader().getType(), pinned));
     }
 
     static Finding issuer(Examination exam) {
@@ -119,9 +117,10 @@ final class OriginChecks {
         for (VerificationKey key : exam.candidates) {
             if (key.verifies(header, signedPart, signature)) {
                 VerifiedJwt jwt = new VerifiedJwt(
+                        exam.text,
                         token.text(),
                         token.header(),
-                        new Caller(exam.claims, exam.policy.groupsClaim()),
+                        new Caller(exam.claims, exam.mapping()),
                         exam.issuer.claimsOptional());
                 exam.authentic = new Examination.Authentic(jwt, exam.claims, exam.terms, exam.issuer, key);
                 return passed("The signature is valid.");

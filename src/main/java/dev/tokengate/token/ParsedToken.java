@@ -56,7 +56,7 @@ public final class ParsedToken {
         if (!json.stripLeading().startsWith("{")) {
             throw new ParseException("not an object", 0);
         }
-        return FrozenJson.of(JSONObjectUtils.parse(json));
+        return FrozenJson.of(ExactNumbers.restore(JSONObjectUtils.parse(json), json));
     }
 
     private static JwtException malformed(String detail) {

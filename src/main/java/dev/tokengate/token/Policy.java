@@ -1,5 +1,6 @@
 package dev.tokengate.token;
 
+import dev.tokengate.settings.ClaimNames;
 import dev.tokengate.settings.Settings;
 import java.time.Duration;
 import java.util.List;
@@ -50,5 +51,9 @@ public record Policy(
                 case LOGOUT -> type.equals("global-token-revocation+jwt");
             };
         }
+    }
+
+    Mapping mappingOf(@Nullable TrustedIssuer issuer) {
+        return new Mapping(issuer == null ? ClaimNames.USUAL : issuer.claimNames(), groupsClaim);
     }
 }

@@ -1,5 +1,7 @@
 package dev.tokengate.token;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.util.List;
@@ -17,7 +19,35 @@ public record Report(
         @Nullable Reason reason,
         @Nullable Map<String, Object> header,
         @Nullable Map<String, Object> claims,
+        @Nullable Mapped mapping,
         List<Line> checks) {
+    /** What the issuer's settings make of the claims, and which claims gave it. */
+    public record Mapped(
+            List<String> scopes,
+            List<String> scopesFrom,
+            List<String> groups,
+            List<String> groupsFrom,
+            @Nullable String client,
+            @Nullable String clientFrom) {
+        static Mapped of(Claims claims, Mapping mapping) {
+            return new Mapped(
+                    mapping.scopes(claims),
+                    mapping.scopeClaims(claims),
+                    mapping.groups(claims),
+                    mapping.groupClaims(claims),
+                    mapping.client(claims),
+                    mapping.clientClaim(claims));
+        }
+
+        public String sentence() {
+            return "Scopes come from " + named(scopesFrom) + ", groups from " + named(groupsFrom)
+                    + ", and the client from " + requireNonNullElse(clientFrom, "no claim") + ".";
+        }
+
+        private static String named(List<String> claims) {
+            return claims.isEmpty() ? "no claim" : String.join(" and ", claims);
+        }
+    }
 
     public record Line(
             String name,

@@ -66,7 +66,7 @@ public final class TextMistakes {
                     + " The token request probably failed.";
         }
         if (parts == 5) {
-            return "The token is encrypted (a JWE). Turn off access token encryption on the authorization server.";
+            return "The token is encrypted (a JWE). Give its private key in decryption-key-locations, or turn off access token encryption.";
         }
         if (parts < 3 && text.startsWith("eyJ")) {
             return "The token is truncated: a JWT has three parts, separated by dots.";

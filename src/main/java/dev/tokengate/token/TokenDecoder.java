@@ -2,19 +2,22 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNull;
 
+import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.JWTParser;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.settings.Settings;
-import dev.tokengate.text.Printable;
 import java.net.URL;
+import java.text.ParseException;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.Jwt;
 
@@ -25,6 +28,7 @@ public final class TokenDecoder {
 
     private final Examination.Setting setting;
     private final TokenCache cache;
+    private final List<RSAKey> decryptionKeys;
 
     /** Without a cache, and without introspection. */
     public TokenDecoder(Policy policy, Clock clock) {
@@ -42,6 +46,10 @@ public final class TokenDecoder {
     TokenDecoder(Examination.Setting setting, TokenCache cache) {
         this.setting = setting;
         this.cache = cache;
+        this.decryptionKeys = setting.policy().issuers().stream()
+                .flatMap(issuer -> issuer.decryptionKeys().stream())
+                .distinct()
+                .toList();
     }
 
     public VerifiedJwt decode(String text) {
@@ -63,8 +71,17 @@ public final class TokenDecoder {
         return fresh.jwt();
     }
 
-    public boolean trusts(@Nullable String issuer) {
-        return issuer != null && setting.policy().issuers().stream().anyMatch(trusted -> issuer.equals(trusted.name()));
+    /** By its own word. Read as leniently as another decoder might, so that no spelling of a token escapes. */
+    public boolean namesTrustedIssuer(String text) {
+        try {
+            JWTClaimsSet claims = JWTParser.parse(unwrap(text)).getJWTClaimsSet();
+            return claims != null
+                    && claims.getIssuer() != null
+                    && setting.policy().issuers().stream()
+                            .anyMatch(trusted -> claims.getIssuer().equals(trusted.name()));
+        } catch (ParseException | RefusedException notOurs) {
+            return false;
+        }
     }
 
     /** A token that Spring Security holds on another's word: a test's {@code jwt()}, or a chain's own decoder. */
@@ -75,35 +92,51 @@ public final class TokenDecoder {
                 ? time.getEpochSecond()
                 : value instanceof URL url ? url.toString() : value);
         Claims claims = new Claims(FrozenJson.of(plain));
-        Caller caller = new Caller(claims, setting.policy().groupsClaim()).with(moreScopes, moreGroups);
+        Mapping mapping = mappingOf(claims);
+        Caller caller = new Caller(
+                claims,
+                mapping,
+                Stream.concat(mapping.scopes(claims).stream(), moreScopes.stream())
+                        .distinct()
+                        .toList(),
+                Stream.concat(mapping.groups(claims).stream(), moreGroups.stream())
+                        .distinct()
+                        .toList());
         // No decoder lets an unsigned token in, so that is a test's, with no issuer to ask.
         return new VerifiedJwt(
+                jwt.getTokenValue(),
                 jwt.getTokenValue(),
                 jwt.getHeaders(),
                 caller,
                 "none".equals(jwt.getHeaders().get("alg")));
     }
 
+    /** Claims that name no issuer are read as the main one's. */
+    private Mapping mappingOf(Claims claims) {
+        String name = claims.text("iss");
+        return setting.policy()
+                .mappingOf(setting.policy().issuers().stream()
+                        .filter(issuer -> name == null || name.equals(issuer.name()))
+                        .findFirst()
+                        .orElse(null));
+    }
+
     /** For a route that wants the issuer's word, whatever the mode. A local token has no issuer to ask. */
     public void requireActive(VerifiedJwt token) {
         if (!token.isLocal()) {
-            setting.introspection()
-                    .confirm(
-                            token,
-                            setting.clock().instant().minus(setting.policy().clockSkew()))
-                    .throwIfFailed(token);
+            setting.introspection().confirm(token).throwIfFailed(token);
         }
     }
 
     /** The signed token inside an encrypted one; any other text as it is. */
     public String unwrap(String text) {
-        return text;
+        return Decryption.unwrap(text, decryptionKeys);
     }
 
     /** Whether a trusted issuer is known to have signed this. It may still be expired, revoked or meant for others. */
     public boolean isSigned(String text) {
         try {
-            pass(Check.UP_TO_SIGNATURE, Examination.of(ParsedToken.parse(text), setting, Presentation.BEARER));
+            pass(Check.UP_TO_SIGNATURE, Examination.of(text, ParsedToken.parse(text), setting, Presentation.BEARER));
             return true;
         } catch (RefusedException | CannotCheckException e) {
             return false;
@@ -119,31 +152,30 @@ public final class TokenDecoder {
 
     /** Gets at the token's claims: by parsing it, or from its issuer where only the issuer can check it. */
     private Examination open(String text, Presentation presentation) {
+        String inner = unwrap(text);
         ParsedToken token;
         try {
-            token = ParsedToken.parse(text);
+            token = ParsedToken.parse(inner);
         } catch (RefusedException malformed) {
+            if (!inner.equals(text)) {
+                throw new Refusal(Reason.TOKEN_MALFORMED, "The encrypted token does not hold a signed JWT.")
+                        .toException();
+            }
             Introspection.Vouched opaque = setting.introspection().ofOpaque(text);
             if (opaque == null) {
                 throw malformed;
             }
-            return examine(text, opaque, presentation);
+            return examine(text, text, opaque, presentation);
         }
         Introspection.Vouched fromOrg = setting.introspection().ofOrgToken(token);
-        return fromOrg != null ? examine(text, fromOrg, presentation) : Examination.of(token, setting, presentation);
+        return fromOrg != null
+                ? examine(text, inner, fromOrg, presentation)
+                : Examination.of(text, token, setting, presentation);
     }
 
-    private Examination examine(String text, Introspection.Vouched vouched, Presentation presentation) {
-        if (!Objects.equals(vouched.issuer().name(), vouched.claims().text("iss"))) {
-            throw new Refusal(
-                            Reason.ISSUER_UNTRUSTED,
-                            "The issuer does not describe this as one of its access tokens. Is it a refresh token?",
-                            "The reply's iss is "
-                                    + Printable.quote(vouched.claims().all().get("iss")) + ".")
-                    .toException();
-        }
-        VerifiedJwt jwt = new VerifiedJwt(
-                text, NO_HEADER, new Caller(vouched.claims(), setting.policy().groupsClaim()), false);
+    private Examination examine(String text, String inner, Introspection.Vouched vouched, Presentation presentation) {
+        Caller caller = new Caller(vouched.claims(), setting.policy().mappingOf(vouched.issuer()));
+        VerifiedJwt jwt = new VerifiedJwt(text, inner, NO_HEADER, caller, false);
         return Examination.of(
                 new Examination.Authentic(jwt, vouched.claims(), Terms.of(vouched.claims()), vouched.issuer(), null),
                 setting,
@@ -161,18 +193,24 @@ public final class TokenDecoder {
             exam = open(text, presentation);
         } catch (RefusedException | CannotCheckException e) {
             Reason reason = e.refusal().reason();
-            Check failed = reason == Reason.TOKEN_MALFORMED || reason == Reason.TOKEN_TOO_LARGE
-                    ? Check.FORMAT
-                    : Check.INTROSPECTION;
+            Check failed = switch (reason) {
+                case TOKEN_MALFORMED, TOKEN_TOO_LARGE, ALGORITHM_NOT_ALLOWED, KEY_UNKNOWN -> Check.FORMAT;
+                default -> Check.INTROSPECTION;
+            };
             Finding unreadable = Finding.skipped("The token cannot be read.");
-            return report(null, null, check -> check == failed ? Finding.failed(e.refusal()) : unreadable);
+            return report(null, null, null, check -> check == failed ? Finding.failed(e.refusal()) : unreadable);
         }
-        return report(exam.parsed == null ? null : exam.parsed.header(), exam.claims.all(), check -> check.run(exam));
+        return report(
+                exam.parsed == null ? null : exam.parsed.header(),
+                exam.claims.all(),
+                Report.Mapped.of(exam.claims, exam.mapping()),
+                check -> check.run(exam));
     }
 
     private static Report report(
             @Nullable Map<String, Object> header,
             @Nullable Map<String, Object> claims,
+            Report.@Nullable Mapped mapping,
             Function<Check, Finding> findings) {
         List<Report.Line> lines = new ArrayList<>();
         Reason reason = null;
@@ -183,6 +221,6 @@ public final class TokenDecoder {
                 lines.add(check.line(finding));
             }
         }
-        return new Report(reason == null, reason, header, claims, lines);
+        return new Report(reason == null, reason, header, claims, mapping, lines);
     }
 }

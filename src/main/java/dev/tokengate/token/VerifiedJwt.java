@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.core.GrantedAuthority;
 import org.springframework.security.oauth2.core.OAuth2AuthenticatedPrincipal;
@@ -26,6 +25,7 @@ public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincip
     private static final Object[] NOTHING = {};
 
     private final Map<String, Object> header;
+    private final String signedText;
     private final Caller caller;
     private final @Nullable String id;
     private final @Nullable String email;
@@ -34,18 +34,18 @@ public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincip
     private transient volatile Object @Nullable [] derived;
     private transient volatile @Nullable Map<String, Object> springsClaims;
 
-    VerifiedJwt(String text, Map<String, Object> header, Caller caller, boolean local) {
+    VerifiedJwt(String text, String signedText, Map<String, Object> header, Caller caller, boolean local) {
         // Spring also insists on iat before exp.
         super(text, null, new Claims(caller.claims()).time("exp"), UNUSED, UNUSED);
         Claims claims = new Claims(caller.claims());
+        this.signedText = signedText;
         this.header = header;
         this.caller = caller;
         this.id = claims.text("jti");
         this.email = claims.text("email");
         this.local = local;
         this.actingParties = claims.actors().stream()
-                .flatMap(actor ->
-                        Stream.of("sub", "cid", "client_id", "azp", "appid").map(actor::text))
+                .flatMap(actor -> Claims.PARTIES.stream().map(actor::text))
                 .filter(Objects::nonNull)
                 .toList();
     }
@@ -89,7 +89,7 @@ public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincip
 
     /** The signed token inside an encrypted one, and otherwise the token itself. */
     public String signedText() {
-        return getTokenValue();
+        return signedText;
     }
 
     /** Whether its claims are the issuer's reply rather than its own. */

@@ -184,6 +184,7 @@ class HabitsTest {
     void aPublicPatternDoesNotOpenANeighbourThatDeclaresNothing() {
         assertThat(http.get("/pages/home", bearer("junk")).body()).isEqualTo("open");
         assertThat(http.get("/pages/draft").reason()).isEqualTo("token_missing");
+        assertThat(http.get("/pages/draft/").reason()).isEqualTo("token_missing");
         assertThat(http.get("/pages/draft", with()).status()).isEqualTo(inServer ? 403 : 200);
     }
 }

@@ -15,6 +15,8 @@ import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.TestServer;
 import example.Habits;
 import jakarta.annotation.security.RolesAllowed;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
@@ -22,6 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
@@ -29,9 +32,14 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
 import org.springframework.core.env.Environment;
 import org.springframework.security.authorization.AuthorizationDeniedException;
+import org.springframework.security.core.context.SecurityContextHolder;
+import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationConverter;
+import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationToken;
 import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.servlet.ModelAndView;
+import org.springframework.web.servlet.mvc.AbstractController;
 
 /** What stops a start, what a guest leaves alone, and where the application may be mounted. */
 class HostingTest {
@@ -73,6 +81,33 @@ class HostingTest {
 
         @Requires("a")
         public void inner() {}
+    }
+
+    static class InnerCall {
+        public Runnable guarded() {
+            return new Runnable() {
+                @Override
+                public void run() {
+                    inner();
+                }
+            };
+        }
+
+        @Requires("a")
+        public void inner() {}
+    }
+
+    static class Template extends AbstractController {
+        @Override
+        @Requires("a")
+        protected ModelAndView handleRequestInternal(HttpServletRequest request, HttpServletResponse response) {
+            return null;
+        }
+    }
+
+    @Requires("a")
+    public interface Repository {
+        int size();
     }
 
     static class PublicService {
@@ -122,6 +157,7 @@ class HostingTest {
                 StaticMethod.class,
                 FinalClass.class,
                 SelfCall.class,
+                InnerCall.class,
                 PublicService.class,
                 MissingVariable.class
             })
@@ -164,6 +200,35 @@ class HostingTest {
                 .withBean(ThroughItsProxy.class)
                 .run(context -> assertThatThrownBy(context.getBean(ThroughItsProxy.class)::outer)
                         .isInstanceOf(AuthorizationDeniedException.class));
+    }
+
+    @Test
+    void aRuleOnATemplateMethodStopsTheStart() {
+        withoutWeb()
+                .withBean(Template.class)
+                .run(context -> assertThat(context).getFailure().hasMessageContaining("calls handleRequestInternal"));
+    }
+
+    @Test
+    void aRuleOnTheInterfaceOfAnotherProxyHolds() {
+        ProxyFactory repository = new ProxyFactory(new Object());
+        repository.addInterface(Repository.class);
+        repository.addAdvice((org.aopalliance.intercept.MethodInterceptor) call -> 7);
+        withoutWeb()
+                .withBean(Repository.class, () -> (Repository) repository.getProxy())
+                .run(context -> {
+                    Jwt token = Jwt.withTokenValue("t")
+                            .header("alg", "none")
+                            .claim("scope", "b")
+                            .build();
+                    SecurityContextHolder.getContext().setAuthentication(new JwtAuthenticationToken(token, List.of()));
+                    try {
+                        assertThatThrownBy(context.getBean(Repository.class)::size)
+                                .hasMessageContaining("lacks a scope");
+                    } finally {
+                        SecurityContextHolder.clearContext();
+                    }
+                });
     }
 
     @Test

@@ -66,6 +66,21 @@ class OwnChainTest {
     }
 
     @Test
+    void aChainsOwnDecoderCannotAdmitWhatOurChecksRefuseOfOurIssuers() {
+        assertThat(http.get(
+                                "/lenient",
+                                bearer(okta.token().claim("iss", "theirs").sign()))
+                        .body())
+                .isEqualTo("in");
+        assertThat(http.get("/lenient", with()).body()).isEqualTo("in");
+        assertThat(http.get(
+                                "/lenient",
+                                bearer(okta.token().claim("aud", "other").sign()))
+                        .reason())
+                .isEqualTo("audience_mismatch");
+    }
+
+    @Test
     void theLoginChainIsLeftAlone() {
         Http.Reply reply = http.get("/site/home", with());
         assertThat(reply.header("Location")).contains("/login");

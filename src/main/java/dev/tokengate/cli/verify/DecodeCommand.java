@@ -1,10 +1,13 @@
 package dev.tokengate.cli.verify;
 
 import dev.tokengate.cli.shell.Display;
+import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.cli.shell.TokenText;
+import dev.tokengate.token.Decryption;
 import dev.tokengate.token.ParsedToken;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -22,6 +25,9 @@ public final class DecodeCommand implements Runnable {
     @Mixin
     private final TokenArgument argument = new TokenArgument();
 
+    @Mixin
+    private final DecryptionOptions decryption = new DecryptionOptions();
+
     @Option(names = "--json", description = "Print header and claims as one JSON object.")
     private boolean json;
 
@@ -31,7 +37,12 @@ public final class DecodeCommand implements Runnable {
 
     @Override
     public void run() {
-        ParsedToken token = ParsedToken.parse(argument.read(shell, TokenText.ACCESS));
+        String text = decryption.unwrap(argument.read(shell, TokenText.ACCESS));
+        if (Decryption.isEncrypted(text)) {
+            throw new Failure(
+                    Exit.REFUSED, "The token is encrypted (a JWE).", "Give its private key as --decryption-key.");
+        }
+        ParsedToken token = ParsedToken.parse(text);
         if (json) {
             Map<String, Object> parts = new LinkedHashMap<>();
             parts.put("verified", false);

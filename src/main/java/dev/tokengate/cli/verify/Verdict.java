@@ -27,7 +27,8 @@ final class Verdict {
     }
 
     Report report() {
-        return new Report(reason == null, reason, original.header(), original.claims(), List.copyOf(lines));
+        return new Report(
+                reason == null, reason, original.header(), original.claims(), original.mapping(), List.copyOf(lines));
     }
 
     Claims claims() {
@@ -39,7 +40,8 @@ final class Verdict {
     }
 
     void requireScopes(List<String> needed) {
-        List<String> held = claims().scopes();
+        List<String> held =
+                original.mapping() == null ? List.of() : original.mapping().scopes();
         List<String> missing =
                 needed.stream().filter(scope -> !held.contains(scope)).toList();
         if (original.claims() == null) {
@@ -51,7 +53,7 @@ final class Verdict {
                     Reason.SCOPE_MISSING,
                     "scope",
                     "The token lacks " + String.join(", ", missing) + ".",
-                    "It has " + Printable.quote(held) + ".");
+                    "It has " + Printable.quote(held) + "." + claims().hintFor(missing));
         }
     }
 
@@ -70,7 +72,7 @@ final class Verdict {
 
     /** The server lets any allowed client call, so another client than CLIENT_ID is worth a word but is no failure. */
     void compareClient(@Nullable String configured) {
-        String client = claims().client();
+        String client = original.mapping() == null ? null : original.mapping().client();
         if (configured != null && client != null && passed("client")) {
             addHint(
                     "client",

@@ -1,5 +1,6 @@
 package dev.tokengate.cli.verify;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.JOSEException;
@@ -63,6 +64,9 @@ public final class VerifyCommand implements Callable<Integer> {
     @Mixin
     private final TrustOptions trust = new TrustOptions();
 
+    @Mixin
+    private final DecryptionOptions decryption = new DecryptionOptions();
+
     @Option(names = "--scope", paramLabel = "SCOPE", description = "A scope that the token must have. May be repeated.")
     private List<String> scopes = new ArrayList<>();
 
@@ -87,7 +91,7 @@ public final class VerifyCommand implements Callable<Integer> {
             throw Failure.usage("--scope is empty.", "Is the variable that should hold it set?");
         }
         Clock clock = at == null ? shell.clock() : Clock.fixed(instant(at), ZoneOffset.UTC);
-        String token = argument.read(shell, trust.member());
+        String token = decryption.unwrap(argument.read(shell, trust.member()));
         Verdict verdict = trust.hasOwnKey() ? byOwnKey(token, clock) : bySettings(token, clock);
         if (dpopKey != null) {
             verdict.requireProofKey(SigningKey.thumbprint(KeyFiles.anyKey(dpopKey)));
@@ -162,6 +166,7 @@ public final class VerifyCommand implements Callable<Integer> {
     private void show(Report report, Instant now) {
         if (report.claims() != null) {
             Display.token(shell, requireNonNullElse(report.header(), Map.of()), report.claims(), now);
+            shell.print(requireNonNull(report.mapping()).sentence());
             shell.print("");
         }
         report.checks().forEach(line -> Display.check(shell, line));

@@ -1,0 +1,34 @@
+package dev.tokengate.cli.verify;
+
+import com.nimbusds.jose.jwk.RSAKey;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.issuer.Issuers;
+import dev.tokengate.issuer.KeyFile;
+import dev.tokengate.text.TextFile;
+import dev.tokengate.token.Decryption;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Option;
+
+/** Opens an encrypted token with keys from the command line. */
+final class DecryptionOptions {
+    @Option(
+            names = "--decryption-key",
+            paramLabel = "FILE",
+            description = "A private key, for an encrypted token. May be repeated.")
+    private List<Path> files = new ArrayList<>();
+
+    String unwrap(String token) {
+        List<RSAKey> keys = new ArrayList<>();
+        for (Path file : files) {
+            try {
+                keys.add(Issuers.decryptionKey(KeyFile.privateKey(TextFile.read(file))));
+            } catch (IOException e) {
+                throw Failure.usage("The file " + file + " " + e.getMessage() + ".", "");
+            }
+        }
+        return Decryption.unwrap(token, keys);
+    }
+}

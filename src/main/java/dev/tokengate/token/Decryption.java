@@ -1,0 +1,82 @@
+package dev.tokengate.token;
+
+import static dev.tokengate.text.Printable.quote;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWEHeader;
+import com.nimbusds.jose.JWEObject;
+import com.nimbusds.jose.crypto.RSADecrypter;
+import com.nimbusds.jose.jwk.RSAKey;
+import java.text.ParseException;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.springframework.util.StringUtils;
+
+/** Opens an encrypted token. That proves nothing, since anyone can encrypt to a public key: the checks judge what is inside. */
+public final class Decryption {
+    private static final List<String> ALGORITHMS = List.of("RSA-OAEP-256", "RSA-OAEP-384", "RSA-OAEP-512");
+    private static final List<String> CIPHERS =
+            List.of("A256GCM", "A192GCM", "A128GCM", "A256CBC-HS512", "A192CBC-HS384", "A128CBC-HS256");
+    private static final Pattern FIVE_PARTS = Pattern.compile("eyJ[\\w-]++(\\.[\\w-]*+){4}");
+
+    private Decryption() {}
+
+    public static boolean isEncrypted(String text) {
+        return text.length() <= ParsedToken.MAX_LENGTH
+                && StringUtils.countOccurrencesOf(text, ".") == 4
+                && FIVE_PARTS.matcher(text).matches();
+    }
+
+    /** The text inside an encrypted token. Without keys, or for any other token, the text itself. */
+    public static String unwrap(String text, List<RSAKey> keys) {
+        if (keys.isEmpty() || !isEncrypted(text)) {
+            return text;
+        }
+        JWEHeader header = parse(text).getHeader();
+        if (!ALGORITHMS.contains(header.getAlgorithm().getName())
+                || !CIPHERS.contains(header.getEncryptionMethod().getName())) {
+            throw new Refusal(
+                            Reason.ALGORITHM_NOT_ALLOWED,
+                            "The token's encryption algorithm is not allowed.",
+                            "alg is " + quote(header.getAlgorithm()) + " and enc " + quote(header.getEncryptionMethod())
+                                    + "; allowed: " + ALGORITHMS + " with " + CIPHERS + ".")
+                    .toException();
+        }
+        if (header.getCompressionAlgorithm() != null || header.getCriticalParams() != null) {
+            throw new Refusal(
+                            Reason.TOKEN_MALFORMED,
+                            "The token is compressed (zip) or demands an extension (crit), which is not supported.")
+                    .toException();
+        }
+        // A PEM file has no id, and the issuer may have been given any.
+        List<RSAKey> named = keys.stream()
+                .filter(key -> key.getKeyID() != null && key.getKeyID().equals(header.getKeyID()))
+                .toList();
+        for (RSAKey key : named.isEmpty() ? keys : named) {
+            try {
+                JWEObject token = parse(text);
+                token.decrypt(new RSADecrypter(key));
+                return token.getPayload().toString();
+            } catch (JOSEException anotherKey) {
+                // Every failure gets the one answer below, so that none tells a sender more than another.
+            }
+        }
+        throw new Refusal(
+                        Reason.KEY_UNKNOWN,
+                        "The token cannot be decrypted.",
+                        "kid is " + quote(header.getKeyID())
+                                + ". It was encrypted to a key that is not in decryption-key-locations, or changed afterwards.")
+                .toException();
+    }
+
+    private static JWEObject parse(String text) {
+        try {
+            return JWEObject.parse(text);
+        } catch (ParseException | RuntimeException e) {
+            throw new Refusal(
+                            Reason.TOKEN_MALFORMED,
+                            "The token has five parts, but is no valid JWE. Was it cut short or altered?")
+                    .toException();
+        }
+    }
+}
