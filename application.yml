@@ -3,7 +3,7 @@
 spring:
   security.oauth2.resourceserver.jwt:
     # issuer-uri: https://example.okta.com/oauth2/default   # or OKTA_OAUTH2_ISSUER
-    audiences: api://default                                # or OKTA_OAUTH2_AUDIENCE
+    # audiences: api://default                              # or OKTA_OAUTH2_AUDIENCE
     jws-algorithms: RS256
   application.name: tokengate
   main.banner-mode: "off"

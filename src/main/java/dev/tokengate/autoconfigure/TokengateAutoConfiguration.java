@@ -20,7 +20,6 @@ import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OA
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Fallback;
 import org.springframework.context.annotation.Import;
-import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.security.config.annotation.method.configuration.EnableMethodSecurity;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
@@ -45,8 +44,8 @@ public class TokengateAutoConfiguration {
     }
 
     @Bean
-    static TrustSettings tokengateTrust(Settings settings, ConfigurableEnvironment environment) {
-        TrustSettings trust = new SettingsReader(environment).trust(settings);
+    static TrustSettings tokengateTrust(Settings settings, SettingsReader reader) {
+        TrustSettings trust = reader.trust(settings);
         if (trust.issuers().isEmpty() && !trust.local()) {
             throw TrustSettings.noIssuer();
         }

@@ -1,6 +1,7 @@
 package dev.tokengate.server;
 
 import dev.tokengate.settings.SettingsException;
+import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,7 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The {@code .env} format: NAME=value lines, with optional {@code export}, quotes and comments. No expansion. */
+/** The {@code .env} format: NAME=value lines, with optional {@code export}, quotes and comments. */
 public final class DotEnv {
     public static final Path FILE = Path.of(".env");
 
@@ -21,6 +22,9 @@ public final class DotEnv {
     private static final Pattern IGNORED = Pattern.compile("\\h*(#.*)?", Pattern.DOTALL);
     private static final Pattern QUOTED =
             Pattern.compile("\\h*(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|'([^']*)')\\h*(?:#.*)?");
+
+    private static final Pattern LIST_ITEM =
+            Pattern.compile("(?i)(tokengate|spring.security|okta).*[._\\[]\\d+([._\\]].*)?");
 
     private DotEnv() {}
 
@@ -51,13 +55,24 @@ public final class DotEnv {
             String where = ".env, line " + (i + 1) + ",";
             Matcher assignment = ASSIGNMENT.matcher(lines.get(i));
             if (assignment.matches()) {
-                variables.put(assignment.group(1), value(assignment.group(2), where));
+                String value = value(assignment.group(2), where);
+                refuseRepeatedItem(where, assignment.group(1), variables.put(assignment.group(1), value), value);
             } else if (!IGNORED.matcher(lines.get(i)).matches()) {
                 throw new SettingsException(
                         where, "is not of the form NAME=value", "Correct it, or start it with # to make it a comment.");
             }
         }
         return variables;
+    }
+
+    /** A later line overrides an earlier one, but a number used twice would mix two rules into one. */
+    static void refuseRepeatedItem(String where, String name, @Nullable Object before, Object value) {
+        if (before != null && !before.equals(value) && LIST_ITEM.matcher(name).matches()) {
+            throw new SettingsException(
+                    where,
+                    "sets " + Printable.escape(name) + " a second time",
+                    "Give each item of a list its own number.");
+        }
     }
 
     private static String value(String written, String where) {

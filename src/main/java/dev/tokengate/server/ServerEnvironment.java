@@ -1,5 +1,6 @@
 package dev.tokengate.server;
 
+import dev.tokengate.settings.SettingsReader;
 import java.nio.file.Path;
 import java.util.Map;
 import org.springframework.boot.EnvironmentPostProcessor;
@@ -17,7 +18,6 @@ import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** Gives the server its defaults, its {@code .env} and its strict reading of files. */
 public final class ServerEnvironment implements EnvironmentPostProcessor, Ordered {
-    private static final String MARK = "tokengate server";
 
     /** Spring's usual places, above the packed file. At the jar's root, that would configure the library's hosts too. */
     private static final String LOCATIONS =
@@ -47,7 +47,7 @@ public final class ServerEnvironment implements EnvironmentPostProcessor, Ordere
     public static void prepare(ConfigurableEnvironment environment, Path dotEnv) {
         YamlLoader.IN_USE.set(true);
         Variables.addTo(environment, dotEnv);
-        environment.getPropertySources().addLast(new MapPropertySource(MARK, Map.of()));
+        environment.getPropertySources().addLast(new MapPropertySource(SettingsReader.SERVER, Map.of()));
         DefaultPropertiesPropertySource.addOrMerge(DEFAULTS, environment.getPropertySources());
     }
 
@@ -58,7 +58,7 @@ public final class ServerEnvironment implements EnvironmentPostProcessor, Ordere
 
     static boolean isServer(Environment environment) {
         return environment instanceof ConfigurableEnvironment sources
-                && sources.getPropertySources().contains(MARK);
+                && sources.getPropertySources().contains(SettingsReader.SERVER);
     }
 
     static final class InServer implements Condition {

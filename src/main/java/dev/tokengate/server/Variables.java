@@ -1,20 +1,27 @@
 package dev.tokengate.server;
 
-import dev.tokengate.settings.KnownKeys;
+import dev.tokengate.settings.SecretFile;
 import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TrustSettings;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.env.OriginTrackedMapPropertySource;
+import org.springframework.boot.origin.Origin;
+import org.springframework.boot.origin.OriginTrackedValue;
 import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.MutablePropertySources;
+import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
-/** Adds {@code .env} just below the real environment, and the short variable names to each of the two. */
+/** Adds {@code .env} just below the real environment, and to each of the two its short names and secret files. */
 final class Variables {
     private static final String REAL = StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
 
@@ -22,8 +29,6 @@ final class Variables {
     private static final Map<String, List<String>> SHORT_NAMES = Map.of(
             TrustSettings.MAIN_ISSUER + ".issuer-uri",
             List.of("OKTA_OAUTH2_ISSUER", "ISSUER"),
-            TrustSettings.MAIN_ISSUER + ".audiences",
-            List.of("OKTA_OAUTH2_AUDIENCE"),
             "tokengate.http.https-proxy",
             List.of("HTTPS_PROXY", "https_proxy"),
             "tokengate.http.no-proxy",
@@ -31,41 +36,73 @@ final class Variables {
             "tokengate.local.secret",
             List.of("SECRET"),
             "tokengate.client.id",
-            List.of("OKTA_OAUTH2_CLIENT_ID", "CLIENT_ID"),
+            List.of("CLIENT_ID"),
             "tokengate.client.secret",
-            List.of("OKTA_OAUTH2_CLIENT_SECRET", "CLIENT_SECRET"));
+            List.of("CLIENT_SECRET"));
+
+    /** Those of Spring's settings that may be secret. For our own, the reader of the settings opens the file. */
+    private static final Pattern SPRINGS_SECRET =
+            Pattern.compile("((?:SPRING|SERVER|MANAGEMENT)_\\w*(?:PASSWORD|USERNAME|REDIS_URL))_FILE");
+
+    private static final String REDIS_URL = "SPRING_DATA_REDIS_URL";
 
     private Variables() {}
 
     static void addTo(ConfigurableEnvironment environment, Path dotEnv) {
         Map<String, Object> fromFile = new LinkedHashMap<>(DotEnv.read(dotEnv));
-        fromFile.keySet().forEach(Variables::refuseSlip);
+        Map<String, Object> real = environment.getSystemEnvironment();
         MutablePropertySources sources = environment.getPropertySources();
-        sources.addAfter(REAL, shortNames("short names in .env", fromFile));
-        // The name's ending is what makes Spring map A_B_C to a.b.c.
-        sources.addAfter(REAL, new SystemEnvironmentPropertySource("dotenv-" + REAL, fromFile));
-        sources.addAfter(REAL, shortNames("short names in the environment", environment.getSystemEnvironment()));
+        sources.addAfter(REAL, shortNames(".env", fromFile));
+        sources.addAfter(REAL, new SystemEnvironmentPropertySource(SettingsReader.DOT_ENV, fromFile));
+        sources.addAfter(REAL, secretFiles("dotenv", fromFile));
+        sources.addAfter(REAL, shortNames("the environment", real));
+        // Above the variables themselves, of which one may be there and empty.
+        sources.addBefore(REAL, secretFiles("real", real));
     }
 
-    /** Only Okta's long names: .env may serve other programs too, and little tells SECRET from their SECRETS. */
-    private static void refuseSlip(String variable) {
-        SHORT_NAMES.values().stream()
-                .flatMap(List::stream)
-                .filter(name -> name.startsWith("OKTA_") && KnownKeys.isSlipFor(variable, name))
-                .findFirst()
-                .ifPresent(name -> {
-                    throw new SettingsException(
-                            variable, "is not a setting", "Correct it in .env. The nearest one is " + name + ".");
-                });
-    }
-
-    private static MapPropertySource shortNames(String name, Map<String, Object> variables) {
+    private static PropertySource<?> shortNames(String where, Map<String, Object> variables) {
         Map<String, Object> settings = new HashMap<>();
-        SHORT_NAMES.forEach((setting, names) -> names.stream()
-                .map(variables::get)
-                .filter(value -> value != null && !value.toString().isBlank())
-                .findFirst()
-                .ifPresent(value -> settings.put(setting, value)));
-        return new MapPropertySource(name, settings);
+        SHORT_NAMES.forEach((setting, names) -> names.forEach(name -> {
+            Object value = valueOf(name, variables);
+            if (value != null) {
+                settings.putIfAbsent(setting, OriginTrackedValue.of(value, new Variable(name, where)));
+            }
+        }));
+        return new OriginTrackedMapPropertySource("short names in " + where, settings);
+    }
+
+    private static PropertySource<?> secretFiles(String where, Map<String, Object> variables) {
+        Map<String, Object> secrets = new HashMap<>();
+        for (String name : variables.keySet()) {
+            Matcher secret = SPRINGS_SECRET.matcher(name);
+            if (secret.matches()) {
+                secrets.computeIfAbsent(secret.group(1), variable -> valueOf(variable, variables));
+            } else if (name.equals(REDIS_URL)) {
+                // A Kubernetes secret made with echo ends in a line break.
+                secrets.computeIfAbsent(
+                        name, variable -> valueOf(variable, variables) instanceof String url ? url.strip() : null);
+            }
+        }
+        return new SystemEnvironmentPropertySource(where + "-files-" + REAL, secrets);
+    }
+
+    private static @Nullable Object valueOf(String name, Map<String, Object> variables) {
+        String value = variables.getOrDefault(name, "").toString();
+        String file = variables.getOrDefault(name + SecretFile.SUFFIX, "").toString();
+        if (file.isBlank()) {
+            return value.isBlank() ? null : value;
+        }
+        if (!value.isBlank()) {
+            throw new SettingsException(
+                    name + SecretFile.SUFFIX, "sets the same as " + name, "Keep the one that you mean.");
+        }
+        return SecretFile.read(name + SecretFile.SUFFIX, file);
+    }
+
+    private record Variable(String name, String where) implements Origin {
+        @Override
+        public String toString() {
+            return name + " in " + where;
+        }
     }
 }

@@ -1,8 +1,13 @@
 package dev.tokengate.settings;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.temporal.ChronoUnit.SECONDS;
 
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.ProxySelector;
 import java.net.URI;
+import java.net.URLEncoder;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -55,7 +60,30 @@ public record HttpSettings(
 
     public @Nullable URI proxyFor(URI url) {
         String chosen = proxy == null && "https".equalsIgnoreCase(url.getScheme()) ? httpsProxy : proxy;
-        return chosen == null || noProxy.stream().anyMatch(entry -> covers(entry, url)) ? null : URI.create(chosen);
+        if (noProxy.stream().anyMatch(entry -> covers(entry, url))) {
+            return null;
+        }
+        return chosen != null ? URI.create(chosen) : jvmProxyFor(url);
+    }
+
+    /** As -Dhttps.proxyHost, -Dhttp.nonProxyHosts and their kin say. */
+    private static @Nullable URI jvmProxyFor(URI url) {
+        ProxySelector selector = ProxySelector.getDefault();
+        for (Proxy proxy : selector == null ? List.<Proxy>of() : selector.select(url)) {
+            if (proxy.type() == Proxy.Type.HTTP && proxy.address() instanceof InetSocketAddress address) {
+                String scheme = url.getScheme().toLowerCase(Locale.ROOT);
+                String user = System.getProperty(scheme + ".proxyUser");
+                String password = System.getProperty(scheme + ".proxyPassword", "");
+                String login = user == null
+                        ? ""
+                        : URLEncoder.encode(user + ":" + password, UTF_8).replace("+", "%20") + "@";
+                String host = address.getHostString();
+                return URI.create(
+                        "http://" + login + (host.contains(":") && !host.startsWith("[") ? "[" + host + "]" : host)
+                                + ":" + address.getPort());
+            }
+        }
+        return null;
     }
 
     private static boolean covers(String noProxyEntry, URI url) {

@@ -1,132 +1,202 @@
 package dev.tokengate.settings;
 
-import dev.tokengate.text.Printable;
-import java.lang.reflect.Field;
-import java.lang.reflect.Modifier;
-import java.lang.reflect.ParameterizedType;
-import java.lang.reflect.Type;
+import com.nimbusds.jwt.JWT;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Predicate;
+import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.springframework.boot.context.properties.bind.Name;
-import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.EnumerablePropertySource;
-import org.springframework.core.env.PropertySource;
-import org.springframework.core.env.StandardEnvironment;
-import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.ClassUtils;
 
-/** Refuses a misspelt key, which would otherwise leave a protection silently at its default. */
-public final class KnownKeys {
-    private static final Pattern INDEX = Pattern.compile("\\[\\d+]|[._]\\d+(?=[._]|$)");
+/** Every name under the prefixes that Tokengate answers for: the setting that it stands for, or why it is refused. */
+final class KnownKeys {
+    static final Shape OURS = Shape.of(Settings.class);
+    static final Shape ISSUER = Shape.of(IssuerSettings.class);
 
-    private static final Pattern RULE_MEMBER = Pattern.compile("tokengate\\.routes\\W+\\d+\\W+\\w.*");
+    private static final String SPRING = "spring.security.oauth2.resourceserver";
+    private static final String JWT = TrustSettings.MAIN_ISSUER;
+    private static final String OKTA = "okta.oauth2";
 
-    private static final Pattern LIST_ITEM_VARIABLE = Pattern.compile("(?i)TOKENGATE_(ROUTES|EXTRA_?ISSUERS)_\\d+_.*");
+    /** With the number of letters by which a near miss may differ. */
+    private static final Map<String, Integer> PREFIXES = Map.of("tokengate", 2, SPRING, 2, OKTA, 1);
 
-    private final String section;
-    private final List<String> values = new ArrayList<>();
-    private final List<String> groups = new ArrayList<>();
+    /** Each counts just below our own spelling in the same source. */
+    static final Map<String, String> ALIASES = Map.of(
+            OKTA + ".issuer", JWT + ".issuer-uri",
+            OKTA + ".audience", JWT + ".audiences",
+            OKTA + ".client-id", "tokengate.client.id",
+            OKTA + ".client-secret", "tokengate.client.secret",
+            OKTA + ".groups-claim", "tokengate.groups-claim",
+            SPRING + ".opaquetoken.introspection-uri", "tokengate.issuer.introspection-uri",
+            SPRING + ".opaquetoken.client-id", "tokengate.client.id",
+            SPRING + ".opaquetoken.client-secret", "tokengate.client.secret");
 
-    /** @param others keys of the section that someone else reads */
-    KnownKeys(String section, Class<?> record, String... others) {
-        this.section = section;
-        Stream.of(others).forEach(key -> values.add(section + "." + key));
-        collect(section, record);
-    }
+    /** In an application, Boot's converter of authorities reads the first five, and a login the rest. */
+    private static final List<String> READ_BY_APPLICATIONS = List.of(
+            JWT + ".authority-prefix",
+            JWT + ".principal-claim-name",
+            JWT + ".authorities-claim-name",
+            JWT + ".authorities-claim-delimiter",
+            JWT + ".authorities-claim-expressions",
+            OKTA + ".scopes",
+            OKTA + ".redirect-uri",
+            OKTA + ".post-logout-redirect-uri");
 
-    private void collect(String key, Type type) {
-        Type item = type instanceof ParameterizedType list ? list.getActualTypeArguments()[0] : type;
-        if (item instanceof Class<?> record && record.isRecord()) {
-            groups.add(key);
-            for (Field field : record.getDeclaredFields()) {
-                Name renamed = field.getAnnotation(Name.class);
-                String name = renamed != null
-                        ? renamed.value()
-                        : field.getName().replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT);
-                if (!Modifier.isStatic(field.getModifiers())) {
-                    collect(key + "." + name, field.getGenericType());
-                }
-            }
-        } else {
-            values.add(key);
+    /** Only okta-spring-boot itself reads these. Beside each is what does the job here. */
+    private static final Map<String, String> READ_BY_OKTAS_STARTER =
+            Map.of(OKTA + ".proxy", "tokengate.http.proxy", OKTA + ".authorities-claim-name", "tokengate.groups-claim");
+
+    /** What Kubernetes and Docker's links add for a service named tokengate, or tokengate-something. */
+    private static final Pattern INJECTED = Pattern.compile("TOKENGATE(_\\w+)?_(SERVICE_HOST|SERVICE_PORT(_\\w+)?"
+            + "|PORT(_\\d+_(TCP|UDP|SCTP)(_\\w+)?)?)|TOKENGATE(_\\d+)?_(NAME|ENV_\\w+)|TOKENGATE");
+
+    private KnownKeys() {}
+
+    /** @param ofIssuer whether the path starts at the main issuer, or else at {@code tokengate} */
+    record Place(boolean ofIssuer, List<String> path, boolean alias) {}
+
+    static @Nullable Place placeOf(Key key) {
+        Key ours = key.after("tokengate");
+        if (ours != null) {
+            List<String> path = OURS.pathOf(ours);
+            return path == null || (path.isEmpty() && key.variable()) ? null : new Place(false, path, false);
         }
-    }
-
-    void refuseOthersIn(ConfigurableEnvironment environment) {
-        for (PropertySource<?> source : environment.getPropertySources()) {
-            // Kubernetes and Docker add variables of their own, such as TOKENGATE_SERVICE_HOST, but no list items.
-            boolean realEnvironment =
-                    source.getName().equals(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME);
-            if (source instanceof EnumerablePropertySource<?> listed) {
-                for (String key : listed.getPropertyNames()) {
-                    if (!realEnvironment || LIST_ITEM_VARIABLE.matcher(key).matches()) {
-                        check(key, listed);
-                    }
-                }
-            }
+        Key ofIssuer = key.after(JWT);
+        if (ofIssuer != null) {
+            List<String> path = ISSUER.pathOf(ofIssuer);
+            return path == null || (!path.isEmpty() && isOption(path.get(0))) ? null : new Place(true, path, false);
         }
-    }
-
-    private void check(String key, PropertySource<?> source) {
-        boolean variable = source instanceof SystemEnvironmentPropertySource;
-        String dotted = (variable ? key.replace('_', '.') : key).toLowerCase(Locale.ROOT);
-        String path = plain(dotted, false);
-        boolean misspeltSection = !variable && isSlipFor(path.replaceFirst("\\..*", ""), section);
-        if (!path.startsWith(section + ".") && !misspeltSection) {
-            return;
-        }
-        String given = plain(key, variable);
-        Predicate<String> same = known -> plain(known, variable).equals(given);
-        Object value = source.getProperty(key);
-        boolean empty = value == null || value.toString().isEmpty();
-        if (empty && RULE_MEMBER.matcher(dotted).matches() && values.stream().anyMatch(same)) {
-            // An empty list of scopes would read as "any token", which is the opposite of what a slip should do.
-            throw new SettingsException(Printable.escape(key), "is empty", "Give it a value, or remove it.");
-        }
-        if (values.stream().anyMatch(same) || (empty && groups.stream().anyMatch(same))) {
-            return;
-        }
-        String nearest =
-                Collections.min(values, Comparator.comparingInt(known -> distance(plain(known, variable), given)));
-        String spelt = variable ? nearest.replaceAll("[.-]", "_").toUpperCase(Locale.ROOT) : nearest;
-        spelt = spelt.replaceFirst("(routes|extra-issuers)\\.", "$1[n].")
-                .replaceFirst("(ROUTES|EXTRA_ISSUERS)_", "$1_n_");
-        throw new SettingsException(
-                Printable.escape(key),
-                "is not a setting",
-                "Correct or remove it. The nearest one is " + spelt + "; see docs/settings.md.");
-    }
-
-    /** Drops what Spring's relaxed binding ignores. In a variable's name, dots and dashes look alike. */
-    private static String plain(String key, boolean variable) {
-        return INDEX.matcher(key)
-                .replaceAll("")
-                .replaceAll(variable ? "[-_.]" : "[-_]", "")
-                .toLowerCase(Locale.ROOT);
-    }
-
-    /** Not the name, but too close to it to mean anything else. */
-    public static boolean isSlipFor(String given, String name) {
-        return !given.equals(name) && distance(given, name) <= 2;
-    }
-
-    private static int distance(String a, String b) {
-        int[] row = IntStream.rangeClosed(0, b.length()).toArray();
-        for (int i = 1; i <= a.length(); i++) {
-            int diagonal = row[0];
-            row[0] = i;
-            for (int j = 1; j <= b.length(); j++) {
-                int replaced = diagonal + (a.charAt(i - 1) == b.charAt(j - 1) ? 0 : 1);
-                diagonal = row[j];
-                row[j] = Math.min(replaced, Math.min(row[j], row[j - 1]) + 1);
+        for (Map.Entry<String, String> alias : ALIASES.entrySet()) {
+            Key rest = key.after(alias.getKey());
+            Place place = rest == null ? null : placeOf(joined(alias.getValue(), rest));
+            if (place != null) {
+                return new Place(place.ofIssuer(), place.path(), true);
             }
         }
-        return row[b.length()];
+        return null;
+    }
+
+    private static Key joined(String start, Key rest) {
+        return new Key(
+                Stream.concat(Key.of(start, false).steps().stream(), rest.steps().stream())
+                        .toList(),
+                rest.variable());
+    }
+
+    /** For the main issuer, these stand under {@code tokengate.issuer}. */
+    private static boolean isOption(String member) {
+        return OURS.at("issuer").members().containsKey(member);
+    }
+
+    /** Every setting under its own name. */
+    static Map<String, Shape> all() {
+        Map<String, Shape> settings = new LinkedHashMap<>();
+        ISSUER.members().forEach((name, member) -> {
+            if (!isOption(name)) {
+                settings.putAll(member.settingsUnder(JWT + "." + name));
+            }
+        });
+        settings.putAll(OURS.settingsUnder("tokengate"));
+        return settings;
+    }
+
+    /** For a property that is no setting. Null if it is somebody else's to read. */
+    static @Nullable SettingsException objectionTo(Given property, boolean inServer) {
+        Key key = property.key();
+        Key ours = PREFIXES.keySet().stream()
+                .map(key::after)
+                .filter(Objects::nonNull)
+                .findAny()
+                .orElse(null);
+        if (ours == null) {
+            return strayed(property, inServer);
+        }
+        boolean heading =
+                property.isBlank() && (ours.isSpent() || ours.remainder().equals("opaquetoken"));
+        if (heading || INJECTED.matcher(property.name()).matches()) {
+            return null;
+        }
+        if (READ_BY_APPLICATIONS.stream().anyMatch(name -> key.after(name) != null)) {
+            return !inServer
+                    ? null
+                    : property.refused(
+                            "has no effect in this server",
+                            "Remove it. Rules ask for scopes and groups, and tokengate.issuer.claims says where they are.");
+        }
+        for (Map.Entry<String, String> theirs : READ_BY_OKTAS_STARTER.entrySet()) {
+            if (key.after(theirs.getKey()) != null) {
+                return ClassUtils.isPresent("com.okta.spring.boot.oauth.config.OktaOAuth2Properties", null)
+                        ? null
+                        : property.refused("has no effect without okta-spring-boot", "Use " + theirs.getValue() + ".");
+            }
+        }
+        Key ofIssuer = key.after(JWT);
+        if (ofIssuer != null && ISSUER.pathOf(ofIssuer) != null) {
+            return unknown(property, joined("tokengate.issuer", ofIssuer), all().keySet());
+        }
+        Place whole = key.steps().size() < 2
+                ? null
+                : placeOf(new Key(key.steps().subList(0, key.steps().size() - 1), key.variable()));
+        if (whole != null && property.name().matches(".*(\\[\\d+]|_\\d+)")) {
+            return property.refused(
+                    "is an item of a list, where one value belongs",
+                    "Give one value."
+                            + (whole.path().contains("groups-claim")
+                                    ? " For several, use tokengate.issuer.claims.groups."
+                                    : ""));
+        }
+        return unknown(property, key, everyName());
+    }
+
+    /** A setting whose prefix is misspelt or, in the server's files, whose line is indented too much or too little. */
+    private static @Nullable SettingsException strayed(Given property, boolean inServer) {
+        Key key = property.key();
+        List<Key> meant = new ArrayList<>();
+        PREFIXES.forEach(
+                (prefix, edits) -> key.afterSlipFor(prefix, edits).forEach(rest -> meant.add(joined(prefix, rest))));
+        if (inServer && !property.file().isEmpty() && !key.variable() && key.after("logging.level") == null) {
+            meant.add(joined("tokengate", key));
+            meant.add(joined("spring", key));
+            IntStream.range(1, key.steps().size()).mapToObj(key::from).forEach(meant::add);
+        }
+        return meant.stream()
+                .filter(KnownKeys::isSetting)
+                .findFirst()
+                .map(setting -> unknown(property, setting, everyName()))
+                .orElse(null);
+    }
+
+    private static boolean isSetting(Key key) {
+        Place place = placeOf(key);
+        Shape shape = place != null && place.ofIssuer() ? ISSUER : OURS;
+        for (String step : place == null ? List.<String>of() : place.path()) {
+            shape = shape.at(step);
+        }
+        return !shape.isRecord();
+    }
+
+    private static List<String> everyName() {
+        return Stream.concat(all().keySet().stream(), ALIASES.keySet().stream().sorted())
+                .toList();
+    }
+
+    static SettingsException unknown(Given property, Key meant, Collection<String> names) {
+        String given = Key.plain(meant.remainder().replaceAll("\\.\\d+(?=\\.|$)", ""));
+        String start = given.substring(0, Math.min(given.length(), 200));
+        String nearest = Collections.min(
+                names, Comparator.comparingInt(name -> Key.distance(Key.plain(name.replace("[n]", "")), start)));
+        String spelt = property.isVariable()
+                ? nearest.toUpperCase(Locale.ROOT).replace("[N]", "_n").replaceAll("[.-]", "_")
+                : nearest;
+        return property.refused(
+                "is not a setting", "Correct or remove it. The nearest one is " + spelt + "; see docs/settings.md.");
     }
 }

@@ -9,10 +9,16 @@ public final class SettingsException extends RuntimeException {
     private final String setting;
     private final String problem;
     private final String cure;
+    private final String origin;
 
     /** The setting and the problem read as one sentence. */
     public SettingsException(String setting, String problem, String cure) {
-        super(setting + " " + problem + ".");
+        this(setting, problem, cure, "");
+    }
+
+    private SettingsException(String setting, String problem, String cure, String origin) {
+        super(setting + " " + problem + "." + (origin.isEmpty() ? "" : " It comes from " + origin + "."));
+        this.origin = origin;
         this.setting = setting;
         this.problem = problem;
         this.cure = cure;
@@ -20,6 +26,14 @@ public final class SettingsException extends RuntimeException {
 
     public String cure() {
         return cure;
+    }
+
+    String setting() {
+        return setting;
+    }
+
+    SettingsException from(String where) {
+        return new SettingsException(setting, problem, cure, where);
     }
 
     /** A section's record knows its own keys, but not where it is mounted. */

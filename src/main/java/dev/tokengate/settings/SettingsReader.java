@@ -5,61 +5,62 @@ import static java.util.Objects.requireNonNull;
 import dev.tokengate.text.Printable;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.ssl.JksSslBundleProperties;
 import org.springframework.boot.autoconfigure.ssl.PemSslBundleProperties;
 import org.springframework.boot.autoconfigure.ssl.PropertiesSslBundle;
 import org.springframework.boot.autoconfigure.ssl.SslProperties;
-import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Binder;
-import org.springframework.boot.context.properties.bind.DefaultValue;
-import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
-import org.springframework.boot.context.properties.bind.UnboundConfigurationPropertiesException;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.NestedExceptionUtils;
-import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.Environment;
-import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.PropertySource;
+import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.io.FileSystemResource;
-import org.springframework.util.PlaceholderResolutionException;
-import org.springframework.util.unit.DataSize;
+import org.springframework.util.function.SingletonSupplier;
 
 /** Turns an environment into validated settings, or into one {@link SettingsException}. */
 public final class SettingsReader {
+    /** The name of a property source that only the server's environment has. */
+    public static final String SERVER = "tokengate server";
+
+    /** The name of the source that holds .env. Its ending is what makes Spring map A_B_C to a.b.c. */
+    public static final String DOT_ENV = "dotenv-" + StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
+
     private static final String BEAN = "tokengateSettings";
 
     private final ConfigurableEnvironment environment;
-    private final Binder binder;
+    private final Supplier<Account> account;
 
     public SettingsReader(ConfigurableEnvironment environment) {
         this.environment = environment;
-        this.binder = new Binder(OktaKeys.sourcesOf(environment), new PropertySourcesPlaceholdersResolver(environment));
+        this.account = SingletonSupplier.of(() -> new Account(environment));
     }
 
     /** Read once for a context, by whoever asks first: conditions need them before any bean exists. */
     public static Settings settingsOf(ConfigurableListableBeanFactory beans, Environment environment) {
         if (!beans.containsSingleton(BEAN)) {
-            beans.registerSingleton(BEAN, new SettingsReader((ConfigurableEnvironment) environment).settings());
+            SettingsReader reader = new SettingsReader((ConfigurableEnvironment) environment);
+            beans.registerSingleton(BEAN, reader.settings());
+            beans.registerSingleton(SettingsReader.class.getName(), reader);
         }
         return beans.getBean(BEAN, Settings.class);
     }
 
     public Settings settings() {
-        new KnownKeys("tokengate", Settings.class).refuseOthersIn(environment);
-        return bind("tokengate", Settings.class);
+        Settings settings = (Settings) requireNonNull(account.get().ours.bind());
+        if (settings.revocation().store() == RevocationSettings.Store.REDIS) {
+            account.get().requireRedisReadable();
+        }
+        return settings;
     }
 
     /**
@@ -75,39 +76,25 @@ public final class SettingsReader {
             throw new SettingsException(
                     file.toString(), "is empty, or holds several documents", "Give it the one top key routes.");
         }
-        Map<String, Object> keys = new LinkedHashMap<>();
-        for (String key : ((EnumerablePropertySource<?>) documents.get(0)).getPropertyNames()) {
-            try {
-                keys.put(
-                        "tokengate." + key,
-                        environment.resolveRequiredPlaceholders(
-                                String.valueOf(documents.get(0).getProperty(key))));
-            } catch (PlaceholderResolutionException e) {
-                throw new SettingsException(
-                        Printable.escape(key), "refers to a ${variable} that is not set", "Set it.");
+        Shape shape = KnownKeys.OURS.at("routes");
+        Node routes = new Node("routes", shape, new Values(environment));
+        for (String name : ((EnumerablePropertySource<?>) documents.get(0)).getPropertyNames()) {
+            Given property = new Given(name, documents.get(0), 0, false);
+            Key rest = property.key().after("routes");
+            List<String> path = rest == null ? null : shape.pathOf(rest);
+            if (path == null) {
+                throw KnownKeys.unknown(
+                        property, property.key(), shape.settingsUnder("routes").keySet());
             }
+            routes.add(path, property);
         }
-        ConfigurableEnvironment alone = new AbstractEnvironment() {};
-        alone.getPropertySources().addFirst(new MapPropertySource(file.toString(), keys));
-        new KnownKeys("tokengate", RoutesFile.class).refuseOthersIn(alone);
-        return new SettingsReader(alone).bind("tokengate", RoutesFile.class).routes();
+        return ((List<?>) requireNonNull(routes.bind()))
+                .stream().map(RouteSettings.class::cast).toList();
     }
 
-    record RoutesFile(@DefaultValue List<RouteSettings> routes) {}
-
     public TrustSettings trust(Settings settings) {
-        new KnownKeys(
-                        TrustSettings.MAIN_ISSUER,
-                        IssuerSettings.class,
-                        "authority-prefix",
-                        "principal-claim-name",
-                        "authorities-claim-name",
-                        "authorities-claim-delimiter",
-                        "authorities-claim-expressions")
-                .refuseOthersIn(environment);
-        Placeholders.requireResolved(environment);
         IssuerSettings main =
-                bind(TrustSettings.MAIN_ISSUER, IssuerSettings.class).with(settings.issuer());
+                ((IssuerSettings) requireNonNull(account.get().mainIssuer.bind())).with(settings.issuer());
         List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
         if (!main.issuerUri().isEmpty()) {
             issuers.add(0, main);
@@ -122,7 +109,7 @@ public final class SettingsReader {
                 throw new SettingsException(
                         section + ".issuer-uri", "is missing or repeats another", "Name each issuer exactly once.");
             }
-            settings.http().requireSecure(section + ".issuer-uri", issuer.issuerUri());
+            settings.http().requireSecure(section + ".issuer-uri", issuer.isUrl() ? issuer.issuerUri() : null);
             settings.http().requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
             settings.http()
                     .requireSecure(
@@ -139,7 +126,9 @@ public final class SettingsReader {
             return null;
         }
         String key = "tokengate.http.ssl-bundle";
-        SslProperties.Bundles bundles = bind("spring.ssl", SslProperties.class).getBundle();
+        SslProperties.Bundles bundles = Binder.get(environment)
+                .bindOrCreate("spring.ssl", SslProperties.class)
+                .getBundle();
         PemSslBundleProperties pem = bundles.getPem().get(name);
         JksSslBundleProperties jks = bundles.getJks().get(name);
         if (pem == null && jks == null) {
@@ -157,35 +146,5 @@ public final class SettingsReader {
             String cause = NestedExceptionUtils.getMostSpecificCause(e).getMessage();
             throw new SettingsException(key, "cannot be loaded: " + cause, "Check the files that the bundle names.");
         }
-    }
-
-    private <T> T bind(String section, Class<T> type) {
-        try {
-            return binder.bindOrCreate(section, type);
-        } catch (BindException e) {
-            SettingsException refused = SettingsException.within(e);
-            throw refused != null ? refused.under(e.getName().toString()) : unreadable(e);
-        }
-    }
-
-    private static SettingsException unreadable(BindException e) {
-        String key = e.getName().toString();
-        if (e.getCause() instanceof UnboundConfigurationPropertiesException) {
-            return new SettingsException(key, "has a gap in its numbering", "Number the items 0, 1, 2 and so on.");
-        }
-        Class<?> type = e.getTarget().getType().toClass();
-        String expected;
-        if (type == Duration.class) {
-            expected = "a duration such as 30s, 5m or 24h";
-        } else if (type == DataSize.class) {
-            expected = "a size such as 64MB";
-        } else if (type == boolean.class || type == Boolean.class) {
-            expected = "true or false";
-        } else if (type.isEnum()) {
-            expected = "one of " + Arrays.toString(type.getEnumConstants()).toLowerCase(Locale.ROOT);
-        } else {
-            expected = "the form that docs/settings.md shows";
-        }
-        return new SettingsException(key, "has a value that cannot be read", "Give " + expected + ".");
     }
 }

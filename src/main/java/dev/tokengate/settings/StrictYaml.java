@@ -6,7 +6,10 @@ import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.StringReader;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.boot.env.YamlPropertySourceLoader;
@@ -14,9 +17,15 @@ import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.io.ByteArrayResource;
 import org.springframework.core.io.Resource;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.error.Mark;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.nodes.MappingNode;
+import org.yaml.snakeyaml.nodes.NodeTuple;
+import org.yaml.snakeyaml.nodes.ScalarNode;
+import org.yaml.snakeyaml.nodes.SequenceNode;
 
 /** Spring's YAML loader, reading through {@link TextFile} and naming a fault without quoting the file. */
 public class StrictYaml extends YamlPropertySourceLoader {
@@ -26,8 +35,11 @@ public class StrictYaml extends YamlPropertySourceLoader {
     public List<PropertySource<?>> load(String name, Resource resource) {
         String file = String.valueOf(resource.getFilename());
         try (InputStream in = resource.getInputStream()) {
-            List<PropertySource<?>> documents =
-                    super.load(name, new ByteArrayResource(TextFile.read(in).getBytes(UTF_8), file));
+            String text = TextFile.read(in);
+            List<PropertySource<?>> documents = super.load(name, named(text, file));
+            new Yaml(anyAliases())
+                    .composeAll(new StringReader(text))
+                    .forEach(document -> requireEachKeyOnce(file, "", document, new HashSet<>()));
             documents.forEach(document -> requirePlainKeys(file, (EnumerablePropertySource<?>) document));
             return documents;
         } catch (IOException e) {
@@ -38,13 +50,48 @@ public class StrictYaml extends YamlPropertySourceLoader {
                     mark == null ? file : file + ", line " + (mark.getLine() + 1) + ",",
                     "is not valid YAML: " + Printable.escape(withoutValue(e.getProblem())),
                     "Indent with spaces, name each key once, and quote a value that starts with * ! { [ or holds \": \".");
+        } catch (StackOverflowError e) {
+            throw new SettingsException(file, "has an alias inside its own anchor", "Remove that alias.");
         } catch (YAMLException e) {
             throw new SettingsException(file, "is not valid YAML: " + e.getMessage(), "Remove control characters.");
         }
     }
 
+    /** The text as a resource that keeps the file's name for messages. */
+    public static Resource named(String text, String file) {
+        return new ByteArrayResource(text.getBytes(UTF_8), file) {
+            @Override
+            public String getFilename() {
+                return file;
+            }
+        };
+    }
+
+    private static LoaderOptions anyAliases() {
+        LoaderOptions options = new LoaderOptions();
+        options.setMaxAliasesForCollections(Integer.MAX_VALUE);
+        return options;
+    }
+
+    /** To YAML, a.b and b under a are two keys. Spring makes them one, and would mix the items of two lists. */
+    private static void requireEachKeyOnce(
+            String file, String key, org.yaml.snakeyaml.nodes.Node node, Set<String> seen) {
+        if (node instanceof MappingNode mapping) {
+            for (NodeTuple entry : mapping.getValue()) {
+                if (entry.getKeyNode() instanceof ScalarNode name) {
+                    requireEachKeyOnce(file, key + "." + name.getValue(), entry.getValueNode(), seen);
+                }
+            }
+        } else if (node instanceof SequenceNode && !seen.add(key)) {
+            throw new SettingsException(
+                    file + ", line " + (node.getStartMark().getLine() + 1) + ",",
+                    "gives the list " + Printable.quote(key.substring(1)) + " a second time",
+                    "Join the two lists.");
+        }
+    }
+
     /** Text copied from a web page has no-break spaces. To YAML they are letters, and the key would go unread. */
-    private static void requirePlainKeys(String file, EnumerablePropertySource<?> document) {
+    public static void requirePlainKeys(String file, EnumerablePropertySource<?> document) {
         for (String key : document.getPropertyNames()) {
             Matcher invisible = INVISIBLE.matcher(key);
             if (invisible.find()) {

@@ -29,8 +29,8 @@ public record TrustSettings(
         return new SettingsException(
                 MAIN_ISSUER + ".issuer-uri",
                 "is not set",
-                "Set OKTA_OAUTH2_ISSUER to your Okta authorization server, such as"
-                        + " https://example.okta.com/oauth2/default, in the environment or in .env."
+                "Set it, or the variable OKTA_OAUTH2_ISSUER, to your authorization server, such as"
+                        + " https://example.okta.com/oauth2/default."
                         + " To work offline instead, start with --spring.profiles.active=local.");
     }
 }

@@ -1,5 +1,7 @@
 package dev.tokengate.cli.shell;
 
+import static org.junit.jupiter.params.provider.Arguments.arguments;
+
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.server.DotEnv;
 import dev.tokengate.server.ServerEnvironment;
@@ -28,6 +30,7 @@ public final class Setup {
     private final Shell shell;
     private final List<String> arguments;
     private @Nullable ConfigurableEnvironment environment;
+    private @Nullable SettingsReader reader;
     private @Nullable Settings settings;
     private @Nullable TrustSettings trust;
     private @Nullable IssuerClient http;
@@ -40,14 +43,14 @@ public final class Setup {
 
     public Settings settings() {
         if (settings == null) {
-            settings = new SettingsReader(environment()).settings();
+            settings = reader().settings();
         }
         return settings;
     }
 
     public TrustSettings trust() {
         if (trust == null) {
-            trust = new SettingsReader(environment()).trust(settings());
+            trust = reader().trust(settings());
         }
         return trust;
     }
@@ -100,7 +103,14 @@ public final class Setup {
                 option + " is not an https URL.", "Plain http needs loopback, or tokengate.http.allow-insecure=true.");
     }
 
-    private ConfigurableEnvironment environment() {
+    private SettingsReader reader() {
+        if (reader == null) {
+            reader = new SettingsReader(environment());
+        }
+        return reader;
+    }
+
+    public ConfigurableEnvironment environment() {
         if (environment == null) {
             environment = Sources.load(shell, arguments);
         }

@@ -1,0 +1,165 @@
+package dev.tokengate.settings;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.core.env.CommandLinePropertySource;
+import org.springframework.core.env.CompositePropertySource;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.EnumerablePropertySource;
+import org.springframework.core.env.MapPropertySource;
+import org.springframework.core.env.PropertySource;
+
+/** Accounts for every property of every source: it is filed under its setting, is somebody else's, or stops the start. */
+final class Account {
+    private static final List<String> STORE = List.of("revocation", "store");
+    private static final String REDIS = "spring.data.redis";
+
+    private final ConfigurableEnvironment environment;
+    private final boolean inServer;
+    private final Values values;
+    private final List<Given> properties = new ArrayList<>();
+    final Node ours;
+    final Node mainIssuer;
+
+    Account(ConfigurableEnvironment environment) {
+        this.environment = environment;
+        this.inServer = environment.getPropertySources().contains(SettingsReader.SERVER);
+        this.values = new Values(environment);
+        this.ours = new Node("tokengate", KnownKeys.OURS, values);
+        this.mainIssuer = new Node(TrustSettings.MAIN_ISSUER, KnownKeys.ISSUER, values);
+        environment.getPropertySources().forEach(this::list);
+        List<Map.Entry<Given, KnownKeys.Place>> filed = new ArrayList<>();
+        properties.forEach(property -> file(property, filed));
+        filed.sort(Comparator.comparingInt(entry -> entry.getKey().rank()));
+        if (leavesTheServersStore(filed)) {
+            filed.removeIf(entry -> entry.getValue().path().equals(STORE) && isEmpty(entry.getKey()));
+        }
+        filed.forEach(entry -> (entry.getValue().ofIssuer() ? mainIssuer : ours)
+                .add(entry.getValue().path(), entry.getKey()));
+    }
+
+    private void list(PropertySource<?> source) {
+        // Two ranks for each source: the second is for aliases.
+        int rank = 2 * properties.size();
+        if (source instanceof CompositePropertySource composite) {
+            composite.getPropertySources().forEach(this::list);
+        } else if (source instanceof EnumerablePropertySource<?> listed) {
+            Stream.of(listed.getPropertyNames()).forEach(name -> properties.add(new Given(name, source, rank, false)));
+        } else if (!ConfigurationPropertySources.isAttachedConfigurationPropertySource(source)
+                && !(source instanceof PropertySource.StubPropertySource)) {
+            Consumer<String> found = name -> properties.add(new Given(name, source, rank, false));
+            ask(source, "tokengate", KnownKeys.OURS, found);
+            ask(source, TrustSettings.MAIN_ISSUER, KnownKeys.ISSUER, found);
+            KnownKeys.ALIASES.keySet().stream().filter(source::containsProperty).forEach(found);
+        }
+    }
+
+    /** A source that cannot list its names, as a vault's may not, is asked for each setting. */
+    private void ask(PropertySource<?> source, String key, Shape shape, Consumer<String> found) {
+        if (!shape.isRecord() && source.containsProperty(key)) {
+            found.accept(key);
+        }
+        shape.members().forEach((name, member) -> ask(source, key + "." + name, member, found));
+        for (int i = 0, before = -1; shape.isList() && before < properties.size(); i++) {
+            before = properties.size();
+            ask(source, key + "[" + i + "]", shape.at("0"), found);
+        }
+    }
+
+    private void file(Given listed, List<Map.Entry<Given, KnownKeys.Place>> filed) {
+        String name = listed.name();
+        KnownKeys.Place place = KnownKeys.placeOf(listed.key());
+        boolean namesFile = place == null && listed.isVariable() && name.endsWith(SecretFile.SUFFIX);
+        if (namesFile) {
+            place = KnownKeys.placeOf(Key.of(name.substring(0, name.length() - SecretFile.SUFFIX.length()), true));
+        }
+        if (place == null) {
+            SettingsException objection = KnownKeys.objectionTo(listed, inServer);
+            if (objection != null && !fillsAPlaceholder(listed)) {
+                throw objection;
+            }
+            return;
+        }
+        Given property = new Given(name, listed.source(), listed.rank() + (place.alias() ? 1 : 0), namesFile);
+        if (!isUnset(property, place)) {
+            filed.add(Map.entry(property, place));
+        }
+    }
+
+    /** An empty variable of Okta's counts as unset, and so does the empty one of a pair NAME and NAME_FILE. */
+    private static boolean isUnset(Given property, KnownKeys.Place place) {
+        if (!property.isVariable() || !property.isBlank()) {
+            return false;
+        }
+        String name = property.name();
+        Object twin = property.source()
+                .getProperty(
+                        property.namesFile() ? name.substring(0, name.lastIndexOf('_')) : name + SecretFile.SUFFIX);
+        return (place.alias() && name.startsWith("OKTA_"))
+                || (twin != null && !twin.toString().isBlank());
+    }
+
+    /** A name of the user's own, such as TOKENGATE_ADMINS, takes effect where a value refers to it. */
+    private boolean fillsAPlaceholder(Given stranger) {
+        Pattern placeholder = Pattern.compile("\\$\\{([^${}:]++)");
+        return properties.stream()
+                .filter(property -> property.source() instanceof MapPropertySource
+                        || property.source() instanceof CommandLinePropertySource)
+                .flatMap(property ->
+                        placeholder.matcher(property.value().toString()).results())
+                .anyMatch(reference -> Key.plain(reference.group(1)).equals(Key.plain(stranger.name())));
+    }
+
+    /** An empty store is the server's embedded one, unless something shows that Redis may have been meant. */
+    private boolean leavesTheServersStore(List<Map.Entry<Given, KnownKeys.Place>> filed) {
+        return inServer
+                && redisProperties().findAny().isEmpty()
+                && filed.stream()
+                        .filter(entry -> entry.getValue().path().equals(STORE))
+                        .noneMatch(entry -> isOtherStore(entry.getKey()));
+    }
+
+    private boolean isOtherStore(Given store) {
+        return !isEmpty(store)
+                && !environment
+                        .resolvePlaceholders(store.value().toString())
+                        .strip()
+                        .equalsIgnoreCase("embedded");
+    }
+
+    private boolean isEmpty(Given property) {
+        return environment.resolvePlaceholders(property.value().toString()).isBlank();
+    }
+
+    /** Spring binds these. It would take an unset placeholder for the password, and log a bad URL with its password. */
+    void requireRedisReadable() {
+        Set<String> seen = new HashSet<>();
+        redisProperties()
+                .filter(property -> seen.add(Key.plain(property.name())))
+                .forEach(property -> {
+                    Object value = property.value();
+                    String text =
+                            value instanceof String written ? values.resolved(property, written) : value.toString();
+                    if (property.key().after(REDIS + ".url") != null
+                            && !text.isEmpty()
+                            && (Valid.parseUrl(text) == null || !text.matches("rediss?://.*"))) {
+                        throw property.refused(
+                                "is not a Redis URL",
+                                "Write redis://[user:password@]host:port or rediss://, without spaces or line breaks."
+                                        + " Percent-encode the password.");
+                    }
+                });
+    }
+
+    private Stream<Given> redisProperties() {
+        return properties.stream().filter(property -> property.key().after(REDIS) != null && !property.isBlank());
+    }
+}

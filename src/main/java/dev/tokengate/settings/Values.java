@@ -1,0 +1,134 @@
+package dev.tokengate.settings;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.text.TextFile;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Collection;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.origin.TextResourceOrigin;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.io.InputStreamSource;
+import org.springframework.core.io.Resource;
+import org.springframework.util.PlaceholderResolutionException;
+import org.springframework.util.StringUtils;
+
+/** Reads a property's text as its writer meant it, or says why that cannot be known. */
+final class Values {
+    static final String NO_ITEMS = "[]";
+
+    private static final Pattern PLAIN_PLACEHOLDER = Pattern.compile("(?<![\\\\:])\\$\\{([^${}:]++)}");
+    private static final Pattern YAML_WORD = Pattern.compile("(?:[&!]\\S++\\s++)*+(\\[|[^\\s,\\]}]++)");
+    private static final Pattern UTF_8_AS_LATIN_1 =
+            Pattern.compile("[\\xC2-\\xDF][\\x80-\\xBF]|[\\xE0-\\xF4][\\x80-\\xBF]{2}");
+    private static final Pattern COMMENT = Pattern.compile("\\h#");
+
+    private final ConfigurableEnvironment environment;
+    private final IdentityHashMap<Resource, List<String>> lines = new IdentityHashMap<>();
+
+    Values(ConfigurableEnvironment environment) {
+        this.environment = environment;
+    }
+
+    /** @param asWritten for a setting that is text, in which YAML must not take 007 for 7, or no for false */
+    String of(Given given, boolean asWritten) {
+        Object value = given.value();
+        if (given.namesFile()) {
+            return SecretFile.read(given.name(), resolved(given, value.toString()))
+                    .toString();
+        }
+        if (value instanceof InputStreamSource file) {
+            try (InputStream in = file.getInputStream()) {
+                return TextFile.read(in).strip();
+            } catch (IOException e) {
+                throw given.refused(String.valueOf(e.getMessage()), "Save it as readable UTF-8 text.");
+            }
+        }
+        if (value instanceof Collection<?> items) {
+            return items.isEmpty() ? NO_ITEMS : resolved(given, StringUtils.collectionToCommaDelimitedString(items));
+        }
+        if (value instanceof String text && !text.isEmpty()) {
+            requireReadable(given, text);
+            return resolved(given, text).strip();
+        }
+        // Spring's YAML loader makes the same empty text of [] and of nothing.
+        if (value.equals("")) {
+            return "[".equals(wordInYaml(given)) ? NO_ITEMS : "";
+        }
+        boolean typed = asWritten && (value instanceof Number || value instanceof Boolean);
+        return requireNonNullElse(typed ? wordInYaml(given) : null, value.toString());
+    }
+
+    /** Spring would bind an unset <code>${NAME}</code> as that very text, and so make a secret that anyone can guess. */
+    String resolved(Given given, String text) {
+        try {
+            return text.contains("${") ? environment.resolveRequiredPlaceholders(text) : text;
+        } catch (PlaceholderResolutionException e) {
+            throw given.refused(
+                    "refers to a ${variable} that is not set",
+                    "Set that variable. Where ${ is part of the value, write \\${.");
+        }
+    }
+
+    /** With BASE empty, a public <code>${BASE}/**</code> would cover every path. */
+    void requireNoEmptyPart(Given given) {
+        if (given.value() instanceof String text
+                && PLAIN_PLACEHOLDER.matcher(text).results().anyMatch(part -> isEmpty(part.group()))) {
+            throw given.refused(
+                    "refers to a ${variable} that is empty",
+                    "Set that variable, or write ${NAME:} where it may be empty.");
+        }
+    }
+
+    private boolean isEmpty(String placeholder) {
+        return environment.resolvePlaceholders(placeholder).isBlank();
+    }
+
+    private static void requireReadable(Given given, String text) {
+        if (text.contains("\uFFFD")) {
+            throw given.refused(
+                    "has a character that was lost in decoding", "Save the file as UTF-8, or run with LANG=C.UTF-8.");
+        }
+        if (given.file().endsWith(".properties")
+                && UTF_8_AS_LATIN_1.matcher(text).find()) {
+            throw given.refused(
+                    "is UTF-8 text that Spring has read as ISO-8859-1",
+                    "Write such characters as \\u00e9, or move the setting to application.yml.");
+        }
+        if (given.file().endsWith(".properties") && COMMENT.matcher(text).find()) {
+            throw given.refused(
+                    "has a # comment, which a .properties file takes for part of the value",
+                    "Put the comment on a line of its own.");
+        }
+    }
+
+    /** The first word of the value in the file itself, or null if it does not come from a YAML file. */
+    private @Nullable String wordInYaml(Given given) {
+        TextResourceOrigin place = given.place();
+        TextResourceOrigin.Location at = place == null ? null : place.getLocation();
+        if (place == null || at == null) {
+            return null;
+        }
+        List<String> file = lines.computeIfAbsent(place.getResource(), Values::linesOf);
+        String line = at.getLine() < file.size() ? file.get(at.getLine()) : "";
+        if (at.getColumn() >= line.codePointCount(0, line.length())) {
+            return null;
+        }
+        Matcher word = YAML_WORD.matcher(line).region(line.offsetByCodePoints(0, at.getColumn()), line.length());
+        return word.lookingAt() ? word.group(1) : null;
+    }
+
+    private static List<String> linesOf(Resource file) {
+        try (InputStream in = file.getInputStream()) {
+            return List.of(TextFile.read(in).split("[\\n\\x85\\u2028\\u2029]", -1));
+        } catch (IOException unreadable) {
+            // Spring's own reading stands, in which [] is empty and so refused.
+            return List.of();
+        }
+    }
+}
