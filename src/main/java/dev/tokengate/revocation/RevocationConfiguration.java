@@ -32,6 +32,7 @@ class RevocationConfiguration {
         @Bean
         HealthIndicator denylistHealthIndicator(Denylist denylist, Store store) {
             return () -> (denylist.isLoaded() ? Health.up() : Health.down())
+                    .withDetail("store", store.isUp() ? "up" : "down")
                     .withDetail("lagSeconds", lagInSeconds(store))
                     .build();
         }
@@ -44,6 +45,8 @@ class RevocationConfiguration {
                             .tag("kind", kind.code())
                             .register(registry);
                 }
+                Gauge.builder("tokengate.denylist.store.up", store, kept -> kept.isUp() ? 1 : 0)
+                        .register(registry);
                 Gauge.builder("tokengate.denylist.lag", store, Monitoring::lagInSeconds)
                         .baseUnit("seconds")
                         .register(registry);

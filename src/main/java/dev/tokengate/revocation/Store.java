@@ -14,6 +14,10 @@ import org.springframework.security.oauth2.jwt.JwtException;
  * One that cannot be stored throws {@link #unavailable}.
  */
 public interface Store {
+    /** What to do about a store that is missing while {@code create-store} is false. */
+    String HOW_TO_CREATE = "If it is new, or its entries are lost for good, start once with"
+            + " tokengate.revocation.create-store=true. Otherwise correct where the settings lead, or restore a backup.";
+
     /** All or none, each merged with what its target already has. */
     void add(List<Entry> entries);
 
@@ -25,6 +29,9 @@ public interface Store {
 
     /** For how long this node may have been missing other nodes' changes. */
     Duration lag();
+
+    /** False while changes cannot be stored or heard of, as far as this node knows. */
+    boolean isUp();
 
     static JwtException unavailable(String cause) {
         return new Refusal(Reason.STORE_UNAVAILABLE, "The revocation store is not available. Try again.", cause)

@@ -28,9 +28,10 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, Environment
             ".Jackson2Endpoint",
             ".InfoContributor",
             "boot.netty.",
+            // The Redis store has a client of its own.
+            "boot.data.redis.",
             // A full disk must not make a node unhealthy: its checks go on.
             ".DiskSpaceHealth");
-    private static final String REDIS = "boot.data.redis.";
 
     private Environment environment = new StandardEnvironment();
 
@@ -57,13 +58,7 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, Environment
         if (!name.startsWith("org.springframework.boot.") || !name.endsWith("AutoConfiguration")) {
             return true;
         }
-        if (name.contains(REDIS)) {
-            return "redis"
-                            .equalsIgnoreCase(environment
-                                    .getProperty("tokengate.revocation.store", "")
-                                    .strip())
-                    && name.endsWith(".DataRedisAutoConfiguration");
-        }
+
         return NEVER.stream().noneMatch(name::contains)
                 && (!CLOSED_ENDPOINT.matcher(name).matches() || exposesMore());
     }

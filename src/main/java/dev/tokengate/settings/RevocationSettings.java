@@ -2,11 +2,40 @@ package dev.tokengate.settings;
 
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
-/** Where the denylist is kept. */
-public record RevocationSettings(@DefaultValue("none") Store store) {
+/**
+ * Where the denylist is kept.
+ *
+ * @param createStore whether a store that does not exist is made, empty; otherwise it is an error
+ * @param keyPrefix what every key in Redis starts with
+ */
+public record RevocationSettings(
+        @DefaultValue("none") Store store,
+        @DefaultValue("true") boolean createStore,
+        @DefaultValue(RevocationSettings.DEFAULT_PREFIX) String keyPrefix) {
+    static final String DEFAULT_PREFIX = "tokengate";
+
     public enum Store {
         NONE,
         EMBEDDED,
         REDIS
+    }
+
+    public RevocationSettings {
+        keyPrefix = Valid.required("key-prefix", keyPrefix);
+        // A brace would move the keys of one list into different slots of a Cluster.
+        if (!keyPrefix.matches("[\\w.:/-]{1,100}")) {
+            throw new SettingsException(
+                    "key-prefix", "is not a plain name", "Use up to 100 letters, digits and the signs _ - . : /");
+        }
+        if (store != Store.REDIS && !keyPrefix.equals(DEFAULT_PREFIX)) {
+            throw new SettingsException(
+                    "key-prefix",
+                    "is set, but the store is not Redis",
+                    "Set tokengate.revocation.store=redis, or remove it.");
+        }
+        if (store == Store.NONE && !createStore) {
+            throw new SettingsException(
+                    "create-store", "is false, but there is no store", "Set tokengate.revocation.store, or remove it.");
+        }
     }
 }

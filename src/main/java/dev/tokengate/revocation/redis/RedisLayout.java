@@ -3,23 +3,42 @@ package dev.tokengate.revocation.redis;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.Target;
 import dev.tokengate.text.Printable;
+import io.lettuce.core.MapScanCursor;
+import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisReadOnlyException;
+import io.lettuce.core.ScanArgs;
+import io.lettuce.core.ScanCursor;
+import io.lettuce.core.ScriptOutputType;
+import io.lettuce.core.SetArgs;
+import io.lettuce.core.XReadArgs;
+import io.lettuce.core.cluster.api.sync.RedisClusterCommands;
+import java.time.Duration;
 import java.util.List;
-import org.springframework.data.redis.core.script.RedisScript;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * How the list lies in Redis: a hash with every entry, and a stream with the latest changes to it. The scripts change
- * both in one step.
+ * How the list lies in Redis, and every command that touches it: a hash with every entry, and a stream with the latest
+ * changes to it. The scripts change both in one step. Nodes of other versions share these keys.
  */
 final class RedisLayout {
-    static final String ENTRIES = "tokengate:{denylist}:entries";
-    static final String CHANGES = "tokengate:{denylist}:changes";
-    static final List<String> KEYS = List.of(ENTRIES, CHANGES);
-
     /** The one field of the hash that is no entry. */
     static final String FORMAT_FIELD = "format";
 
+    static final String FORMAT = "1";
+
+    /** What a node does about a list that Redis does not have. */
+    enum IfMissing {
+        /** Starts an empty one. */
+        CREATE,
+        /** Starts one, and marks it as incomplete until it has been written back. */
+        REFILL,
+        /** Waits for a complete one. */
+        WAIT
+    }
+
     private static final String COMMON = """
-            local entries, changes, FORMAT = KEYS[1], KEYS[2], '1'
+            local entries, changes, incomplete, FORMAT = KEYS[1], KEYS[2], KEYS[3], '1'
             local function announce(target, entry)
               return redis.call('XADD', changes, 'MAXLEN', '~', 100000, '*', 'target', target, 'entry', entry)
             end
@@ -27,21 +46,30 @@ final class RedisLayout {
             local function later(a, b) return (tonumber(a) or math.huge) > (tonumber(b) or math.huge) end
             """;
 
-    /** Gives the id of the latest change. Dropping the stream of a lost hash makes every node notice the loss. */
-    static final RedisScript<String> LATEST = script(String.class, """
+    /** Dropping the stream of a lost hash makes every node notice the loss. */
+    private static final String LATEST = COMMON + """
             local format = redis.call('HGET', entries, 'format')
-            if not format then
-              redis.call('HSET', entries, 'format', FORMAT)
-              redis.call('DEL', changes)
-            elseif format ~= FORMAT then
+            if format and format ~= FORMAT then
               return redis.error_reply('ERR the list has format ' .. format .. ', but this version reads ' .. FORMAT)
             end
+            local marked = redis.call('EXISTS', incomplete) == 1
+            if ARGV[1] == 'WAIT' and (marked or not format) then return false end
+            if not format then
+              if ARGV[1] == 'REFILL' then redis.call('SET', incomplete, '') end
+              redis.call('HSET', entries, 'format', FORMAT)
+              redis.call('DEL', changes)
+            end
+            if ARGV[1] == 'CREATE' and marked then redis.call('DEL', incomplete) end
             local last = redis.call('XREVRANGE', changes, '+', '-', 'COUNT', 1)[1]
             return last and last[1] or announce('', '')
-            """);
+            """;
 
-    /** Takes an id and a count. Gives id, target and entry of each change from that id on, itself included. */
-    static final RedisScript<?> READ = script(List.class, """
+    private static final String REFILLED = COMMON + """
+            if redis.call('XRANGE', changes, ARGV[1], ARGV[1])[1] then redis.call('DEL', incomplete) end
+            return 0
+            """;
+
+    private static final String READ = COMMON + """
             local found = {}
             if redis.call('HGET', entries, 'format') ~= FORMAT then return found end
             for _, change in ipairs(redis.call('XRANGE', changes, ARGV[1], '+', 'COUNT', ARGV[2])) do
@@ -50,10 +78,9 @@ final class RedisLayout {
               table.insert(found, change[2][4])
             end
             return found
-            """);
+            """;
 
-    /** Takes pairs of target and entry, and merges as {@link Entry#mergedWith} does. */
-    static final RedisScript<Long> ADD = script(Long.class, """
+    private static final String ADD = COMMON + """
             for i = 1, #ARGV, 2 do
               local target, entry = ARGV[i], ARGV[i + 1]
               local oldCutOff, oldEnd = split(redis.call('HGET', entries, target) or '')
@@ -69,28 +96,159 @@ final class RedisLayout {
               end
             end
             return 0
-            """);
+            """;
 
-    /** Takes a target. Announces its removal in any case: a node may hold what Redis has lost. */
-    static final RedisScript<Long> REMOVE = script(Long.class, """
+    private static final String REMOVE = COMMON + """
             local removed = redis.call('HDEL', entries, ARGV[1])
             announce(ARGV[1], '')
             return removed
-            """);
+            """;
 
-    /** Takes the time and targets. Redis's clock has to agree, so that one fast node cannot drop live entries. */
-    static final RedisScript<Long> DROP_ENDED = script(Long.class, """
+    private static final String DROP_ENDED = COMMON + """
             local now = math.min(tonumber(ARGV[1]), redis.call('TIME')[1] * 1000)
             for i = 2, #ARGV do
               local _, ending = split(redis.call('HGET', entries, ARGV[i]) or '')
               if ending and not later(ending, now) then redis.call('HDEL', entries, ARGV[i]) end
             end
-            return 0
-            """);
+            return now
+            """;
 
-    private RedisLayout() {}
+    /** In a script, so that in a Cluster the node with the list answers. Hosted services forbid CONFIG, not this. */
+    private static final String INFO = """
+            local info = redis.pcall('INFO', ARGV[1])
+            return type(info) == 'string' and string.match(info, '\\n' .. ARGV[2] .. ':(%S+)') or ''
+            """;
 
-    static String text(Entry entry) {
+    private final RedisClusterCommands<String, String> redis;
+    private final String prefix;
+
+    RedisLayout(RedisClusterCommands<String, String> redis, String prefix) {
+        this.redis = redis;
+        this.prefix = prefix;
+    }
+
+    /** The id of the latest change; null when there is a list to wait for. */
+    @Nullable
+    String latest(IfMissing ifMissing) {
+        return run(LATEST, ScriptOutputType.VALUE, ifMissing.name());
+    }
+
+    /** Takes the mark of {@link IfMissing#REFILL} off, unless the data has been lost again since this change. */
+    void refilled(String position) {
+        run(REFILLED, ScriptOutputType.INTEGER, position);
+    }
+
+    /** Id, target and entry of each change from the given one on, itself included. */
+    List<String> changesFrom(String position, int count) {
+        return run(READ, ScriptOutputType.MULTI, position, Integer.toString(count));
+    }
+
+    /** Only a doorbell. It needs a connection to itself. */
+    @SuppressWarnings("unchecked")
+    void awaitChange(String position, Duration limit) {
+        redis.xread(XReadArgs.Builder.block(limit).count(1), XReadArgs.StreamOffset.from(key("changes"), position));
+    }
+
+    MapScanCursor<String, String> scan(ScanCursor from, int count) {
+        return redis.hscan(key("entries"), from, ScanArgs.Builder.limit(count));
+    }
+
+    /** Merges as {@link Entry#mergedWith} does. */
+    void add(List<Entry> entries) {
+        run(
+                ADD,
+                ScriptOutputType.INTEGER,
+                entries.stream()
+                        .flatMap(entry -> Stream.of(entry.target().text(), text(entry)))
+                        .toArray(String[]::new));
+    }
+
+    /** Announces the removal in any case: a node may hold what Redis has lost. */
+    boolean remove(Target target) {
+        return this.<Long>run(REMOVE, ScriptOutputType.INTEGER, target.text()) > 0;
+    }
+
+    /** Redis's clock has to agree, so that one fast node cannot drop live entries. Gives the time that both have reached. */
+    long dropEnded(List<Target> targets, long now) {
+        return this.<Long>run(
+                DROP_ENDED,
+                ScriptOutputType.INTEGER,
+                Stream.concat(Stream.of(Long.toString(now)), targets.stream().map(Target::text))
+                        .toArray(String[]::new));
+    }
+
+    boolean isFirstUse(String digest, Duration life) {
+        return redis.set(prefix + ":used:" + digest, "", SetArgs.Builder.nx().px(life)) != null;
+    }
+
+    /** Null for a list that was never set up, or was wiped. */
+    @Nullable
+    String format() {
+        return redis.hget(key("entries"), FORMAT_FIELD);
+    }
+
+    boolean isIncomplete() {
+        return redis.exists(key("incomplete")) > 0;
+    }
+
+    /**
+     * Why a write would be refused, or null. It tries one that changes nothing, since the key never exists.
+     *
+     * @throws RedisReadOnlyException from a replica, which this node has to leave
+     */
+    @Nullable
+    String objectionToWrites() {
+        try {
+            redis.set(key("probe"), "", SetArgs.Builder.xx());
+            return null;
+        } catch (RedisReadOnlyException e) {
+            throw e;
+        } catch (RedisCommandExecutionException e) {
+            return RedisLink.describe(e);
+        }
+    }
+
+    /** A replica may be set to take writes, which then reach nobody. */
+    void requirePrimary() {
+        if (info("replication", "role").equals("slave")) {
+            throw new RedisReadOnlyException("it is a replica, not the primary");
+        }
+    }
+
+    /** Differs from one Redis process to the next. Empty where Redis does not tell. */
+    String serverId() {
+        return info("server", "run_id");
+    }
+
+    /** Empty where Redis does not tell. */
+    String evictionPolicy() {
+        return info("memory", "maxmemory_policy");
+    }
+
+    /** What the policy can do to these keys, or null for no harm that is known. */
+    static @Nullable String harmOf(String policy) {
+        if (policy.isEmpty() || policy.equals("noeviction")) {
+            return null;
+        }
+        return "Redis has maxmemory-policy " + Printable.escape(policy) + ", so when it is full it can drop "
+                + (policy.startsWith("volatile-") ? "the ids of used DPoP proofs." : "the whole denylist.");
+    }
+
+    private String info(String section, String field) {
+        return run(INFO, ScriptOutputType.VALUE, section, field);
+    }
+
+    @SuppressWarnings("TypeParameterUnusedInFormals") // As in Lettuce: the output type decides.
+    private <T> T run(String script, ScriptOutputType output, String... arguments) {
+        return redis.eval(script, output, new String[] {key("entries"), key("changes"), key("incomplete")}, arguments);
+    }
+
+    /** The braces keep these keys on one node of a Cluster. */
+    private String key(String name) {
+        return prefix + ":{denylist}:" + name;
+    }
+
+    private static String text(Entry entry) {
         return String.join(
                 "\t", text(entry.cutOff()), text(entry.expiresAt()), text(entry.createdAt()), entry.by(), entry.note());
     }
@@ -114,9 +272,5 @@ final class RedisLayout {
 
     private static long time(String text) {
         return text.isEmpty() ? Entry.UNLIMITED : Long.parseLong(text);
-    }
-
-    private static <T> RedisScript<T> script(Class<T> result, String body) {
-        return RedisScript.of(COMMON + body, result);
     }
 }

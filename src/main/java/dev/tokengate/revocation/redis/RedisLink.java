@@ -1,36 +1,40 @@
 package dev.tokengate.revocation.redis;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.revocation.Store;
+import dev.tokengate.revocation.redis.RedisDialer.Line;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.CannotCheckException;
 import io.lettuce.core.RedisCommandExecutionException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.NestedExceptionUtils;
-import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** The way to Redis. Once a call has gone unanswered, requests fail at once instead of each waiting in turn. */
 final class RedisLink {
-    private final StringRedisTemplate redis;
+    private final RedisDialer dialer;
+    private final String prefix;
+    private volatile @Nullable Line line;
     private volatile @Nullable String outage = "it has not been reached yet";
 
-    RedisLink(StringRedisTemplate redis) {
-        this.redis = redis;
+    RedisLink(RedisDialer dialer, String prefix) {
+        this.dialer = dialer;
+        this.prefix = prefix;
     }
 
     /** For a request: any failure is a 503. */
-    <T> T forRequest(Function<StringRedisTemplate, T> call) {
+    <T> T forRequest(Function<RedisLayout, T> call) {
         String cause = outage;
         if (cause == null) {
             try {
-                return call.apply(redis);
+                return call.apply(direct());
             } catch (CannotCheckException e) {
                 throw e;
             } catch (RuntimeException e) {
                 cause = describe(e);
-                // An error reply, such as "out of memory", came quickly and says nothing about the next call.
+                // An error reply, such as "out of memory", came quickly. The background thread finds a lasting one.
                 if (!(NestedExceptionUtils.getMostSpecificCause(e) instanceof RedisCommandExecutionException)) {
                     outage = cause;
                 }
@@ -40,8 +44,20 @@ final class RedisLink {
     }
 
     /** For the background thread, which keeps trying and reports what it finds. */
-    StringRedisTemplate direct() {
-        return redis;
+    RedisLayout direct() {
+        return new RedisLayout(requireNonNull(line).commands(), prefix);
+    }
+
+    void switchTo(Line fresh) {
+        Line old = line;
+        line = fresh;
+        if (old != null) {
+            dialer.retire(old);
+        }
+    }
+
+    boolean isBroken() {
+        return outage != null;
     }
 
     void works() {

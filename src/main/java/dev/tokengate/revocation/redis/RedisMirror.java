@@ -1,29 +1,20 @@
 package dev.tokengate.revocation.redis;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.Store;
 import dev.tokengate.revocation.Target;
-import io.lettuce.core.LettuceFutures;
+import dev.tokengate.revocation.redis.RedisLayout.IfMissing;
 import io.lettuce.core.MapScanCursor;
-import io.lettuce.core.ScanArgs;
 import io.lettuce.core.ScanCursor;
-import io.lettuce.core.api.async.RedisHashAsyncCommands;
-import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.data.redis.core.RedisCallback;
-import org.springframework.data.redis.core.StringRedisTemplate;
 
 /**
  * Keeps memory and Redis alike. It replays the stream of changes from the last one that it saw. When that one is no
@@ -37,22 +28,30 @@ final class RedisMirror {
     /** Held from each call to Redis until its outcome is in memory, so that memory follows Redis's order. */
     private final Lock turn = new ReentrantLock(true);
 
-    private final StringRedisTemplate redis;
+    private final RedisLink link;
     private final Denylist denylist;
-    private final Duration timeout;
+    private final boolean mayCreate;
 
     private volatile String position = "";
     private final AtomicBoolean mustRestore = new AtomicBoolean();
     private final AtomicBoolean mustLoad = new AtomicBoolean();
 
-    RedisMirror(StringRedisTemplate redis, Denylist denylist, Duration timeout) {
-        this.redis = redis;
+    RedisMirror(RedisLink link, Denylist denylist, boolean mayCreate) {
+        this.link = link;
         this.denylist = denylist;
-        this.timeout = timeout;
+        this.mayCreate = mayCreate;
     }
 
     Lock turn() {
         return turn;
+    }
+
+    /** Between two turns: a write and the catching up after it must go to one server, or its loss would not show. */
+    void switchTo(RedisDialer.Line fresh) {
+        locked(() -> {
+            link.switchTo(fresh);
+            return true;
+        });
     }
 
     /** The id of the last change that is in memory. */
@@ -62,18 +61,16 @@ final class RedisMirror {
 
     void catchUp() {
         locked(() -> {
-            List<?> changes;
+            List<String> changes;
             do {
-                changes = position.isEmpty()
-                        ? List.of()
-                        : (List<?>) redis.execute(RedisLayout.READ, RedisLayout.KEYS, position, "" + BATCH);
+                changes = position.isEmpty() ? List.of() : link.direct().changesFrom(position, BATCH);
                 if (changes.isEmpty() || !position.equals(changes.get(0))) {
                     startOver();
                     return true;
                 }
                 for (int i = 3; i < changes.size(); i += 3) {
-                    apply((String) changes.get(i + 1), (String) changes.get(i + 2));
-                    position = (String) changes.get(i);
+                    apply(changes.get(i + 1), changes.get(i + 2));
+                    position = changes.get(i);
                 }
             } while (changes.size() == 3 * BATCH);
             return true;
@@ -92,13 +89,6 @@ final class RedisMirror {
         }
     }
 
-    void write(List<Entry> entries) {
-        Object[] pairs = entries.stream()
-                .flatMap(entry -> Stream.of(entry.target().text(), RedisLayout.text(entry)))
-                .toArray();
-        redis.execute(RedisLayout.ADD, RedisLayout.KEYS, pairs);
-    }
-
     private void apply(String target, String entry) {
         if (!entry.isEmpty()) {
             denylist.merge(RedisLayout.parse(target, entry));
@@ -108,7 +98,11 @@ final class RedisMirror {
     }
 
     private void startOver() {
-        String latest = redis.execute(RedisLayout.LATEST, RedisLayout.KEYS);
+        IfMissing withoutCreating = denylist.isLoaded() ? IfMissing.REFILL : IfMissing.WAIT;
+        String latest = link.direct().latest(mayCreate ? IfMissing.CREATE : withoutCreating);
+        if (latest == null) {
+            throw new IllegalStateException(RedisCheckup.MISSING + " " + Store.HOW_TO_CREATE);
+        }
         if (!position.isEmpty()) {
             log.warn("Redis no longer has the last change that this node saw. Restoring the denylist from memory.");
             mustRestore.set(true);
@@ -123,41 +117,42 @@ final class RedisMirror {
                 BATCH,
                 targets -> locked(() -> {
                     catchUp();
-                    write(targets.stream()
-                            .map(denylist::get)
-                            .filter(Objects::nonNull)
-                            .toList());
+                    link.direct()
+                            .add(targets.stream()
+                                    .map(denylist::get)
+                                    .filter(Objects::nonNull)
+                                    .toList());
                     return true;
                 }));
+        locked(() -> {
+            catchUp();
+            if (denylist.isLoaded() && !mustRestore.get()) {
+                link.direct().refilled(position);
+            }
+            return true;
+        });
     }
 
     private void load() {
+        String server = link.direct().serverId();
         ScanCursor cursor = ScanCursor.INITIAL;
         while (!cursor.isFinished()) {
             ScanCursor from = cursor;
             cursor = locked(() -> {
-                MapScanCursor<byte[], byte[]> batch = scan(from);
-                batch.getMap().forEach((field, entry) -> {
-                    String target = new String(field, UTF_8);
+                MapScanCursor<String, String> batch = link.direct().scan(from, 5 * BATCH);
+                batch.getMap().forEach((target, entry) -> {
                     if (!target.equals(RedisLayout.FORMAT_FIELD)) {
-                        denylist.merge(RedisLayout.parse(target, new String(entry, UTF_8)));
+                        denylist.merge(RedisLayout.parse(target, entry));
                     }
                 });
                 catchUp();
                 return batch;
             });
         }
-    }
-
-    /** Spring's own cursor reads ahead, and what it held back could be stale by the next turn. */
-    @SuppressWarnings("unchecked")
-    private MapScanCursor<byte[], byte[]> scan(ScanCursor from) {
-        RedisCallback<MapScanCursor<byte[], byte[]>> call = connection -> LettuceFutures.awaitOrCancel(
-                ((RedisHashAsyncCommands<byte[], byte[]>) connection.getNativeConnection())
-                        .hscan(RedisLayout.ENTRIES.getBytes(UTF_8), from, ScanArgs.Builder.limit(5L * BATCH)),
-                timeout.toMillis(),
-                TimeUnit.MILLISECONDS);
-        return requireNonNull(redis.execute(call));
+        // A Cluster or a proxy can change servers unseen, and on another one the cursor skips entries.
+        if (!server.equals(link.direct().serverId())) {
+            mustLoad.set(true);
+        }
     }
 
     /** The flag is cleared first, so that a second loss during the work makes it due again. */

@@ -8,7 +8,6 @@ import java.time.Instant;
 
 /** One-time ids for a whole fleet: a key for each, which only one node can create. */
 final class RedisReplayMemory implements ReplayMemory {
-    private static final String PREFIX = "tokengate:used:";
 
     private final RedisLink link;
     private final Clock clock;
@@ -22,7 +21,6 @@ final class RedisReplayMemory implements ReplayMemory {
     public boolean isFirstUse(String id, Instant keepUntil) {
         // A length of time, so that Redis's clock does not matter.
         Duration life = Duration.ofMillis(Math.max(1000, keepUntil.toEpochMilli() - clock.millis()));
-        String key = PREFIX + TokenText.sha256(id);
-        return link.forRequest(redis -> Boolean.TRUE.equals(redis.opsForValue().setIfAbsent(key, "", life)));
+        return link.forRequest(redis -> redis.isFirstUse(TokenText.sha256(id), life));
     }
 }

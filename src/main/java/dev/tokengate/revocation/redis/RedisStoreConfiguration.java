@@ -1,54 +1,53 @@
 package dev.tokengate.revocation.redis;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.tokengate.credential.ReplayMemory;
 import dev.tokengate.revocation.Denylist;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
-import io.lettuce.core.SocketOptions;
 import java.time.Clock;
-import java.time.Duration;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.data.redis.autoconfigure.DataRedisProperties;
-import org.springframework.boot.data.redis.autoconfigure.LettuceClientConfigurationBuilderCustomizer;
-import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
+import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails;
+import org.springframework.boot.ssl.SslBundles;
 import org.springframework.context.annotation.Bean;
-import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
-import org.springframework.data.redis.core.StringRedisTemplate;
+import org.springframework.core.env.Environment;
 
-/** The Redis store, on the connection that Spring makes from {@code spring.data.redis.*}. */
+/** The Redis store. It reads {@code spring.data.redis.*}, and leaves an application's own Redis client alone. */
 @AutoConfiguration
 @WhenSet(WhenSet.Choice.REDIS_STORE)
 class RedisStoreConfiguration {
-    /** Lettuce's own default is a minute, far longer than a request or Okta's hook can wait. */
-    private static final Duration TIMEOUT = Duration.ofSeconds(1);
-
     @Bean
-    LettuceClientConfigurationBuilderCustomizer redisTimeout(DataRedisProperties properties) {
-        return client -> client.commandTimeout(requireNonNullElse(properties.getTimeout(), TIMEOUT));
-    }
-
-    /** The store reconnects by itself. Lettuce would queue commands meanwhile, and send some of them twice. */
-    @Bean
-    LettuceClientOptionsBuilderCustomizer redisWithoutQueue(DataRedisProperties properties) {
-        return options -> options.autoReconnect(false)
-                .socketOptions(SocketOptions.builder()
-                        .connectTimeout(requireNonNullElse(properties.getConnectTimeout(), TIMEOUT))
-                        .build());
+    RedisDialer tokengateRedisDialer(
+            Environment environment,
+            ObjectProvider<DataRedisConnectionDetails> details,
+            ObjectProvider<SslBundles> bundles) {
+        return new RedisDialer(RedisAddress.of(environment, details.getIfAvailable(), bundles.getIfAvailable()));
     }
 
     @Bean
-    RedisLink redisLink(StringRedisTemplate redis) {
-        return new RedisLink(redis);
+    RedisLink tokengateRedisLink(RedisDialer dialer, Settings settings) {
+        return new RedisLink(dialer, settings.revocation().keyPrefix());
     }
 
     @Bean
-    RedisStore redisStore(LettuceConnectionFactory connections, RedisLink link, Denylist denylist, Clock clock) {
-        return new RedisStore(connections, link, denylist, clock);
+    RedisMirror tokengateRedisMirror(RedisLink link, Denylist denylist, Settings settings) {
+        return new RedisMirror(link, denylist, settings.revocation().createStore());
     }
 
     @Bean
-    ReplayMemory redisReplayMemory(RedisLink link, Clock clock) {
+    RedisFollower tokengateRedisFollower(
+            RedisDialer dialer, RedisLink link, RedisMirror mirror, Denylist denylist, Settings settings) {
+        return new RedisFollower(
+                dialer, link, mirror, denylist, settings.revocation().keyPrefix());
+    }
+
+    @Bean
+    RedisStore tokengateStore(RedisLink link, RedisMirror mirror, RedisFollower follower, Denylist denylist) {
+        return new RedisStore(link, mirror, follower, denylist);
+    }
+
+    @Bean
+    ReplayMemory tokengateRedisReplayMemory(RedisLink link, Clock clock) {
         return new RedisReplayMemory(link, clock);
     }
 }

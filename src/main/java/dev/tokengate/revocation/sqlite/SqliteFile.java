@@ -2,6 +2,8 @@ package dev.tokengate.revocation.sqlite;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.revocation.Store;
+import dev.tokengate.revocation.StoreCheckup;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
 import java.io.IOException;
@@ -42,6 +44,49 @@ public final class SqliteFile implements AutoCloseable {
     private final Path file;
     private final FileChannel lock;
     private final Connection connection;
+
+    /** Stops the start before a folder or a lock is made. */
+    static void requireExisting(Path path) {
+        if (Files.notExists(path)) {
+            throw refused(
+                    path.toAbsolutePath(),
+                    "does not exist, and tokengate.revocation.create-store is false",
+                    Store.HOW_TO_CREATE);
+        }
+    }
+
+    /** Reads the file as a start would, but beside a running server and without a trace. */
+    public static StoreCheckup.Finding checkup(Path path, boolean mayCreate) {
+        Path file = path.toAbsolutePath();
+        if (!mayCreate) {
+            requireExisting(file);
+        }
+        boolean hasLog = Files.exists(sibling(file, "-wal"));
+        try {
+            if (Files.notExists(file, LinkOption.NOFOLLOW_LINKS)) {
+                requireNoLog(file);
+                Path folder = requireNonNull(file.getParent());
+                while (!Files.exists(folder)) {
+                    folder = requireNonNull(folder.getParent());
+                }
+                if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
+                    throw new AccessDeniedException(folder.toString());
+                }
+                return StoreCheckup.Finding.passed(file + " does not exist yet. The server will create it, empty.");
+            }
+            requireWritableContent(file);
+            // Even a reader makes the side files, unless it is told that nobody writes.
+            try (Connection database = new SQLiteConfig()
+                            .createConnection(
+                                    "jdbc:sqlite:" + file.toUri() + (hasLog ? "?mode=ro" : "?mode=ro&immutable=1"));
+                    Statement sql = database.createStatement()) {
+                return StoreCheckup.Finding.passed(
+                        file + " is sound, in format " + soundFormat(file, sql, MIGRATIONS.size()) + ".");
+            }
+        } catch (SQLException | IOException e) {
+            throw unusable(file, e);
+        }
+    }
 
     SqliteFile(Path file) {
         this(file, MIGRATIONS);
@@ -85,7 +130,12 @@ public final class SqliteFile implements AutoCloseable {
     }
 
     SettingsException damaged(@Nullable String cause) {
+        return damaged(file, cause);
+    }
+
+    private static SettingsException damaged(Path file, @Nullable String cause) {
         return refused(
+                file,
                 "is damaged (" + Printable.escape(String.valueOf(cause)) + ")",
                 "Restore it from a backup. To start with an empty list, which lets revoked tokens in again, move "
                         + NAME + " and its -wal and -shm files away.");
@@ -108,15 +158,16 @@ public final class SqliteFile implements AutoCloseable {
                 Files.createDirectories(folder);
             }
             FileChannel channel =
-                    FileChannel.open(sibling(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+                    FileChannel.open(sibling(file, ".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
             if (tryLock(channel)) {
                 return channel;
             }
             channel.close();
         } catch (IOException e) {
-            throw unusable(e);
+            throw unusable(file, e);
         }
         throw refused(
+                file,
                 "is in use by another server",
                 "Stop that one, or give this one a folder of its own. Servers that are to share one list need"
                         + " tokengate.revocation.store=redis.");
@@ -143,13 +194,7 @@ public final class SqliteFile implements AutoCloseable {
             if (Files.notExists(file, LinkOption.NOFOLLOW_LINKS)) {
                 create();
             }
-            // SQLite would take an emptied file for a new database.
-            if (Files.size(file) == 0) {
-                throw damaged("it is empty");
-            }
-            if (!Files.isWritable(file)) {
-                throw new AccessDeniedException(file.toString());
-            }
+            requireWritableContent(file);
             Connection database = connect(file);
             try {
                 prepare(database, migrations);
@@ -158,20 +203,30 @@ public final class SqliteFile implements AutoCloseable {
                 database.close();
                 throw e;
             }
-        } catch (SQLException e) {
-            boolean damage = e.getErrorCode() == SQLiteErrorCode.SQLITE_CORRUPT.code
-                    || e.getErrorCode() == SQLiteErrorCode.SQLITE_NOTADB.code;
-            throw damage ? damaged(e.getMessage()) : unusable(e);
-        } catch (IOException e) {
-            throw unusable(e);
+        } catch (SQLException | IOException e) {
+            throw unusable(file, e);
+        }
+    }
+
+    private static void requireWritableContent(Path file) throws IOException {
+        // SQLite would take an emptied file for a new database.
+        if (Files.size(file) == 0) {
+            throw damaged(file, "it is empty");
+        }
+        if (!Files.isWritable(file)) {
+            throw new AccessDeniedException(file.toString());
+        }
+    }
+
+    private static void requireNoLog(Path file) {
+        if (Files.exists(sibling(file, "-wal"))) {
+            throw damaged(file, "only its -wal file is left");
         }
     }
 
     /** Under another name first, so that a crash cannot leave a file that looks emptied. */
     private void create() throws IOException, SQLException {
-        if (Files.exists(sibling("-wal"))) {
-            throw damaged("only its -wal file is left");
-        }
+        requireNoLog(file);
         // A temporary file is owner-only, and SQLite gives its side files the same mode.
         Path draft = Files.createTempFile(requireNonNull(file.getParent()), ".tokengate", ".tmp");
         try {
@@ -187,19 +242,7 @@ public final class SqliteFile implements AutoCloseable {
 
     private void prepare(Connection database, List<String> migrations) throws SQLException {
         try (Statement sql = database.createStatement()) {
-            int format = Integer.parseInt(pragma(sql, "user_version"));
-            if (Integer.parseInt(pragma(sql, "application_id")) != APPLICATION_ID || format < 0) {
-                throw damaged("it is not Tokengate's");
-            }
-            if (format > migrations.size()) {
-                throw refused(
-                        "has format " + format + ", but this version reads only up to " + migrations.size(),
-                        "Run the newer Tokengate that wrote it, or restore a backup from before the upgrade.");
-            }
-            String verdict = pragma(sql, "quick_check(1)");
-            if (!verdict.equals("ok")) {
-                throw damaged(verdict.replace('\n', ' '));
-            }
+            int format = soundFormat(file, sql, migrations.size());
             pragma(sql, "journal_mode = WAL");
             if (format < migrations.size()) {
                 inTransaction(database, () -> {
@@ -210,6 +253,24 @@ public final class SqliteFile implements AutoCloseable {
                 });
             }
         }
+    }
+
+    private static int soundFormat(Path file, Statement sql, int newest) throws SQLException {
+        int format = Integer.parseInt(pragma(sql, "user_version"));
+        if (Integer.parseInt(pragma(sql, "application_id")) != APPLICATION_ID || format < 0) {
+            throw damaged(file, "it is not Tokengate's");
+        }
+        if (format > newest) {
+            throw refused(
+                    file,
+                    "has format " + format + ", but this version reads only up to " + newest,
+                    "Run the newer Tokengate that wrote it, or restore a backup from before the upgrade.");
+        }
+        String verdict = pragma(sql, "quick_check(1)");
+        if (!verdict.equals("ok")) {
+            throw damaged(file, verdict.replace('\n', ' '));
+        }
+        return format;
     }
 
     private static Connection connect(Path file) throws SQLException {
@@ -228,18 +289,24 @@ public final class SqliteFile implements AutoCloseable {
         }
     }
 
-    private Path sibling(String suffix) {
+    private static Path sibling(Path file, String suffix) {
         return file.resolveSibling(file.getFileName() + suffix);
     }
 
-    private SettingsException unusable(Exception e) {
+    private static SettingsException unusable(Path file, Exception e) {
+        if (e instanceof SQLException sql
+                && (sql.getErrorCode() == SQLiteErrorCode.SQLITE_CORRUPT.code
+                        || sql.getErrorCode() == SQLiteErrorCode.SQLITE_NOTADB.code)) {
+            return damaged(file, e.getMessage());
+        }
         return refused(
+                file,
                 "cannot be opened (" + NestedExceptionUtils.getMostSpecificCause(e) + ")",
                 "Give a folder that this user may write to, on a disk with room. SQLite's library is unpacked into"
                         + " the temporary folder; if that forbids programs, name another by -Dorg.sqlite.tmpdir.");
     }
 
-    private SettingsException refused(String problem, String cure) {
+    private static SettingsException refused(Path file, String problem, String cure) {
         return new SettingsException("tokengate.data-dir", "leads to " + file + ", which " + problem, cure);
     }
 }

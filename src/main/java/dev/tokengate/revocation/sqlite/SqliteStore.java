@@ -34,6 +34,7 @@ public final class SqliteStore implements Store, AutoCloseable {
     private final Lock turn = new ReentrantLock(true);
     private final SqliteFile file;
     private final Denylist denylist;
+    private volatile boolean lastWriteFailed;
 
     /** Returns with the list loaded. */
     public SqliteStore(Path path, Denylist denylist) throws SQLException {
@@ -108,6 +109,11 @@ public final class SqliteStore implements Store, AutoCloseable {
     }
 
     @Override
+    public boolean isUp() {
+        return !lastWriteFailed;
+    }
+
+    @Override
     public void close() throws SQLException {
         turn.lock();
         try {
@@ -118,6 +124,9 @@ public final class SqliteStore implements Store, AutoCloseable {
     }
 
     private void write(String statement, List<List<?>> rows) {
+        if (rows.isEmpty()) {
+            return;
+        }
         try {
             SqliteFile.inTransaction(file.connection(), () -> {
                 try (PreparedStatement sql = file.connection().prepareStatement(statement)) {
@@ -129,7 +138,9 @@ public final class SqliteStore implements Store, AutoCloseable {
                     }
                 }
             });
+            lastWriteFailed = false;
         } catch (SQLException e) {
+            lastWriteFailed = true;
             throw Store.unavailable(SqliteFile.NAME + " cannot be written: " + e.getMessage());
         }
     }

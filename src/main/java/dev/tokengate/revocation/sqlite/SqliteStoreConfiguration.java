@@ -3,6 +3,7 @@ package dev.tokengate.revocation.sqlite;
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
+import java.nio.file.Path;
 import java.sql.SQLException;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
@@ -12,6 +13,10 @@ import org.springframework.context.annotation.Bean;
 class SqliteStoreConfiguration {
     @Bean
     SqliteStore tokengateStore(Settings settings, Denylist denylist) throws SQLException {
-        return new SqliteStore(settings.dataFile(SqliteFile.NAME), denylist);
+        Path file = settings.dataFile(SqliteFile.NAME);
+        if (!settings.revocation().createStore()) {
+            SqliteFile.requireExisting(file);
+        }
+        return new SqliteStore(file, denylist);
     }
 }
