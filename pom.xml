@@ -180,6 +180,7 @@
             <java>
               <includes>
                 <include>src/**/*.java</include>
+                <include>docs/example/src/**/*.java</include>
                 <include>bench/harness/*.java</include>
                 <include>bench/*/src/**/*.java</include>
               </includes>

@@ -1,0 +1,1 @@
+spring.security.oauth2.resourceserver.jwt.audiences: api://shop
