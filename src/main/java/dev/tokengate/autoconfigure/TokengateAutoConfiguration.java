@@ -71,9 +71,11 @@ public class TokengateAutoConfiguration {
     @Bean
     @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
     static BeanFactoryPostProcessor tokengateServletsOnly() {
-        throw new SettingsException(
-                "This application",
-                "runs on WebFlux, and Tokengate protects servlet applications",
-                "Put the Tokengate server behind your gateway instead.");
+        return beans -> {
+            throw new SettingsException(
+                    "This application",
+                    "runs on WebFlux, and Tokengate protects servlet applications",
+                    "Put the Tokengate server behind your gateway instead.");
+        };
     }
 }

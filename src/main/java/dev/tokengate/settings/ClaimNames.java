@@ -6,7 +6,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 /**
  * Which of an issuer's claims mean what.
  *
- * @param scopes joined; empty for {@code scp}, or else {@code scope}
+ * @param scopes joined; empty for the claim "scp", or else "scope"
  * @param groups joined; empty for {@code tokengate.groups-claim}
  * @param client the first that is present
  * @param userId the first that is present

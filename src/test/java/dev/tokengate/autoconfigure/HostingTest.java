@@ -2,8 +2,10 @@ package dev.tokengate.autoconfigure;
 
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tokengate.access.Denial;
 import dev.tokengate.access.Public;
 import dev.tokengate.access.Requires;
 import dev.tokengate.refusal.Refusals;
@@ -13,6 +15,7 @@ import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.TestServer;
+import dev.tokengate.token.Reason;
 import example.Habits;
 import jakarta.annotation.security.RolesAllowed;
 import jakarta.servlet.http.HttpServletRequest;
@@ -217,18 +220,30 @@ class HostingTest {
         withoutWeb()
                 .withBean(Repository.class, () -> (Repository) repository.getProxy())
                 .run(context -> {
-                    Jwt token = Jwt.withTokenValue("t")
-                            .header("alg", "none")
-                            .claim("scope", "b")
-                            .build();
-                    SecurityContextHolder.getContext().setAuthentication(new JwtAuthenticationToken(token, List.of()));
+                    Repository guarded = context.getBean(Repository.class);
                     try {
-                        assertThatThrownBy(context.getBean(Repository.class)::size)
-                                .hasMessageContaining("lacks a scope");
+                        signInWith("b");
+                        assertThatExceptionOfType(AuthorizationDeniedException.class)
+                                .isThrownBy(guarded::size)
+                                .extracting(AuthorizationDeniedException::getAuthorizationResult)
+                                .isInstanceOfSatisfying(
+                                        Denial.class,
+                                        denial -> assertThat(denial.refusal().reason())
+                                                .isEqualTo(Reason.SCOPE_MISSING));
+                        signInWith("a");
+                        assertThat(guarded.size()).isEqualTo(7);
                     } finally {
                         SecurityContextHolder.clearContext();
                     }
                 });
+    }
+
+    private static void signInWith(String scope) {
+        Jwt token = Jwt.withTokenValue("t")
+                .header("alg", "none")
+                .claim("scope", scope)
+                .build();
+        SecurityContextHolder.getContext().setAuthentication(new JwtAuthenticationToken(token, List.of()));
     }
 
     @Test
