@@ -1,7 +1,5 @@
 package dev.tokengate.cli.shell;
 
-import static org.junit.jupiter.params.provider.Arguments.arguments;
-
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.server.DotEnv;
 import dev.tokengate.server.ServerEnvironment;
