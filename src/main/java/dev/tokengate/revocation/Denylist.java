@@ -24,6 +24,9 @@ public final class Denylist implements RevokedTokens {
     private static final Refusal SUBJECT = revoked("Its subject has a cut-off. Only a token with a later iat passes.");
     private static final Refusal CLIENT = revoked("Its client has a cut-off. Only a token with a later iat passes.");
 
+    private static final Refusal ACTOR =
+            revoked("A party in its act claim has a cut-off. Only a token with a later iat passes.");
+
     private final EntryTable jtis = new EntryTable(Kind.JTI);
     private final EntryTable digests = new EntryTable(Kind.DIGEST);
     private final EntryTable subjects = new EntryTable(Kind.SUBJECT);
@@ -48,7 +51,21 @@ public final class Denylist implements RevokedTokens {
         if (subjects.size() > 0 && cutsOffSubject(token, issuer)) {
             return SUBJECT;
         }
-        return clients.size() > 0 && clients.covers(caller.clientId(), issuer, caller, clock) ? CLIENT : null;
+        if (clients.size() > 0 && clients.covers(caller.clientId(), issuer, caller, clock)) {
+            return CLIENT;
+        }
+        return !token.actingParties().isEmpty() && cutsOffActor(token, issuer) ? ACTOR : null;
+    }
+
+    /** In both tables, since an actor's {@code sub} is often a client's id. */
+    private boolean cutsOffActor(VerifiedJwt token, String issuer) {
+        Caller caller = token.caller();
+        for (String party : token.actingParties()) {
+            if (subjects.covers(party, issuer, caller, clock) || clients.covers(party, issuer, caller, clock)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private boolean namesToken(VerifiedJwt token, String issuer) {
@@ -127,6 +144,22 @@ public final class Denylist implements RevokedTokens {
                 }
                 action.accept(batch);
             }
+        }
+    }
+
+    int size() {
+        return jtis.size() + digests.size() + subjects.size() + clients.size();
+    }
+
+    /** Every live entry, in no order and without a copy of the list. */
+    void forEach(Consumer<Entry> action) {
+        long now = clock.millis();
+        for (Kind kind : Kind.values()) {
+            table(kind).endingBy(Entry.UNLIMITED).forEachRemaining(entry -> {
+                if (entry.expiresAt() > now) {
+                    action.accept(entry);
+                }
+            });
         }
     }
 

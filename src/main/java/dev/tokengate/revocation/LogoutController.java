@@ -7,6 +7,7 @@ import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletResponse;
 import java.time.Clock;
+import java.util.List;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.ResponseStatus;
@@ -34,7 +35,7 @@ class LogoutController {
     void logout(VerifiedJwt token, HttpServletResponse response) {
         Caller caller = token.caller();
         Target target = TokenText.target(token.signedText(), token.getId(), Denylist.issuerOf(caller));
-        revocations.add(Entry.oneToken(target, token.getExpiresAt(), clock.instant(), BY, ""), caller);
+        revocations.add(List.of(Entry.oneToken(target, token.getExpiresAt(), clock.instant(), BY, "")), caller);
         // Only now: after a 503 the browser needs its token to try again.
         cookie.clear(response);
     }

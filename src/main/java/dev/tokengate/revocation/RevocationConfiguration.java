@@ -23,7 +23,7 @@ import org.springframework.context.annotation.Import;
 })
 class RevocationConfiguration {
     @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-    @Import({RevocationRequests.class, RevocationsController.class, LogoutController.class})
+    @Import({RevocationRequests.class, RevocationsController.class, TransferController.class, LogoutController.class})
     static class Api {}
 
     @ConditionalOnClass({HealthIndicator.class, MeterBinder.class})

@@ -64,7 +64,7 @@ final class RevocationRequests {
         Instant end = body.get("expiresAt") == null ? null : end(body, now);
         Entry entry;
         if (member.equals("token")) {
-            entry = forToken(decoder.unwrap(text(body, member)), issuer, now, by, note);
+            entry = forToken(unwrap(text(body, member)), issuer, now, by, note);
         } else {
             Target target = new Target(Kind.of(member), issuer, value(body, member));
             entry = target.kind().isCutOff()
@@ -89,6 +89,15 @@ final class RevocationRequests {
         Target target = TokenText.target(token, claims.text("jti"), verified ? tokenIssuer : issuer);
         boolean expiryHolds = verified || target.kind() == Kind.DIGEST;
         return Entry.oneToken(target, expiryHolds ? claims.time("exp") : null, now, by, note);
+    }
+
+    /** The fault is in the body. A 401 would tell the caller that their own token is bad. */
+    private String unwrap(String token) {
+        try {
+            return decoder.unwrap(token);
+        } catch (RefusedException e) {
+            throw bad(e.refusal().detail());
+        }
     }
 
     /** Any text could be an opaque token, so one is taken only by a server that accepts such tokens. */

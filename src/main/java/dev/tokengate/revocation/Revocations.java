@@ -6,12 +6,15 @@ import dev.tokengate.text.Printable;
 import dev.tokengate.token.Caller;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.spi.LoggingEventBuilder;
 
-/** The one way to change the denylist, which logs each change. A store that fails throws CannotCheckException. */
+/** The one way to change the denylist, which records each change. A store that fails throws CannotCheckException. */
 public final class Revocations {
-    private static final Logger log = LoggerFactory.getLogger(Revocations.class);
+    /** Directly, past whatever thins out the records of requests. */
+    private static final Logger audit = LoggerFactory.getLogger("tokengate.audit");
 
     private final Denylist denylist;
     private final Store store;
@@ -23,22 +26,28 @@ public final class Revocations {
 
     /** All or none. When it returns they are stored, and in force on this node. */
     public void add(List<Entry> entries) {
-        if (!entries.isEmpty()) {
-            store.add(entries);
-            entries.forEach(entry -> logAdded(entry, entry.by()));
-        }
+        add(entries, Entry::by);
     }
 
-    /** For a maker whom the log names, but the entry does not. */
-    void add(Entry entry, Caller maker) {
-        store.add(List.of(entry));
-        logAdded(entry, name(maker));
+    /** For a maker whom the log names, but the entries do not. */
+    void add(List<Entry> entries, Caller maker) {
+        String name = name(maker);
+        add(entries, entry -> name);
+    }
+
+    private void add(List<Entry> entries, Function<Entry, String> maker) {
+        if (!entries.isEmpty()) {
+            store.add(entries);
+            entries.forEach(entry -> recordAdded(entry, maker.apply(entry)));
+        }
     }
 
     boolean remove(Target target, Caller maker) {
         boolean removed = store.remove(target);
         if (removed) {
-            log.info("Revocation deleted: {} by={}", describe(target), Printable.quote(name(maker)));
+            String by = name(maker);
+            record("revocation_deleted", target, by)
+                    .log("Revocation deleted: {} by={}", describe(target), Printable.quote(by));
         }
         return removed;
     }
@@ -55,13 +64,32 @@ public final class Revocations {
         return Printable.escape(client == null || client.equals(subject) ? subject : subject + " via " + client);
     }
 
-    private static void logAdded(Entry entry, String by) {
-        log.info(
+    private static void recordAdded(Entry entry, String by) {
+        LoggingEventBuilder event = record("revoked", entry.target(), by).addKeyValue("note", field(entry.note()));
+        String cutOff = "";
+        if (entry.cutOff() != Entry.UNLIMITED) {
+            String time = Instant.ofEpochMilli(entry.cutOff()).toString();
+            event = event.addKeyValue("cutOff", time);
+            cutOff = " cutOff=" + time;
+        }
+        event.log(
                 "Revoked: {}{} by={} note={}",
                 describe(entry.target()),
-                entry.cutOff() == Entry.UNLIMITED ? "" : " cutOff=" + Instant.ofEpochMilli(entry.cutOff()),
+                cutOff,
                 Printable.quote(by),
                 Printable.quote(Printable.withoutTokens(entry.note())));
+    }
+
+    private static LoggingEventBuilder record(String outcome, Target target, String by) {
+        return audit.atInfo()
+                .addKeyValue("outcome", outcome)
+                .addKeyValue(target.kind().code(), field(target.value()))
+                .addKeyValue("issuer", field(target.issuer()))
+                .addKeyValue("by", by);
+    }
+
+    private static String field(String text) {
+        return Printable.escape(Printable.withoutTokens(text));
     }
 
     private static String describe(Target target) {

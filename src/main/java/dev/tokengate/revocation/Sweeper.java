@@ -2,6 +2,7 @@ package dev.tokengate.revocation;
 
 import dev.tokengate.token.CannotCheckException;
 import java.time.Clock;
+import java.util.Arrays;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -14,17 +15,28 @@ final class Sweeper implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Sweeper.class);
     private static final long EVERY_MILLIS = 60_000;
     private static final int BATCH = 1000;
+    private static final int ROUNDS_AN_HOUR = 60;
+    private static final int ROUNDS_A_DAY = 24 * ROUNDS_AN_HOUR;
 
     private final ScheduledExecutorService timer;
     private final Denylist denylist;
     private final Store store;
     private final Clock clock;
 
+    /** The clock less monotonic time, in each round of the last day. It changes when the clock is set. */
+    private final long[] offsets = new long[ROUNDS_A_DAY];
+
+    private int round;
+
     @SuppressWarnings("FutureReturnValueIgnored") // sweep throws nothing.
     Sweeper(Denylist denylist, Store store, Clock clock) {
         this.denylist = denylist;
         this.store = store;
         this.clock = clock;
+        long offset = clock.millis() - monotonicMillis();
+        Arrays.fill(offsets, offset);
+        // A machine may boot with a wrong clock, so for the first hour it counts as up to a day fast.
+        Arrays.fill(offsets, 0, ROUNDS_AN_HOUR, offset - ROUNDS_A_DAY * EVERY_MILLIS);
         CustomizableThreadFactory threads = new CustomizableThreadFactory("denylist-sweeper-");
         threads.setDaemon(true);
         this.timer = Executors.newSingleThreadScheduledExecutor(threads);
@@ -33,7 +45,7 @@ final class Sweeper implements AutoCloseable {
 
     void sweep() {
         // A round late, so that the clock of Redis agrees.
-        long time = clock.millis() - EVERY_MILLIS;
+        long time = cautiousTime() - EVERY_MILLIS;
         try {
             denylist.inBatches(time, BATCH, ended -> store.dropEnded(ended, time));
         } catch (CannotCheckException e) {
@@ -41,6 +53,18 @@ final class Sweeper implements AutoCloseable {
         } catch (RuntimeException e) {
             log.error("Ended entries stay until the next round.", e);
         }
+    }
+
+    /** A dropped entry is gone for good, so a step forward is believed only once it has lasted a day. */
+    private synchronized long cautiousTime() {
+        long monotonic = monotonicMillis();
+        offsets[round] = clock.millis() - monotonic;
+        round = (round + 1) % offsets.length;
+        return monotonic + Arrays.stream(offsets).min().orElseThrow();
+    }
+
+    private static long monotonicMillis() {
+        return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
     }
 
     @Override

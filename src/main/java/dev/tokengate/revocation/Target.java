@@ -31,9 +31,9 @@ public record Target(Kind kind, String issuer, String value) {
         return true;
     }
 
-    /** Neither a kind nor an issuer holds a space, so the value may hold anything. */
+    /** The value comes last, so it may hold anything. No URL has a backslash, so a URL stands as it is. */
     public String text() {
-        return kind.code() + ' ' + issuer + ' ' + value;
+        return kind.code() + ' ' + issuer.replace("\\", "\\b").replace(" ", "\\s") + ' ' + value;
     }
 
     public static Target parse(String text) {
@@ -41,7 +41,7 @@ public record Target(Kind kind, String issuer, String value) {
         if (parts.length < 3) {
             throw new IllegalArgumentException("it lacks a kind, an issuer or a value");
         }
-        return new Target(Kind.of(parts[0]), parts[1], parts[2]);
+        return new Target(Kind.of(parts[0]), parts[1].replace("\\s", " ").replace("\\b", "\\"), parts[2]);
     }
 
     /** The same on every node, and needs no index to be looked up. */

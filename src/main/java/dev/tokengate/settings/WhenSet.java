@@ -38,10 +38,10 @@ public @interface WhenSet {
             Settings settings =
                     SettingsReader.settingsOf(requireNonNull(context.getBeanFactory()), context.getEnvironment());
             return Stream.of(metadata.getAnnotations().get(WhenSet.class).getEnumArray("value", Choice.class))
-                    .allMatch(choice -> holds(choice, settings));
+                    .allMatch(choice -> holds(choice, settings, context));
         }
 
-        private static boolean holds(Choice choice, Settings settings) {
+        private static boolean holds(Choice choice, Settings settings, ConditionContext context) {
             RevocationSettings.Store store = settings.revocation().store();
             return switch (choice) {
                 case API -> settings.api().enabled();
@@ -50,19 +50,22 @@ public @interface WhenSet {
                 case INSPECTOR -> settings.inspector().enabled();
                 case ANY_STORE -> store != RevocationSettings.Store.NONE;
                 case EMBEDDED_STORE ->
-                    store == RevocationSettings.Store.EMBEDDED && has("org.sqlite.JDBC", "org.xerial:sqlite-jdbc");
+                    store == RevocationSettings.Store.EMBEDDED
+                            && has(context, "org.sqlite.JDBC", "org.xerial:sqlite-jdbc");
                 case REDIS_STORE ->
                     store == RevocationSettings.Store.REDIS
-                            && has(
-                                    "io.lettuce.core.RedisClient",
-                                    "org.springframework.boot:spring-boot-starter-data-redis");
+                            && Stream.of(
+                                            "io.lettuce.core.RedisClient",
+                                            "org.springframework.boot.data.redis.autoconfigure.DataRedisProperties")
+                                    .allMatch(type -> has(
+                                            context, type, "org.springframework.boot:spring-boot-starter-data-redis"));
                 case EVENT_HOOK -> settings.hooks().okta().secret() != null;
                 case LOGOUT_HOOK -> settings.hooks().logout().clientId() != null;
             };
         }
 
-        private static boolean has(String driver, String dependency) {
-            if (!ClassUtils.isPresent(driver, WhenSet.class.getClassLoader())) {
+        private static boolean has(ConditionContext context, String driver, String dependency) {
+            if (!ClassUtils.isPresent(driver, context.getClassLoader())) {
                 throw new SettingsException(
                         "tokengate.revocation.store",
                         "needs a library that this application lacks",

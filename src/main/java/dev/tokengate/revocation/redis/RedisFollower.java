@@ -122,6 +122,8 @@ final class RedisFollower implements SmartLifecycle {
         // Outside the turn, so that requests do not queue behind a server that hangs.
         String harm = RedisLayout.harmOf(link.direct().evictionPolicy());
         report(Topic.EVICTION, harm == null ? null : harm + " " + RedisCheckup.STOP_EVICTION);
+        // First, since a demoted primary may still pass on what its successor is told.
+        mirror.catchUp();
         link.direct().requirePrimary();
     }
 
