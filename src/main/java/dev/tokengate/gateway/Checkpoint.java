@@ -41,7 +41,7 @@ public final class Checkpoint {
             for (Rule rule : rules) {
                 gate.authorize(token, rule.requirement(), Map.of());
             }
-            return new Decision(rules, token.derived(IdentityHeaders.class, IdentityHeaders::of), null);
+            return new Decision(rules, IdentityHeaders.of(token.caller()), null);
         } catch (RefusedException | CannotCheckException e) {
             boolean open = !rules.isEmpty()
                     && rules.stream().allMatch(rule -> rule.settings().open());

@@ -32,86 +32,71 @@ public final class Caller implements Serializable {
     private static final long serialVersionUID = 1L;
 
     private final Claims claims;
-    // Read once: the denylist asks for these on every request.
-    private final @Nullable String subject;
-    private final @Nullable String userId;
-    private final @Nullable String clientId;
-    private final @Nullable String issuer;
-    private final List<String> audiences;
-    private final List<String> scopes;
-    private final List<String> groups;
+    private final Facts facts;
 
-    Caller(Claims claims, Mapping mapping) {
-        this(claims, mapping, mapping.scopes(claims), mapping.groups(claims));
-    }
-
-    Caller(Claims claims, Mapping mapping, List<String> scopes, List<String> groups) {
+    Caller(Claims claims, Facts facts) {
         this.claims = claims;
-        this.subject = claims.text("sub");
-        this.userId = mapping.userId(claims);
-        this.clientId = mapping.client(claims);
-        this.issuer = claims.text("iss");
-        this.audiences = mapping.audiences(claims);
-        this.scopes = scopes;
-        this.groups = groups;
+        this.facts = facts;
     }
 
     /** {@code sub}. In Okta's access tokens this is the login, which can change; prefer {@link #userId} as a key. */
     @JsonProperty
     public @Nullable String subject() {
-        return subject;
+        return facts.subject();
     }
 
     /** {@code uid}, unless {@code claims.user-id} names another; null when no user is involved. */
     @JsonProperty
     public @Nullable String userId() {
-        return userId;
+        return facts.userId();
     }
 
     /** {@code cid}, {@code client_id}, {@code azp} or {@code appid}, unless {@code claims.client} names another. */
     @JsonProperty
     public @Nullable String clientId() {
-        return clientId;
+        return facts.clientId();
     }
 
     /** Null only for a local token without {@code iss}. */
     @JsonProperty
     public @Nullable String issuer() {
-        return issuer;
+        return facts.issuer();
     }
 
     @JsonProperty
     public List<String> audiences() {
-        return audiences;
+        return facts.audiences();
     }
 
     @JsonProperty
     public List<String> scopes() {
-        return scopes;
+        return facts.scopes();
     }
 
     @JsonProperty
     public List<String> groups() {
-        return groups;
+        return facts.groups();
     }
 
     /** The subjects of the {@code act} chain: who acts for this caller, the current actor first. */
     @JsonProperty
     public List<String> actors() {
-        return claims.actors().stream()
-                .map(actor -> actor.text("sub"))
-                .filter(Objects::nonNull)
-                .toList();
+        return facts.actingParties().isEmpty()
+                ? List.of()
+                : claims.actors().stream()
+                        .map(actor -> actor.text("sub"))
+                        .filter(Objects::nonNull)
+                        .toList();
     }
 
     @JsonProperty
     public @Nullable Instant issuedAt() {
-        return claims.time("iat");
+        return facts.terms().issuedAt();
     }
 
     @JsonProperty
     public Instant expiresAt() {
-        return requireNonNull(claims.time("exp"));
+        return requireNonNull(facts.terms().expiry());
     }
 
     /** Every claim as the token has it; a value may be null. */

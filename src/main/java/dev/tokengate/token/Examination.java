@@ -8,6 +8,7 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.core.OAuth2TokenValidator;
 import org.springframework.security.oauth2.jwt.Jwt;
@@ -19,16 +20,25 @@ final class Examination {
             Policy policy, Introspection introspection, List<OAuth2TokenValidator<Jwt>> validators, Clock clock) {}
 
     /**
-     * A token that is known to come from its issuer, which is what the cache keeps.
+     * A token that is known to come from its issuer, though it may yet fail a check of its claims.
      *
      * @param key the one that its signature held under; null when the issuer vouched for it instead
      */
     record Authentic(
-            VerifiedJwt jwt,
-            Claims claims,
-            Terms terms,
-            TrustedIssuer issuer,
-            @Nullable VerificationKey key) {}
+            VerifiedJwt jwt, TrustedIssuer issuer, @Nullable VerificationKey key) {
+        static Authentic signed(
+                String text,
+                String signedText,
+                Map<String, Object> header,
+                Claims claims,
+                Facts facts,
+                TrustedIssuer issuer,
+                VerificationKey key) {
+            VerifiedJwt.Source source =
+                    issuer.claimsOptional() ? VerifiedJwt.Source.LOCAL_SECRET : VerifiedJwt.Source.SIGNATURE;
+            return new Authentic(new VerifiedJwt(text, signedText, header, claims, facts, source), issuer, key);
+        }
+    }
 
     final Policy policy;
     final Introspection introspection;
@@ -86,7 +96,13 @@ final class Examination {
 
     static Examination of(Authentic known, Setting setting, Presentation presentation) {
         Examination exam = new Examination(
-                setting, presentation, known.jwt.getTokenValue(), known.claims, known.terms, known.issuer, null);
+                setting,
+                presentation,
+                known.jwt.getTokenValue(),
+                known.jwt.claims,
+                known.jwt.facts.terms(),
+                known.issuer,
+                null);
         exam.authentic = known;
         return exam;
     }

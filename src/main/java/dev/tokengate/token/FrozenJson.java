@@ -1,6 +1,5 @@
 package dev.tokengate.token;
 
-import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,17 +14,6 @@ final class FrozenJson {
 
     static Map<String, Object> of(Map<String, Object> object) {
         return freezeObject(object, 1);
-    }
-
-    /** How many values the JSON holds, at any depth. */
-    static int size(@Nullable Object json) {
-        Collection<?> children =
-                json instanceof Map<?, ?> map ? map.values() : json instanceof List<?> list ? list : List.of();
-        int size = 1;
-        for (Object child : children) {
-            size += size(child);
-        }
-        return size;
     }
 
     private static Map<String, Object> freezeObject(Map<?, ?> object, int depth) {

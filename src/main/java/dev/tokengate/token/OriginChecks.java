@@ -116,13 +116,14 @@ final class OriginChecks {
         Base64URL signature = token.signature();
         for (VerificationKey key : exam.candidates) {
             if (key.verifies(header, signedPart, signature)) {
-                VerifiedJwt jwt = new VerifiedJwt(
+                exam.authentic = Examination.Authentic.signed(
                         exam.text,
                         token.text(),
                         token.header(),
-                        new Caller(exam.claims, exam.mapping()),
-                        exam.issuer.claimsOptional());
-                exam.authentic = new Examination.Authentic(jwt, exam.claims, exam.terms, exam.issuer, key);
+                        exam.claims,
+                        Facts.of(exam.claims, exam.mapping()),
+                        exam.issuer,
+                        key);
                 return passed("The signature is valid.");
             }
         }

@@ -50,7 +50,7 @@ public final class ParsedToken {
         }
     }
 
-    private static Map<String, Object> json(Base64URL part) throws ParseException {
+    static Map<String, Object> json(Base64URL part) throws ParseException {
         String json = new String(new PublicBase64(part.toString()).decode(), UTF_8);
         // Nimbus would also read a list of pairs as an object.
         if (!json.stripLeading().startsWith("{")) {

@@ -1,5 +1,6 @@
 package dev.tokengate.token;
 
+import java.io.Serializable;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +15,8 @@ record Terms(
         @Nullable Instant notBefore,
         @Nullable Instant issuedAt,
         @Nullable String unreadableStart,
-        boolean bound) {
+        boolean bound)
+        implements Serializable {
     static Terms of(Claims claims) {
         Instant notBefore = claims.time("nbf");
         Instant issuedAt = claims.time("iat");

@@ -1,56 +1,137 @@
 package dev.tokengate.token;
 
-import static java.util.Objects.requireNonNull;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.Expiry;
+import dev.tokengate.issuer.VerificationKey;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
-/** Tokens that passed, by their whole text. Refused tokens never enter, so junk cannot push good ones out. */
+/**
+ * Tokens that passed, by the SHA-256 of their whole text. The request brings that text each time, so an entry holds
+ * only the {@link Facts}. Refused tokens never enter, so junk cannot push good ones out.
+ */
 public final class TokenCache {
-    // An estimate of an entry's heap: the text, fixed objects, each JSON value, and what the signed part turns into
-    // (the claims' strings, the identity headers and the reply of /api/me).
-    private static final int BYTES_PER_ENTRY = 1000;
-    private static final int BYTES_PER_VALUE = 120;
-    private static final int BYTES_PER_SIGNED_CHARACTER = 3;
+    /** The digest, the entry, its facts and times, and Caffeine's nodes. */
+    private static final int BYTES_PER_ENTRY = 320;
 
-    private final @Nullable Cache<String, Examination.Authentic> tokens;
+    private static final int SHARED_PART = 32;
+
+    private record Digest(long first, long second, long third, long fourth) {
+        static Digest of(String text) {
+            try {
+                ByteBuffer hash =
+                        ByteBuffer.wrap(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)));
+                return new Digest(hash.getLong(), hash.getLong(), hash.getLong(), hash.getLong());
+            } catch (NoSuchAlgorithmException e) {
+                throw new IllegalStateException("Every JDK has SHA-256", e);
+            }
+        }
+    }
+
+    /** @param inner the signed token inside an encrypted one, so that a returning token costs no decryption */
+    private record Entry(Facts facts, @Nullable String inner, TrustedIssuer issuer, VerificationKey key) {}
+
+    private final @Nullable Cache<Digest, Entry> tokens;
+    private final SharedTexts texts;
     private final LongAdder hits = new LongAdder();
     private final LongAdder misses = new LongAdder();
 
-    TokenCache(long maxBytes) {
+    TokenCache(long maxBytes, Clock clock) {
+        this.texts = new SharedTexts(maxBytes / SHARED_PART);
         this.tokens = maxBytes == 0
                 ? null
                 : Caffeine.newBuilder()
-                        .maximumWeight(maxBytes)
-                        .weigher(TokenCache::weigh)
+                        .maximumWeight(maxBytes - maxBytes / SHARED_PART)
+                        .weigher((Digest digest, Entry entry) -> weigh(entry))
+                        // Only to free the room: the checks judge expiry at every use.
+                        .expireAfter(Expiry.creating((Digest digest, Entry entry) -> Duration.between(
+                                clock.instant(), entry.facts.terms().expiry())))
                         .executor(Runnable::run)
                         .build();
     }
 
-    private static int weigh(String text, Examination.Authentic token) {
-        int values = FrozenJson.size(token.claims().all())
-                + FrozenJson.size(token.jwt().getHeaders());
-        return text.length()
-                + BYTES_PER_ENTRY
-                + BYTES_PER_VALUE * values
-                + BYTES_PER_SIGNED_CHARACTER * text.lastIndexOf('.');
+    private int weigh(Entry entry) {
+        Facts facts = entry.facts;
+        int bytes = BYTES_PER_ENTRY;
+        for (Object part : Arrays.asList(
+                entry.inner,
+                facts.id(),
+                facts.subject(),
+                facts.userId(),
+                facts.email(),
+                facts.clientId(),
+                facts.issuer(),
+                facts.audiences(),
+                facts.scopes(),
+                facts.groups(),
+                facts.actingParties())) {
+            bytes += texts.ownBytes(part);
+        }
+        return bytes;
     }
 
     /** A token whose key is no longer trusted is not a hit: it takes the full path, and gets that path's answer. */
     Examination.@Nullable Authentic get(String text) {
-        Examination.Authentic known = tokens == null ? null : tokens.getIfPresent(text);
-        boolean hit = known != null && known.issuer().keys().stillTrusts(requireNonNull(known.key()));
-        (hit ? hits : misses).increment();
-        return hit ? known : null;
+        Entry known =
+                tokens == null || text.length() > ParsedToken.MAX_LENGTH ? null : tokens.getIfPresent(Digest.of(text));
+        if (known == null || !known.issuer.keys().stillTrusts(known.key)) {
+            misses.increment();
+            return null;
+        }
+        hits.increment();
+        String signed = requireNonNullElse(known.inner, text);
+        return Examination.Authentic.signed(
+                text,
+                signed,
+                LazyJson.headerOf(signed),
+                new Claims(LazyJson.claimsOf(signed)),
+                known.facts,
+                known.issuer,
+                known.key);
     }
 
     /** An issuer's word is not kept here: it lasts only as long as introspection's own cache says. */
-    void put(String text, Examination.Authentic token) {
+    void put(Examination.Authentic token) {
         if (tokens != null && token.key() != null) {
-            tokens.put(text, token);
+            String text = token.jwt().getTokenValue();
+            String signed = token.jwt().signedText();
+            tokens.put(
+                    Digest.of(text),
+                    new Entry(
+                            shared(token.jwt().facts),
+                            signed.equals(text) ? null : signed,
+                            token.issuer(),
+                            token.key()));
         }
+    }
+
+    /** Few users have the same set of groups, so only their names are shared. */
+    private Facts shared(Facts facts) {
+        return new Facts(
+                facts.id(),
+                facts.subject(),
+                facts.userId(),
+                facts.email(),
+                facts.clientId() == null ? null : texts.share(facts.clientId()),
+                facts.issuer() == null ? null : texts.share(facts.issuer()),
+                texts.share(facts.audiences()),
+                texts.share(facts.scopes()),
+                facts.groups().isEmpty()
+                        ? List.of()
+                        : facts.groups().stream().map(texts::share).toList(),
+                facts.actingParties(),
+                facts.terms());
     }
 
     public long hits() {

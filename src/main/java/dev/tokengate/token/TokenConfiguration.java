@@ -14,8 +14,8 @@ import org.springframework.security.oauth2.jwt.Jwt;
 /** Builds the decoder from the configured issuers, and from what features and the application add to it. */
 public class TokenConfiguration {
     @Bean
-    TokenCache tokengateCache(Settings settings) {
-        return new TokenCache(settings.cache().maxSize().toBytes());
+    TokenCache tokengateCache(Settings settings, Clock clock) {
+        return new TokenCache(settings.cache().maxSize().toBytes(), clock);
     }
 
     @Bean

@@ -32,7 +32,7 @@ public final class TokenDecoder {
 
     /** Without a cache, and without introspection. */
     public TokenDecoder(Policy policy, Clock clock) {
-        this(new Examination.Setting(policy, Introspection.NONE, List.of(), clock), new TokenCache(0));
+        this(new Examination.Setting(policy, Introspection.NONE, List.of(), clock), new TokenCache(0, clock));
     }
 
     /** Without a cache, but asking the issuers wherever a server with these settings would. */
@@ -40,7 +40,7 @@ public final class TokenDecoder {
             Policy policy, Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
         return new TokenDecoder(
                 new Examination.Setting(policy, Introspection.of(settings, issuers, http, clock), List.of(), clock),
-                new TokenCache(0));
+                new TokenCache(0, clock));
     }
 
     TokenDecoder(Examination.Setting setting, TokenCache cache) {
@@ -67,7 +67,7 @@ public final class TokenDecoder {
                     .jwt();
         }
         Examination.Authentic fresh = pass(Check.ALL, open(text, presentation));
-        cache.put(text, fresh);
+        cache.put(fresh);
         return fresh.jwt();
     }
 
@@ -93,7 +93,7 @@ public final class TokenDecoder {
                 : value instanceof URL url ? url.toString() : value);
         Claims claims = new Claims(FrozenJson.of(plain));
         Mapping mapping = mappingOf(claims);
-        Caller caller = new Caller(
+        Facts facts = Facts.of(
                 claims,
                 mapping,
                 Stream.concat(mapping.scopes(claims).stream(), moreScopes.stream())
@@ -107,8 +107,11 @@ public final class TokenDecoder {
                 jwt.getTokenValue(),
                 jwt.getTokenValue(),
                 jwt.getHeaders(),
-                caller,
-                "none".equals(jwt.getHeaders().get("alg")));
+                claims,
+                facts,
+                "none".equals(jwt.getHeaders().get("alg"))
+                        ? VerifiedJwt.Source.LOCAL_SECRET
+                        : VerifiedJwt.Source.SIGNATURE);
     }
 
     /** Claims that name no issuer are read as the main one's. */
@@ -174,12 +177,10 @@ public final class TokenDecoder {
     }
 
     private Examination examine(String text, String inner, Introspection.Vouched vouched, Presentation presentation) {
-        Caller caller = new Caller(vouched.claims(), setting.policy().mappingOf(vouched.issuer()));
-        VerifiedJwt jwt = new VerifiedJwt(text, inner, NO_HEADER, caller, false);
-        return Examination.of(
-                new Examination.Authentic(jwt, vouched.claims(), Terms.of(vouched.claims()), vouched.issuer(), null),
-                setting,
-                presentation);
+        Facts facts = Facts.of(vouched.claims(), setting.policy().mappingOf(vouched.issuer()));
+        VerifiedJwt jwt =
+                new VerifiedJwt(text, inner, NO_HEADER, vouched.claims(), facts, VerifiedJwt.Source.INTROSPECTION);
+        return Examination.of(new Examination.Authentic(jwt, vouched.issuer(), null), setting, presentation);
     }
 
     public Report report(String text) {

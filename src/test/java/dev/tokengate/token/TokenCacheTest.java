@@ -1,39 +1,109 @@
 package dev.tokengate.token;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.nimbusds.jose.JOSEException;
 import dev.tokengate.issuer.FixedKeys;
 import dev.tokengate.issuer.VerificationKey;
 import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.Json;
+import java.math.BigInteger;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.springframework.util.SerializationUtils;
 
 class TokenCacheTest {
+    private final FakeOkta okta = FakeOkta.start();
+
+    @AfterEach
+    void stop() {
+        okta.close();
+    }
+
+    private TokenDecoder decoderWith(TokenCache cache) throws JOSEException {
+        FixedKeys keys = new FixedKeys(List.of(VerificationKey.ofPublic(okta.signingKey())));
+        TrustedIssuer issuer = TrustedIssuer.of(okta.issuer(), List.of(FakeOkta.AUDIENCE), List.of("RS256"), keys);
+        Policy policy =
+                new Policy(Policy.Kind.ACCESS, List.of(issuer), List.of(), Duration.ZERO, "groups", null, null, false);
+        return new TokenDecoder(
+                new Examination.Setting(policy, Introspection.NONE, List.of(), Clock.systemUTC()), cache);
+    }
+
+    private static TokenCache cacheOf(long bytes) {
+        return new TokenCache(bytes, Clock.systemUTC());
+    }
+
     @Test
     void staysWithinItsSizeAndZeroTurnsItOff() throws Exception {
-        try (FakeOkta okta = FakeOkta.start()) {
-            FixedKeys keys = new FixedKeys(List.of(VerificationKey.ofPublic(okta.signingKey())));
-            TrustedIssuer issuer = TrustedIssuer.of(okta.issuer(), List.of(FakeOkta.AUDIENCE), List.of("RS256"), keys);
-            Policy policy = new Policy(
-                    Policy.Kind.ACCESS, List.of(issuer), List.of(), Duration.ZERO, "groups", null, null, false);
-            TokenCache small = new TokenCache(50_000);
-            TokenCache off = new TokenCache(0);
-
-            for (int i = 0; i < 40; i++) {
-                String token = okta.token().sign();
-                for (TokenCache cache : List.of(small, small, off, off)) {
-                    new TokenDecoder(
-                                    new Examination.Setting(policy, Introspection.NONE, List.of(), Clock.systemUTC()),
-                                    cache)
-                            .decode(token);
-                }
+        TokenCache small = cacheOf(10_000);
+        TokenCache off = cacheOf(0);
+        for (int i = 0; i < 40; i++) {
+            String token = okta.token().sign();
+            for (TokenCache cache : List.of(small, small, off, off)) {
+                decoderWith(cache).decode(token);
             }
+        }
+        assertThat(small.bytes()).isBetween(5_000L, 10_000L);
+        assertThat(small.hits()).isPositive();
+        assertThat(off.hits()).isZero();
+    }
 
-            assertThat(small.bytes()).isBetween(25_000L, 50_000L);
-            assertThat(small.hits()).isPositive();
-            assertThat(off.hits()).isZero();
+    @Test
+    void groupsThatNoOtherTokenHasCountAgainstTheSize() throws Exception {
+        TokenCache cache = cacheOf(100_000);
+        List<String> groups = IntStream.range(0, 300)
+                .mapToObj(i -> "Engineering department group " + i)
+                .toList();
+        decoderWith(cache).decode(okta.token().claim("groups", groups).sign());
+        assertThat(cache.bytes()).isGreaterThan(300 * 50);
+    }
+
+    @Test
+    void aCachedTokenReadsLikeANewOne() throws Exception {
+        TokenCache cache = cacheOf(1_000_000);
+        TokenDecoder decoder = decoderWith(cache);
+        String token = okta.token()
+                .claim("groups", List.of("Ärzte", "b"))
+                .claim("email", "a@example.com")
+                .claim("nothing", null)
+                .claim("big", new BigInteger("18446744073709551615"))
+                .claim("act", Map.of("sub", "agent", "act", Map.of("sub", "planner")))
+                .sign();
+        VerifiedJwt first = decoder.decode(token);
+        for (VerifiedJwt again : List.of(
+                decoder.decode(token), decoder.decode(token), SerializationUtils.clone(decoder.decode(token)))) {
+            assertThat(Json.write(again.caller())).isEqualTo(Json.write(first.caller()));
+            assertThat(again.getClaims()).isEqualTo(first.getClaims()).doesNotContainKeys("nothing", "cnf");
+            assertThat(again.getClaims())
+                    .containsEntry("aud", List.of(FakeOkta.AUDIENCE))
+                    .containsEntry("exp", first.getExpiresAt());
+            assertThat(again.getHeaders()).isEqualTo(first.getHeaders()).containsEntry("alg", "RS256");
+            assertThat(again.getTokenValue()).isEqualTo(token);
+            assertThat(again.actingParties()).containsExactly("agent", "planner");
+            assertThatThrownBy(() -> again.caller().claims().remove("sub"))
+                    .isInstanceOf(UnsupportedOperationException.class);
+            assertThatThrownBy(() -> again.getClaims().clear()).isInstanceOf(UnsupportedOperationException.class);
+        }
+        assertThat(cache.hits()).isEqualTo(3);
+    }
+
+    @Test
+    void oneChangedCharacterIsAnotherToken() throws Exception {
+        TokenDecoder decoder = decoderWith(cacheOf(1_000_000));
+        String token = okta.token().sign();
+        decoder.decode(token);
+        // The last character has bits that no decoder reads.
+        for (int at = 0; at < token.length() - 1; at += 7) {
+            for (char other : new char[] {token.charAt(at) == 'A' ? 'B' : 'A', (char) (token.charAt(at) + 256)}) {
+                String changed = token.substring(0, at) + other + token.substring(at + 1);
+                assertThatThrownBy(() -> decoder.decode(changed)).isInstanceOf(RefusedException.class);
+            }
         }
     }
 }
