@@ -54,10 +54,10 @@ final class Variables {
         MutablePropertySources sources = environment.getPropertySources();
         sources.addAfter(REAL, shortNames(".env", fromFile));
         sources.addAfter(REAL, new SystemEnvironmentPropertySource(SettingsReader.DOT_ENV, fromFile));
-        sources.addAfter(REAL, secretFiles("dotenv", fromFile));
+        sources.addAfter(REAL, secretFiles("files-" + SettingsReader.DOT_ENV, fromFile));
         sources.addAfter(REAL, shortNames("the environment", real));
         // Above the variables themselves, of which one may be there and empty.
-        sources.addBefore(REAL, secretFiles("real", real));
+        sources.addBefore(REAL, secretFiles("files-" + REAL, real));
     }
 
     private static PropertySource<?> shortNames(String where, Map<String, Object> variables) {
@@ -71,19 +71,19 @@ final class Variables {
         return new OriginTrackedMapPropertySource("short names in " + where, settings);
     }
 
-    private static PropertySource<?> secretFiles(String where, Map<String, Object> variables) {
+    private static PropertySource<?> secretFiles(String source, Map<String, Object> variables) {
         Map<String, Object> secrets = new HashMap<>();
         for (String name : variables.keySet()) {
             Matcher secret = SPRINGS_SECRET.matcher(name);
             if (secret.matches()) {
                 secrets.computeIfAbsent(secret.group(1), variable -> valueOf(variable, variables));
-            } else if (name.equals(REDIS_URL)) {
-                // A Kubernetes secret made with echo ends in a line break.
-                secrets.computeIfAbsent(
-                        name, variable -> valueOf(variable, variables) instanceof String url ? url.strip() : null);
             }
         }
-        return new SystemEnvironmentPropertySource(where + "-files-" + REAL, secrets);
+        // A Kubernetes secret made with echo ends in a line break.
+        if (variables.get(REDIS_URL) instanceof String url && !url.isBlank()) {
+            secrets.put(REDIS_URL, url.strip());
+        }
+        return new SystemEnvironmentPropertySource(source, secrets);
     }
 
     private static @Nullable Object valueOf(String name, Map<String, Object> variables) {

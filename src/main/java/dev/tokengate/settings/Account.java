@@ -19,7 +19,7 @@ import org.springframework.core.env.PropertySource;
 
 /** Accounts for every property of every source: it is filed under its setting, is somebody else's, or stops the start. */
 final class Account {
-    private static final List<String> STORE = List.of("revocation", "store");
+
     private static final String REDIS = "spring.data.redis";
 
     private final ConfigurableEnvironment environment;
@@ -39,9 +39,7 @@ final class Account {
         List<Map.Entry<Given, KnownKeys.Place>> filed = new ArrayList<>();
         properties.forEach(property -> file(property, filed));
         filed.sort(Comparator.comparingInt(entry -> entry.getKey().rank()));
-        if (leavesTheServersStore(filed)) {
-            filed.removeIf(entry -> entry.getValue().path().equals(STORE) && isEmpty(entry.getKey()));
-        }
+
         filed.forEach(entry -> (entry.getValue().ofIssuer() ? mainIssuer : ours)
                 .add(entry.getValue().path(), entry.getKey()));
     }
@@ -118,37 +116,17 @@ final class Account {
                 .anyMatch(reference -> Key.plain(reference.group(1)).equals(Key.plain(stranger.name())));
     }
 
-    /** An empty store is the server's embedded one, unless something shows that Redis may have been meant. */
-    private boolean leavesTheServersStore(List<Map.Entry<Given, KnownKeys.Place>> filed) {
-        return inServer
-                && redisProperties().findAny().isEmpty()
-                && filed.stream()
-                        .filter(entry -> entry.getValue().path().equals(STORE))
-                        .noneMatch(entry -> isOtherStore(entry.getKey()));
-    }
-
-    private boolean isOtherStore(Given store) {
-        return !isEmpty(store)
-                && !environment
-                        .resolvePlaceholders(store.value().toString())
-                        .strip()
-                        .equalsIgnoreCase("embedded");
-    }
-
-    private boolean isEmpty(Given property) {
-        return environment.resolvePlaceholders(property.value().toString()).isBlank();
-    }
-
     /** Spring binds these. It would take an unset placeholder for the password, and log a bad URL with its password. */
     void requireRedisReadable() {
         Set<String> seen = new HashSet<>();
-        redisProperties()
+        properties.stream()
+                .filter(property -> property.key().after(REDIS) != null && !property.isBlank())
                 .filter(property -> seen.add(Key.plain(property.name())))
                 .forEach(property -> {
                     Object value = property.value();
                     String text =
                             value instanceof String written ? values.resolved(property, written) : value.toString();
-                    if (property.key().after(REDIS + ".url") != null
+                    if (Key.plain(property.name()).equals(Key.plain(REDIS + ".url"))
                             && !text.isEmpty()
                             && (Valid.parseUrl(text) == null || !text.matches("rediss?://.*"))) {
                         throw property.refused(
@@ -157,9 +135,5 @@ final class Account {
                                         + " Percent-encode the password.");
                     }
                 });
-    }
-
-    private Stream<Given> redisProperties() {
-        return properties.stream().filter(property -> property.key().after(REDIS) != null && !property.isBlank());
     }
 }

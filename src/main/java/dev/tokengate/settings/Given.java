@@ -55,11 +55,13 @@ record Given(String name, PropertySource<?> source, int rank, boolean namesFile)
         if (place != null && place.getLocation() != null && !file().isEmpty()) {
             return file() + ", line " + (place.getLocation().getLine() + 1);
         }
+        if (source.getName().endsWith(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME)) {
+            return source.getName().endsWith(SettingsReader.DOT_ENV) ? ".env" : "the environment";
+        }
         return switch (source.getName()) {
-            case StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME -> "the environment";
             case StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME -> "a -D flag";
             case CommandLinePropertySource.COMMAND_LINE_PROPERTY_SOURCE_NAME -> "the command line";
-            case SettingsReader.DOT_ENV -> ".env";
+
             default -> Objects.toString(OriginLookup.getOrigin(source, name), source.getName());
         };
     }

@@ -2,7 +2,6 @@ package dev.tokengate.settings;
 
 import static java.util.Objects.requireNonNullElse;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -64,20 +63,6 @@ record Key(List<String> steps, boolean variable) {
             }
         }
         return from(used);
-    }
-
-    /** What may follow a near miss of the name. */
-    List<Key> afterSlipFor(String name, int edits) {
-        String wanted = plain(name);
-        List<Key> rests = new ArrayList<>();
-        StringBuilder start = new StringBuilder();
-        for (int i = 0; i < steps.size() && start.length() < wanted.length() + edits; i++) {
-            start.append(plain(steps.get(i)));
-            if (Math.abs(start.length() - wanted.length()) <= edits && distance(start.toString(), wanted) <= edits) {
-                rests.add(from(i + 1));
-            }
-        }
-        return rests;
     }
 
     static String plain(String text) {

@@ -25,8 +25,7 @@ final class KnownKeys {
     private static final String JWT = TrustSettings.MAIN_ISSUER;
     private static final String OKTA = "okta.oauth2";
 
-    /** With the number of letters by which a near miss may differ. */
-    private static final Map<String, Integer> PREFIXES = Map.of("tokengate", 2, SPRING, 2, OKTA, 1);
+    private static final List<String> PREFIXES = List.of("tokengate", SPRING, OKTA);
 
     /** Each counts just below our own spelling in the same source. */
     static final Map<String, String> ALIASES = Map.of(
@@ -57,6 +56,10 @@ final class KnownKeys {
     /** What Kubernetes and Docker's links add for a service named tokengate, or tokengate-something. */
     private static final Pattern INJECTED = Pattern.compile("TOKENGATE(_\\w+)?_(SERVICE_HOST|SERVICE_PORT(_\\w+)?"
             + "|PORT(_\\d+_(TCP|UDP|SCTP)(_\\w+)?)?)|TOKENGATE(_\\d+)?_(NAME|ENV_\\w+)|TOKENGATE");
+
+    private static final Pattern INDEX = Pattern.compile("\\[n]|(?<=[._\\[])\\d++(?![^._\\]])");
+    private static final List<String> LETTERS =
+            everyName().stream().map(KnownKeys::lettersOf).toList();
 
     private KnownKeys() {}
 
@@ -111,7 +114,7 @@ final class KnownKeys {
     /** For a property that is no setting. Null if it is somebody else's to read. */
     static @Nullable SettingsException objectionTo(Given property, boolean inServer) {
         Key key = property.key();
-        Key ours = PREFIXES.keySet().stream()
+        Key ours = PREFIXES.stream()
                 .map(key::after)
                 .filter(Objects::nonNull)
                 .findAny()
@@ -159,9 +162,11 @@ final class KnownKeys {
     /** A setting whose prefix is misspelt or, in the server's files, whose line is indented too much or too little. */
     private static @Nullable SettingsException strayed(Given property, boolean inServer) {
         Key key = property.key();
+        String letters = lettersOf(property.name());
+        if (LETTERS.stream().anyMatch(setting -> isSlipFor(setting, letters))) {
+            return unknown(property, key, everyName());
+        }
         List<Key> meant = new ArrayList<>();
-        PREFIXES.forEach(
-                (prefix, edits) -> key.afterSlipFor(prefix, edits).forEach(rest -> meant.add(joined(prefix, rest))));
         if (inServer && !property.file().isEmpty() && !key.variable() && key.after("logging.level") == null) {
             meant.add(joined("tokengate", key));
             meant.add(joined("spring", key));
@@ -172,6 +177,18 @@ final class KnownKeys {
                 .findFirst()
                 .map(setting -> unknown(property, setting, everyName()))
                 .orElse(null);
+    }
+
+    private static String lettersOf(String name) {
+        return Key.plain(INDEX.matcher(name).replaceAll(""));
+    }
+
+    /** The cheap tests come first, since every property of the application comes by. */
+    private static boolean isSlipFor(String setting, String given) {
+        int edits = setting.startsWith("okta") ? 1 : 2;
+        return Math.abs(setting.length() - given.length()) <= edits
+                && given.regionMatches(given.length() - 3, setting, setting.length() - 3, 3)
+                && Key.distance(setting, given) <= edits;
     }
 
     private static boolean isSetting(Key key) {
@@ -189,10 +206,9 @@ final class KnownKeys {
     }
 
     static SettingsException unknown(Given property, Key meant, Collection<String> names) {
-        String given = Key.plain(meant.remainder().replaceAll("\\.\\d+(?=\\.|$)", ""));
+        String given = lettersOf(meant.remainder());
         String start = given.substring(0, Math.min(given.length(), 200));
-        String nearest = Collections.min(
-                names, Comparator.comparingInt(name -> Key.distance(Key.plain(name.replace("[n]", "")), start)));
+        String nearest = Collections.min(names, Comparator.comparingInt(name -> Key.distance(lettersOf(name), start)));
         String spelt = property.isVariable()
                 ? nearest.toUpperCase(Locale.ROOT).replace("[N]", "_n").replaceAll("[.-]", "_")
                 : nearest;

@@ -38,15 +38,13 @@ final class Node {
             "tokengate.client.id",
             "tokengate.client.secret",
             "tokengate.local.secret",
-            "tokengate.public-url",
             "tokengate.cors.allowed-origins",
             "tokengate.cache.max-size",
             "tokengate.introspection.calls-per-minute",
             "tokengate.http.timeout",
             "tokengate.http.proxy",
             "tokengate.http.https-proxy",
-            "tokengate.http.no-proxy",
-            "tokengate.http.ssl-bundle");
+            "tokengate.http.no-proxy");
 
     private final String key;
     private final Shape shape;

@@ -54,6 +54,17 @@ class SignTest {
     }
 
     @Test
+    void theExampleDotEnvWorksAsItIs() throws IOException {
+        Files.copy(Path.of(System.getProperty("project.dir"), ".env.example"), folder.resolve(".env"));
+        Tool fresh = new Tool(folder);
+
+        fresh.run("secret", "--write").exits(0);
+
+        fresh.run("verify", fresh.run("sign").line()).exits(0);
+        fresh.run("doctor", "--spring.profiles.active=local").exits(0);
+    }
+
+    @Test
     void keygenOverwritesNothingUnlessForced() throws IOException {
         tool.file("jwks.json", "mine").run("keygen", "--alg", "ES256").fails(2, "jwks.json already exists");
         assertThat(folder.resolve("private.pem")).doesNotExist();

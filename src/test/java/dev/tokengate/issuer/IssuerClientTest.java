@@ -82,6 +82,43 @@ class IssuerClientTest {
     }
 
     @Test
+    void followsTheJvmsFlagsWhereNoProxyOfOursIsSet() throws Exception {
+        List<Request> seen = new CopyOnWriteArrayList<>();
+        try (FakeOkta okta = FakeOkta.start();
+                LoopbackServer proxy = new LoopbackServer(null, request -> {
+                    seen.add(request);
+                    return Response.json(200, Map.of("from", "proxy"));
+                })) {
+            URI keys = URI.create(okta.keysUrl());
+            // An empty nonProxyHosts lifts the JVM's exemption of loopback.
+            Map<String, String> flags = Map.of(
+                    "http.proxyHost",
+                    "127.0.0.1",
+                    "http.proxyPort",
+                    "" + URI.create(proxy.url()).getPort(),
+                    "http.nonProxyHosts",
+                    "",
+                    "http.proxyUser",
+                    "ann",
+                    "http.proxyPassword",
+                    "p@s s");
+            flags.forEach(System::setProperty);
+            try {
+                assertThat(client(Map.of()).get(keys).document()).containsEntry("from", "proxy");
+                assertThat(seen.get(0).header("Proxy-Authorization")).isEqualTo(Http.basic("ann", "p@s s")[1]);
+                assertThat(client(Map.of("tokengate.http.no-proxy", "*"))
+                                .get(keys)
+                                .document())
+                        .containsKey("keys");
+                System.setProperty("http.nonProxyHosts", "127.*");
+                assertThat(client(Map.of()).get(keys).document()).containsKey("keys");
+            } finally {
+                flags.keySet().forEach(System::clearProperty);
+            }
+        }
+    }
+
+    @Test
     void tunnelsHttpsThroughTheProxy() throws Exception {
         try (ServerSocket proxy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             CompletableFuture<String> firstLine = CompletableFuture.supplyAsync(() -> {

@@ -1,6 +1,7 @@
 package dev.tokengate.testing;
 
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.nimbusds.jwt.JWT;
 import dev.tokengate.Tokengate;
@@ -32,13 +33,21 @@ public final class TestServer implements AutoCloseable {
                 "--server.port=0",
                 "--server.shutdown=immediate",
                 "--tokengate.data-dir=data/" + UUID.randomUUID());
-        Stream.concat(defaults.stream(), settings.stream())
-                .forEach(argument -> arguments.put(argument.split("=", 2)[0], argument));
+        Map<String, Object> variables = new LinkedHashMap<>();
+        for (String setting :
+                Stream.concat(defaults.stream(), settings.stream()).toList()) {
+            String[] parts = setting.split("=", 2);
+            if (setting.startsWith("--")) {
+                arguments.put(parts[0], setting);
+            } else {
+                variables.put(parts[0], parts[1]);
+            }
+        }
         // A developer's own OKTA_OAUTH2_ISSUER must not send a test to a real org.
         StandardServletEnvironment environment = new StandardServletEnvironment() {
             @Override
             public Map<String, Object> getSystemEnvironment() {
-                return Map.of();
+                return variables;
             }
         };
         SpringApplication application = new SpringApplication(main);
@@ -51,7 +60,7 @@ public final class TestServer implements AutoCloseable {
         context = application.run(arguments.values().toArray(String[]::new));
     }
 
-    /** @param settings such as {@code --tokengate.clock-skew=0s} */
+    /** @param settings such as {@code --tokengate.clock-skew=0s}, or variables such as {@code SECRET=...} */
     public static TestServer start(String... settings) {
         return new TestServer(Tokengate.class, List.of(), List.of(settings));
     }

@@ -6,6 +6,7 @@ import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.server.DotEnv;
+import dev.tokengate.settings.SecretFile;
 import dev.tokengate.text.PrivateFile;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -45,7 +47,13 @@ public final class SecretCommand implements Runnable {
         if (Files.isDirectory(file)) {
             throw Failure.usage(file + " is a folder.", "Set SECRET in the environment instead.");
         }
-        if (!force && !DotEnv.read(file).getOrDefault(NAME, "").isBlank()) {
+        Map<String, String> present = DotEnv.read(file);
+        if (!present.getOrDefault(NAME + SecretFile.SUFFIX, "").isBlank()) {
+            throw Failure.usage(
+                    file + " takes its SECRET from SECRET_FILE.",
+                    "Remove that line, or put the output of `secret` into that file.");
+        }
+        if (!force && !present.getOrDefault(NAME, "").isBlank()) {
             throw Failure.usage(
                     file + " already has a SECRET.", "--force replaces it, which ends every token signed with it.");
         }

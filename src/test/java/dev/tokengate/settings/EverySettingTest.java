@@ -1,0 +1,195 @@
+package dev.tokengate.settings;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.TestServer;
+import dev.tokengate.testing.TokenBuilder;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.mock.env.MockEnvironment;
+
+/** Emptied, misspelt or renumbered, no setting lets in what the sound ones refuse. The records say which there are. */
+class EverySettingTest {
+    private static final long SEED = 11;
+    private static final int MISSPELLINGS = 12;
+
+    @TempDir
+    Path folder;
+
+    enum Form {
+        YAML("application.yml", "\"%s\": \"%s\""),
+        PROPERTIES("application.properties", "%s=%s"),
+        DOT_ENV(".env", "%s=%s"),
+        ENVIRONMENT("", "%s=%s");
+
+        final String file;
+        final String line;
+
+        Form(String file, String line) {
+            this.file = file;
+            this.line = line;
+        }
+
+        String spell(String key) {
+            return this == YAML || this == PROPERTIES
+                    ? key
+                    : key.toUpperCase(Locale.ROOT).replace("]", "").replaceAll("[.\\[-]", "_");
+        }
+    }
+
+    private Written write(Form form, Map<String, String> settings) throws IOException {
+        Written written = new Written(Files.createTempDirectory(folder, ""));
+        String[] lines = settings.entrySet().stream()
+                .map(setting -> form.line.formatted(setting.getKey(), setting.getValue()))
+                .toArray(String[]::new);
+        return form == Form.ENVIRONMENT ? written.env(lines) : written.file(form.file, String.join("\n", lines));
+    }
+
+    private static List<String> everyKey() {
+        return Stream.concat(
+                        KnownKeys.all().keySet().stream(),
+                        KnownKeys.ALIASES.keySet().stream().sorted())
+                .toList();
+    }
+
+    /** One letter or separator dropped, doubled, changed or swapped with the next. */
+    private static String misspelt(String name, Random random) {
+        int at = random.nextInt(name.length() - 1);
+        char wrong = (char) ((Character.isUpperCase(name.charAt(0)) ? 'A' : 'a') + random.nextInt(26));
+        return name.substring(0, at)
+                + switch (random.nextInt(4)) {
+                    case 0 -> name.substring(at + 1);
+                    case 1 -> name.charAt(at) + name.substring(at);
+                    case 2 -> wrong + name.substring(at + 1);
+                    default -> "" + name.charAt(at + 1) + name.charAt(at) + name.substring(at + 2);
+                };
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void misspeltItStopsTheStartOrIsStillUnderstood(boolean variable) {
+        Random random = new Random(SEED);
+        List<String> ignored = new ArrayList<>();
+        for (String key : everyKey()) {
+            String name = (variable ? Form.ENVIRONMENT : Form.YAML).spell(key.replace("[n]", "[0]"));
+            for (int i = 0; i < MISSPELLINGS; i++) {
+                String slip = misspelt(name, random);
+                String outcome = outcome(slip);
+                if (!outcome.startsWith(slip + " ") && !outcome.equals(outcome(name))) {
+                    ignored.add(slip + ": " + outcome);
+                }
+            }
+        }
+        assertThat(ignored).isEmpty();
+    }
+
+    /** An unset placeholder is refused by every setting, so the refusal shows that the name was heeded. */
+    private static String outcome(String name) {
+        SettingsReader reader = new SettingsReader(new MockEnvironment().withProperty(name, "${unset}"));
+        Throwable failure = catchThrowable(() -> reader.trust(reader.settings()));
+        return failure instanceof SettingsException ? failure.getMessage() : "not refused";
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void renumberedItStopsTheStart(Form form) throws IOException {
+        Random random = new Random(SEED);
+        for (Map.Entry<String, Shape> setting : KnownKeys.all().entrySet()) {
+            String key = setting.getKey() + (setting.getValue().isList() ? "[n]" : "");
+            if (key.contains("[n]")) {
+                String slip = form.spell(key.replaceFirst("\\[n]", "[" + (1 + random.nextInt(11)) + "]")
+                        .replace("[n]", "[0]"));
+                assertThat(Written.refusal(write(form, Map.of(slip, "x"))::read))
+                        .startsWith(slip + " leaves a gap");
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void emptiedItStopsTheStartUnlessItNarrowsNothing(Form form) throws IOException {
+        Random random = new Random(SEED);
+        for (String key : KnownKeys.all().keySet()) {
+            if (!Node.MAY_BE_EMPTY.contains(key)) {
+                String name = form.spell(key.replace("[n]", "[0]"));
+                String nothing = List.of("", " ", "${UNSET:}").get(random.nextInt(3));
+                assertThat(Written.refusal(write(form, Map.of(name, nothing))::read))
+                        .startsWith(name + " is empty");
+            }
+        }
+    }
+
+    /** The few that may be empty, each laid over sound settings, with real requests. */
+    @Test
+    void thoseThatMayBeEmptyAdmitNothingMore() throws IOException {
+        try (FakeOkta okta = FakeOkta.start();
+                FakeOkta extra = FakeOkta.start()) {
+            String sound = """
+                    okta.oauth2: {issuer: "%s", audience: shop, client-id: ann, client-secret: open}
+                    tokengate:
+                      allowed-clients: [app]
+                      extra-issuers: [{issuer-uri: "%s", audiences: other}]
+                      cors.allowed-origins: https://app.example.com
+                      routes: [{path: /admin, scopes: admin}, {path: /live, introspect: true}, {path: /**}]
+                    """.formatted(okta.issuer(), extra.issuer());
+            Supplier<TokenBuilder> good =
+                    () -> okta.token().claim("aud", "shop").claim("cid", "app");
+            Map<String, String> refused = Map.of(
+                    "/admin", good.get().sign(),
+                    "/live", good.get().sign(),
+                    "/audience", good.get().claim("aud", FakeOkta.AUDIENCE).sign(),
+                    "/client", good.get().claim("cid", "stranger").sign(),
+                    "/issuer",
+                            extra.token()
+                                    .claim("aud", "shop")
+                                    .claim("cid", "app")
+                                    .sign(),
+                    "/none", "");
+            for (String key : Stream.concat(
+                            Stream.of("UNRELATED"), Node.MAY_BE_EMPTY.stream().sorted())
+                    .toList()) {
+                Written written =
+                        new Written(folder).file("application.yml", sound).env(Form.ENVIRONMENT.spell(key) + "=");
+                if (Node.MAY_BE_EMPTY.contains(key) && catchThrowable(written::read) instanceof SettingsException) {
+                    continue;
+                }
+                try (TestServer server = TestServer.start(written.variables()).awaitReady()) {
+                    assertThat(forward(server, "/", good.get().sign()))
+                            .as(key)
+                            .isEqualTo(key.equals("tokengate.routes") ? 403 : 200);
+                    refused.forEach((path, token) -> assertThat(forward(server, path, token))
+                            .as(key + " " + path)
+                            .isIn(401, 403, 503));
+                }
+            }
+        }
+    }
+
+    private static int forward(TestServer server, String path, String token) {
+        return server.http()
+                .get(
+                        "/auth/forward",
+                        "X-Forwarded-Method",
+                        "GET",
+                        "X-Forwarded-Uri",
+                        path,
+                        "Authorization",
+                        "Bearer " + token)
+                .status();
+    }
+}
