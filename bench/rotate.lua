@@ -10,6 +10,9 @@ function init(args)
       ["X-Forwarded-Uri"] = "/service" .. (1000 + #requests % tonumber(args[2])) .. "/orders/7?page=2",
     })
   end
+  -- A short round sends fewer requests than there are tokens, so each starts somewhere else.
+  math.randomseed(os.time())
+  at = math.random(#requests)
 end
 
 function request()

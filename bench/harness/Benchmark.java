@@ -7,12 +7,15 @@ import java.util.Locale;
 final class Benchmark {
     static final Path WORK = Path.of("bench/target").toAbsolutePath();
 
-    private static final List<String> SECTIONS = List.of("throughput", "java17", "startup", "outage", "fleet", "soak");
+    private static final List<String> SECTIONS =
+            List.of("throughput", "startup", "strain", "java17", "outage", "fleet", "soak");
 
     private Benchmark() {}
 
     public static void main(String[] args) throws Exception {
-        List<String> chosen = args.length == 0 ? SECTIONS : List.of(args);
+        List<String> chosen = args.length == 0
+                ? SECTIONS
+                : List.of(args).equals(List.of("short")) ? SECTIONS.subList(0, 2) : List.of(args);
         if (!SECTIONS.containsAll(chosen)) {
             System.err.println("The sections are " + SECTIONS);
             System.exit(2);
@@ -26,8 +29,9 @@ final class Benchmark {
             for (String section : chosen) {
                 print("%n### %s%n", section);
                 switch (section) {
-                    case "throughput" -> new Throughput(contenders, issuer).onJava25();
-                    case "java17" -> new Throughput(contenders, issuer).onJava17();
+                    case "throughput" -> new Throughput(contenders, issuer).againstPeers(25);
+                    case "strain" -> new Throughput(contenders, issuer).underStrain();
+                    case "java17" -> new Throughput(contenders, issuer).againstPeers(17);
                     case "startup" -> Startup.measure(contenders, issuer);
                     case "outage" -> Endurance.outage(contenders, issuer);
                     case "fleet" -> Fleet.measure(contenders, issuer);

@@ -12,13 +12,13 @@ final class Chart {
 
     private Chart() {}
 
-    static void write(Path file, Map<String, Double> bars) throws IOException {
+    static void write(Path file, Map<String, Double> bars, int java) throws IOException {
         double most = Collections.max(bars.values());
         StringBuilder svg = new StringBuilder("""
                 <svg xmlns="http://www.w3.org/2000/svg" width="760" height="%d" font-family="sans-serif" font-size="13">
                 <rect width="100%%" height="100%%" fill="#fff"/>
-                <text x="280" y="22" font-weight="bold">Requests a second, Java 25</text>
-                """.formatted(44 + ROW_HEIGHT * bars.size()));
+                <text x="280" y="22" font-weight="bold">Requests a second, Java %d</text>
+                """.formatted(44 + ROW_HEIGHT * bars.size(), java));
         int y = 36;
         for (Map.Entry<String, Double> bar : bars.entrySet()) {
             long width = Math.round(LONGEST_BAR * bar.getValue() / most);

@@ -10,6 +10,8 @@ final class Contenders {
     static final String LARGE_HEAP = "1g";
     static final String SMALL_HEAP = "256m";
     static final int FEW_RULES = 3;
+    static final String CLAIMS = "/api/claims";
+    static final Path SERVER = Benchmark.WORK.resolve("tokengate.jar");
 
     private static final Path BENCH = Path.of("bench").toAbsolutePath();
     private static final Path APP = Benchmark.WORK.resolve("app");
@@ -24,27 +26,8 @@ final class Contenders {
         return System.getenv("JAVA" + version + "_HOME") + "/bin/java";
     }
 
-    /** On 25 as the image launches it; on 17 as a plain jar. */
-    private static List<String> tokengateCommand(int version, String heap) {
-        if (version == 17) {
-            return plainJar(version);
-        }
-        String options = "@" + BENCH.resolveSibling("deploy/image/jvm.options");
-        return new ArrayList<>(List.of(
-                java(version),
-                options,
-                "-XX:AOTCache=" + APP.resolve("tokengate.aot"),
-                "-Xmx" + heap,
-                "-jar",
-                APP.resolve("tokengate.jar").toString()));
-    }
-
-    static List<String> plainJar(int version) {
-        return peerCommand(version, BENCH.resolveSibling("target/tokengate.jar"));
-    }
-
-    /** The peers get the collector and object layout that Tokengate's image uses. */
-    private static List<String> peerCommand(int version, Path jar) {
+    /** Every plain jar gets the collector and object layout that the image uses. */
+    static List<String> plainJar(int version, Path jar) {
         List<String> command = new ArrayList<>(
                 List.of(java(version), "-XX:+UseSerialGC", "-Xmx" + LARGE_HEAP, "-jar", jar.toString()));
         if (version >= 25) {
@@ -53,22 +36,46 @@ final class Contenders {
         return command;
     }
 
-    Program tokengate(int version, String heap, String... settings) throws IOException {
-        return tokengate(new Program(), version, heap, FEW_RULES, settings);
+    Program image(String heap, String... settings) throws IOException {
+        return image(new Program(), heap, settings);
     }
 
-    Program tokengate(Program program, int version, String heap, int rules, String... settings) throws IOException {
+    /** As the image launches it: extracted, with its AOT cache. */
+    Program image(Program program, String heap, String... settings) throws IOException {
+        List<String> command = new ArrayList<>(List.of(
+                java(25),
+                "@" + BENCH.resolveSibling("deploy/image/jvm.options"),
+                "-XX:AOTCache=" + APP.resolve("tokengate.aot"),
+                "-Xmx" + heap,
+                "-jar",
+                APP.resolve("tokengate.jar").toString()));
+        return withRules(program, command, FEW_RULES, settings);
+    }
+
+    Program tokengate(int version, String... settings) throws IOException {
+        return withRules(new Program(), plainJar(version, SERVER), FEW_RULES, settings);
+    }
+
+    Program withRules(Program program, List<String> command, int rules, String... settings) throws IOException {
         StringBuilder yaml = new StringBuilder("tokengate.routes:\n");
         for (int i = 0; i < rules; i++) {
             yaml.append("  - {path: /service").append(1000 + i).append("/**, methods: [GET], scopes: [orders:read]}\n");
         }
         Files.writeString(program.folder.resolve("application.yml"), yaml);
-        return startSpring(program, tokengateCommand(version, heap), settings);
+        return startSpring(program, command, settings);
+    }
+
+    Program stockSpring(int version, String... settings) throws IOException {
+        return application(version, "spring/target/spring.jar", settings);
+    }
+
+    Program withLibrary(int version) throws IOException {
+        return application(version, "spring/target/library/spring.jar");
     }
 
     /** Virtual threads where Java has them, and otherwise a small pool. */
-    Program stockSpring(int version, String... settings) throws IOException {
-        List<String> command = peerCommand(version, BENCH.resolve("spring/target/spring.jar"));
+    private Program application(int version, String jar, String... settings) throws IOException {
+        List<String> command = plainJar(version, BENCH.resolve(jar));
         command.addAll(
                 version >= 21
                         ? List.of("--spring.threads.virtual.enabled=true")
@@ -76,7 +83,7 @@ final class Contenders {
         return startSpring(new Program(), command, settings);
     }
 
-    Program startSpring(Program program, List<String> command, String... settings) throws IOException {
+    private Program startSpring(Program program, List<String> command, String... settings) throws IOException {
         command.addAll(List.of("--server.address=127.0.0.1", "--server.port=" + program.port));
         command.add("--spring.security.oauth2.resourceserver.jwt.issuer-uri=" + issuer.url());
         command.addAll(List.of(settings));
@@ -86,7 +93,7 @@ final class Contenders {
     Program quarkus(int version) throws IOException {
         Program program = new Program();
         return program.start(
-                peerCommand(version, BENCH.resolve("quarkus/target/quarkus-app/quarkus-run.jar")),
+                plainJar(version, BENCH.resolve("quarkus/target/quarkus-app/quarkus-run.jar")),
                 Map.of("QUARKUS_HTTP_PORT", "" + program.port, "QUARKUS_OIDC_AUTH_SERVER_URL", issuer.url()));
     }
 

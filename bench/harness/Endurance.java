@@ -15,14 +15,14 @@ final class Endurance {
                 .limit(2000)
                 .toList();
         // The default of five minutes would sleep through the outage.
-        try (Program server = contenders.tokengate(25, Contenders.SMALL_HEAP, "--tokengate.keys.refresh-every=5s")) {
+        try (Program server = contenders.image(Contenders.SMALL_HEAP, "--tokengate.keys.refresh-every=5s")) {
             server.awaitAccepting(issuer.tokens.get(0));
             Process old = Load.of(server, "/auth/forward", issuer.tokens, Contenders.FEW_RULES)
                     .start(90);
             Thread.sleep(12_000);
             issuer.publish(next);
-            Process rotated =
-                    Load.of(server, "/api/me", ofNextKey, Contenders.FEW_RULES).start(78);
+            Process rotated = Load.of(server, Contenders.CLAIMS, ofNextKey, Contenders.FEW_RULES)
+                    .start(78);
             Thread.sleep(8_000);
             issuer.down = true;
             Thread.sleep(60_000);
@@ -40,7 +40,7 @@ final class Endurance {
 
     /** Each token is signed just before it is sent, so signing sets the pace. */
     static void soak(Contenders contenders, Issuer issuer) throws Exception {
-        try (Program server = contenders.tokengate(25, Contenders.SMALL_HEAP)) {
+        try (Program server = contenders.image(Contenders.SMALL_HEAP)) {
             server.awaitAccepting(issuer.tokens.get(0));
             List<Long> heap = new ArrayList<>();
             long sent = 0;
@@ -48,7 +48,7 @@ final class Endurance {
                 long end = System.nanoTime() + 60_000_000_000L;
                 while (System.nanoTime() < end) {
                     int status = server.get(
-                                    sent++ % 2 == 0 ? "/api/me" : "/auth/forward",
+                                    sent++ % 2 == 0 ? Contenders.CLAIMS : "/auth/forward",
                                     issuer.token(issuer.key, "orders:read"))
                             .statusCode();
                     if (status != 200) {

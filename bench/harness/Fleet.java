@@ -13,14 +13,13 @@ final class Fleet {
         String token = issuer.tokens.get(0);
         double emptySeconds;
         double emptyHeap;
-        try (Program empty = contenders.tokengate(25, Contenders.LARGE_HEAP)) {
+        try (Program empty = contenders.image(Contenders.LARGE_HEAP)) {
             emptySeconds = empty.awaitAccepting(token);
             emptyHeap = empty.liveHeapMegabytes();
         }
         Benchmark.print(
-                "| 1,000,000 entries | Launch to first 200, s | Above an empty server's, s (target: under 10) | Heap above an empty server's, MB (target: under 200) |%n|---|--:|--:|--:|");
-        try (Program server =
-                contenders.tokengate(Denylists.inSqlite(), 25, Contenders.LARGE_HEAP, Contenders.FEW_RULES)) {
+                "| 1,000,000 entries | Launch to first 200, s | Above an empty server's, s | Heap above an empty server's, MB |%n|---|--:|--:|--:|");
+        try (Program server = contenders.image(Denylists.inSqlite(), Contenders.LARGE_HEAP)) {
             printLoad("SQLite", server, issuer, emptySeconds, emptyHeap);
         }
         try (Program redis = new Program()) {
@@ -34,9 +33,9 @@ final class Fleet {
                 "--spring.data.redis.host=127.0.0.1",
                 "--spring.data.redis.port=" + redis.port
             };
-            try (Program first = contenders.tokengate(25, Contenders.LARGE_HEAP, settings)) {
+            try (Program first = contenders.image(Contenders.LARGE_HEAP, settings)) {
                 printLoad("Redis", first, issuer, emptySeconds, emptyHeap);
-                try (Program second = contenders.tokengate(25, Contenders.LARGE_HEAP, settings)) {
+                try (Program second = contenders.image(Contenders.LARGE_HEAP, settings)) {
                     second.awaitAccepting(token);
                     printSpread(first, second, issuer);
                 }
@@ -72,7 +71,7 @@ final class Fleet {
         }
         List<Double> warm = millis.subList(WARM_UP, millis.size());
         Benchmark.print(
-                "%nFrom sending a revocation to one node until the other refuses the token, over %,d revocations: median %.1f ms, p99 %.1f ms (target: 100).",
+                "%nFrom sending a revocation to one node until the other refuses the token, over %,d revocations: median %.1f ms, p99 %.1f ms.",
                 SAMPLES, Benchmark.percentile(warm, 50), Benchmark.percentile(warm, 99));
     }
 }

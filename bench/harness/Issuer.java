@@ -43,7 +43,11 @@ final class Issuer implements AutoCloseable {
     Issuer() throws IOException, JOSEException {
         server.createContext("/", this::answer);
         server.start();
-        tokens = IntStream.range(0, TOKENS)
+        tokens = sign(TOKENS);
+    }
+
+    List<String> sign(int count) {
+        return IntStream.range(0, count)
                 .parallel()
                 .mapToObj(i -> token(key, "orders:read"))
                 .toList();

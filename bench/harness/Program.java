@@ -52,7 +52,7 @@ final class Program implements AutoCloseable {
     /** Seconds from the launch to the first 200. */
     double awaitAccepting(String token) throws Exception {
         awaitListening();
-        return await(() -> get("/api/me", token).statusCode() == 200);
+        return await(() -> get(Contenders.CLAIMS, token).statusCode() == 200);
     }
 
     void awaitListening() throws Exception {

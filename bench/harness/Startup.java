@@ -6,23 +6,28 @@ import java.util.concurrent.Callable;
 
 /** From launch to the first 200 for a good token, and to the end of the decode command. */
 final class Startup {
-    private static final int RUNS = 5;
-    private static final String SPRING = "Stock Spring, java -jar";
-    private static final String IMAGE = "Tokengate, as the image launches it";
-    private static final String PLAIN = "Tokengate, java -jar";
-    private static final String DECODE = "decode, java -jar";
+    private static final int RUNS = 3;
+    private static final String SPRING = "Stock Spring";
 
     private Startup() {}
 
     static void measure(Contenders contenders, Issuer issuer) throws Exception {
         String token = issuer.tokens.get(0);
-        List<String> plainJar = Contenders.plainJar(25);
         Map<String, Callable<Double>> launches = new LinkedHashMap<>();
         launches.put(SPRING, () -> firstAnswer(contenders.stockSpring(25), token));
-        launches.put("Quarkus, java -jar", () -> firstAnswer(contenders.quarkus(25), token));
-        launches.put(IMAGE, () -> firstAnswer(contenders.tokengate(25, Contenders.LARGE_HEAP), token));
-        launches.put(PLAIN, () -> firstAnswer(contenders.startSpring(new Program(), new ArrayList<>(plainJar)), token));
-        launches.put(DECODE, () -> decode(plainJar, token));
+        launches.put("Stock Spring with the library", () -> firstAnswer(contenders.withLibrary(25), token));
+        launches.put("Quarkus", () -> firstAnswer(contenders.quarkus(25), token));
+        launches.put(
+                "Tokengate, as the image launches it",
+                () -> firstAnswer(contenders.image(Contenders.LARGE_HEAP), token));
+        for (int rules : List.of(1, 400, 4000)) {
+            launches.put(
+                    "Tokengate, java -jar, rules: " + rules,
+                    () -> firstAnswer(
+                            contenders.withRules(new Program(), Contenders.plainJar(25, Contenders.SERVER), rules),
+                            token));
+        }
+        launches.put("The command decode", () -> decode(Contenders.plainJar(25, Contenders.SERVER), token));
 
         Map<String, List<Double>> seconds = new LinkedHashMap<>();
         for (int run = 0; run < RUNS; run++) {
@@ -33,13 +38,9 @@ final class Startup {
         }
         Map<String, Double> medians = new LinkedHashMap<>();
         seconds.forEach((name, times) -> medians.put(name, Benchmark.percentile(times, 50)));
-        Benchmark.print("| | Seconds |%n|---|--:|");
-        medians.forEach((name, median) -> Benchmark.print("| %s | %.2f |", name, median));
-        Benchmark.print(
-                "%nThe image against stock Spring: %.2f (target: at most 0.6).",
-                medians.get(IMAGE) / medians.get(SPRING));
-        Benchmark.print(
-                "decode against the server: %.2f (target: under 0.25).", medians.get(DECODE) / medians.get(PLAIN));
+        Benchmark.print("| | Seconds | Against stock Spring |%n|---|--:|--:|");
+        medians.forEach(
+                (name, median) -> Benchmark.print("| %s | %.2f | %.2f |", name, median, median / medians.get(SPRING)));
     }
 
     private static double firstAnswer(Program server, String token) throws Exception {

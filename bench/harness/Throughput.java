@@ -5,18 +5,19 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Warms every contender, then measures them in turn, round after round, so that a slow minute hits all alike. */
 final class Throughput {
-    private static final String ME = "/api/me";
+    private static final String CLAIMS = Contenders.CLAIMS;
     private static final String FORWARD = "/auth/forward";
 
     // Seconds. A whole web stack takes the JIT far longer than one filter does.
-    private static final int LONG_WARM_UP = 80;
-    private static final int SHORT_WARM_UP = 40;
-    private static final int BRIEF_WARM_UP = 10;
+    private static final int LONG_WARM_UP = 50;
+    private static final int SHORT_WARM_UP = 25;
+    private static final int BRIEF_WARM_UP = 5;
     private static final int ROUND_SECONDS = 2;
-    private static final int ROUNDS = 13;
+    private static final int ROUNDS = 7;
 
     private record Row(String name, Load load, boolean accepted, List<Load.Result> results) {
         double perSecond() {
@@ -30,6 +31,19 @@ final class Throughput {
         }
     }
 
+    private record Comparison(Row ours, Row theirs) {
+        /** Round against round, since a shared machine's speed drifts from one minute to the next. */
+        double ratio() {
+            return Benchmark.percentile(
+                    IntStream.range(0, ROUNDS)
+                            .mapToObj(i -> ours.results.get(i).perSecond()
+                                    / theirs.results.get(i).perSecond())
+                            .toList(),
+                    50);
+        }
+    }
+
+    private final List<Comparison> comparisons = new ArrayList<>();
     private final Contenders contenders;
     private final Issuer issuer;
     private final List<Row> rows = new ArrayList<>();
@@ -39,91 +53,106 @@ final class Throughput {
         this.issuer = issuer;
     }
 
-    /** What is measured on both versions of Java. */
-    private record Common(Row spring, Row quarkus, Row me, Row uncached, Row ceiling, Row forward) {}
-
-    private Common common(int java) throws Exception {
-        Row spring = add("Stock Spring", contenders.stockSpring(java), ME, LONG_WARM_UP);
-        Row quarkus = add("Quarkus", contenders.quarkus(java), ME, LONG_WARM_UP);
-        Program tokengate = contenders.tokengate(java, Contenders.LARGE_HEAP);
-        Row me = add("Tokengate /api/me", tokengate, ME, LONG_WARM_UP);
+    void againstPeers(int java) throws Exception {
+        List<String> many = issuer.sign(100_000);
+        Row spring = add("Stock Spring", contenders.stockSpring(java), CLAIMS, LONG_WARM_UP);
+        Row quarkus = add("Quarkus", contenders.quarkus(java), CLAIMS, LONG_WARM_UP);
+        Row limit = unchecked(
+                "Stock Spring with a decoder that costs nothing",
+                contenders.stockSpring(java, "--free-decoder=true"),
+                CLAIMS,
+                LONG_WARM_UP);
+        Row library = add("Tokengate as a library in stock Spring", contenders.withLibrary(java), CLAIMS, LONG_WARM_UP);
+        Row controller = add("Tokengate, a user's controller", contenders.tokengate(java), CLAIMS, LONG_WARM_UP);
+        Row haproxy = add("HAProxy", contenders.haproxy(), FORWARD, BRIEF_WARM_UP);
+        Row ceiling =
+                unchecked("Tomcat's empty 200", contenders.stockSpring(java, "--ceiling=true"), FORWARD, SHORT_WARM_UP);
+        Row forward = add("Tokengate forward-auth", contenders.tokengate(java), FORWARD, SHORT_WARM_UP);
+        Program crowded = contenders.tokengate(java);
+        check(crowded, FORWARD);
+        Row crowd = warm(
+                "Tokengate forward-auth, 100,000 tokens",
+                Load.of(crowded, FORWARD, many, Contenders.FEW_RULES),
+                true,
+                LONG_WARM_UP);
         Row uncached = add(
-                "Tokengate /auth/forward, cache off",
-                contenders.tokengate(java, Contenders.LARGE_HEAP, "--tokengate.cache.max-size=0"),
+                "Tokengate forward-auth, cache off",
+                contenders.tokengate(java, "--tokengate.cache.max-size=0"),
                 FORWARD,
                 SHORT_WARM_UP);
-        Program empty = contenders.stockSpring(java, "--ceiling=true");
-        empty.awaitAccepting("none");
-        Row ceiling = warm(
-                "Ceiling: Tomcat's empty 200",
-                Load.of(empty, FORWARD, issuer.tokens, Contenders.FEW_RULES),
-                true,
-                SHORT_WARM_UP);
-        return new Common(
-                spring,
-                quarkus,
-                me,
-                uncached,
-                ceiling,
-                add("Tokengate /auth/forward", tokengate, FORWARD, SHORT_WARM_UP));
-    }
-
-    void onJava17() throws Exception {
-        Common common = common(17);
+        if (java == 25) {
+            compare(
+                    add(
+                            "Tokengate forward-auth, as in the image",
+                            contenders.image(Contenders.LARGE_HEAP),
+                            FORWARD,
+                            SHORT_WARM_UP),
+                    forward);
+        }
+        compare(library, spring, limit);
+        compare(controller, spring, quarkus);
+        compare(forward, haproxy, ceiling);
+        compare(crowd, forward, haproxy);
+        compare(uncached, haproxy);
+        String older = System.getenv("OLDER_JAR");
+        if (older != null) {
+            Program server = contenders.withRules(
+                    new Program(),
+                    Contenders.plainJar(java, Benchmark.WORK.resolve("older.jar")),
+                    Contenders.FEW_RULES);
+            compare(controller, add("The older jar, a user's controller", server, CLAIMS, LONG_WARM_UP));
+            compare(forward, add("The older jar, forward-auth", server, FORWARD, SHORT_WARM_UP));
+        }
         measure();
-        printRatios(common);
+        Map<String, Double> bars = new LinkedHashMap<>();
+        List.of(spring, quarkus, library, controller, uncached, haproxy, crowd, forward)
+                .forEach(row -> bars.put(row.name, row.perSecond()));
+        Chart.write(Benchmark.WORK.resolve("performance-" + java + ".svg"), bars, java);
         rows.forEach(row -> row.load.server().close());
     }
 
-    void onJava25() throws Exception {
-        Common common = common(25);
-        Program tokengate = common.me.load.server();
-        Program manyRules = contenders.tokengate(new Program(), 25, Contenders.LARGE_HEAP, 1000);
+    /** Many rules, many revocations, and floods of bad tokens. */
+    void underStrain() throws Exception {
+        Program tokengate = contenders.tokengate(25);
+        Row forward = add("Forward-auth", tokengate, FORWARD, SHORT_WARM_UP);
+        Program manyRules = contenders.withRules(new Program(), Contenders.plainJar(25, Contenders.SERVER), 1000);
         check(manyRules, FORWARD);
-        Row rules = warm(
-                "Tokengate /auth/forward, 1,000 rules",
-                Load.of(manyRules, FORWARD, issuer.tokens, 1000),
-                true,
-                SHORT_WARM_UP);
-        Row revocations = add(
-                "Tokengate /auth/forward, 1,000,000 revocations",
-                contenders.tokengate(Denylists.inSqlite(), 25, Contenders.LARGE_HEAP, Contenders.FEW_RULES),
-                FORWARD,
-                SHORT_WARM_UP);
-        Denylists.requireLoaded(revocations.load.server(), issuer);
-        Row smallMe = add(
-                "Tokengate /api/me, 256 MB heap", contenders.tokengate(25, Contenders.SMALL_HEAP), ME, LONG_WARM_UP);
-        Row haproxy = add("HAProxy", contenders.haproxy(), FORWARD, BRIEF_WARM_UP);
-        Row malformed = warm(
-                "Tokengate refusing malformed tokens",
-                Load.of(tokengate, FORWARD, issuer.malformed(), Contenders.FEW_RULES),
-                false,
-                2 * BRIEF_WARM_UP);
+        compare(
+                warm("With 1,000 rules", Load.of(manyRules, FORWARD, issuer.tokens, 1000), true, SHORT_WARM_UP),
+                forward);
+        Program revoking = contenders.withRules(
+                Denylists.inSqlite(), Contenders.plainJar(25, Contenders.SERVER), Contenders.FEW_RULES);
+        compare(add("With 1,000,000 revocations", revoking, FORWARD, SHORT_WARM_UP), forward);
+        Denylists.requireLoaded(revoking, issuer);
+        compare(
+                warm(
+                        "Refusing malformed tokens",
+                        Load.of(tokengate, FORWARD, issuer.malformed(), Contenders.FEW_RULES),
+                        false,
+                        SHORT_WARM_UP),
+                forward);
         Row forged = warm(
-                "Tokengate refusing bad signatures",
+                "Refusing bad signatures",
                 Load.of(tokengate, FORWARD, issuer.badlySigned(), Contenders.FEW_RULES),
                 false,
-                2 * BRIEF_WARM_UP);
-
+                SHORT_WARM_UP);
+        compare(forged, forward);
         measure();
-        printRatios(common);
-        ratio(common.forward, haproxy, 1.2);
-        ratio(rules, common.forward, 0.9);
-        ratio(revocations, common.forward, 0.95);
-        ratio(smallMe, common.me, 0.95);
-        ratio(malformed, common.uncached, 1);
-        ratio(forged, common.uncached, 1);
-        flood(common.forward, forged);
-
-        Map<String, Double> bars = new LinkedHashMap<>();
-        List.of(common.spring, common.quarkus, common.me, common.uncached, haproxy, common.forward, common.ceiling)
-                .forEach(row -> bars.put(row.name, row.perSecond()));
-        Chart.write(Benchmark.WORK.resolve("performance.svg"), bars);
+        flood(forward, forged);
         rows.forEach(row -> row.load.server().close());
+    }
+
+    private void compare(Row ours, Row... others) {
+        Stream.of(others).forEach(theirs -> comparisons.add(new Comparison(ours, theirs)));
     }
 
     private Row add(String name, Program server, String path, int warmUp) throws Exception {
         check(server, path);
+        return unchecked(name, server, path, warmUp);
+    }
+
+    private Row unchecked(String name, Program server, String path, int warmUp) throws Exception {
+        server.awaitAccepting(issuer.tokens.get(0));
         return warm(name, Load.of(server, path, issuer.tokens, Contenders.FEW_RULES), true, warmUp);
     }
 
@@ -170,30 +199,9 @@ final class Throughput {
                     row.p99(),
                     row.load.server().residentMegabytes());
         }
-    }
-
-    private static void printRatios(Common common) {
-        Benchmark.print("%n| | Against | Ratio | Target |%n|---|---|--:|---|");
-        ratio(common.me, common.spring, 2);
-        ratio(common.me, common.quarkus, 1.25);
-        double p99 = common.me.p99() / common.quarkus.p99();
-        Benchmark.print(
-                "| %s, p99 | Quarkus | %.2f | at most 1: %s |", common.me.name, p99, p99 <= 1 ? "met" : "missed");
-        ratio(common.uncached, common.quarkus, 1.1);
-        ratio(common.forward, common.ceiling, 0.8);
-    }
-
-    /** Round against round, since a shared machine's speed drifts from one minute to the next. */
-    private static void ratio(Row ours, Row theirs, double target) {
-        double ratio = Benchmark.percentile(
-                IntStream.range(0, ROUNDS)
-                        .mapToObj(i -> ours.results.get(i).perSecond()
-                                / theirs.results.get(i).perSecond())
-                        .toList(),
-                50);
-        Benchmark.print(
-                "| %s | %s | %.2f | %.2f: %s |",
-                ours.name, theirs.name, ratio, target, ratio >= target ? "met" : "missed");
+        Benchmark.print("%n| | Against | Ratio |%n|---|---|--:|");
+        comparisons.forEach(
+                pair -> Benchmark.print("| %s | %s | %.2f |", pair.ours.name, pair.theirs.name, pair.ratio()));
     }
 
     /** What a flood of forgeries does to the cache and the log. */

@@ -31,4 +31,21 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- The same application with nothing added but the dependency. -->
+      <id>library</id>
+      <dependencies>
+        <dependency>
+          <groupId>dev.tokengate</groupId>
+          <artifactId>tokengate</artifactId>
+          <version>0.1.0-SNAPSHOT</version>
+        </dependency>
+      </dependencies>
+      <build>
+        <directory>target/library</directory>
+      </build>
+    </profile>
+  </profiles>
 </project>

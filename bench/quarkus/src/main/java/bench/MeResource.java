@@ -8,7 +8,7 @@ import java.util.Map;
 import org.eclipse.microprofile.jwt.JsonWebToken;
 
 /** Answers on the event loop, and with less than Tokengate does, so that the comparison errs in Quarkus's favour. */
-@Path("/api/me")
+@Path("/api/claims")
 public class MeResource {
     private final JsonWebToken token;
 
