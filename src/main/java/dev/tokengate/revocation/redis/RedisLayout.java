@@ -1,7 +1,5 @@
 package dev.tokengate.revocation.redis;
 
-import static org.junit.jupiter.params.provider.Arguments.arguments;
-
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.Target;
 import dev.tokengate.text.Printable;
