@@ -42,7 +42,7 @@ public record Denial(Refusal refusal) implements AuthorizationResult {
         List<String> scopes = Callers.withPrefix(Callers.SCOPE, asked);
         List<String> groups = Callers.withPrefix(Callers.GROUP, asked);
         if (!token.caller().scopes().containsAll(scopes)) {
-            return Requirement.scopeMissing(scopes, token.caller()).about(token);
+            return Requirement.scopeMissing(scopes, List.of(), token.caller()).about(token);
         }
         Refusal refusal = token.caller().groups().containsAll(groups)
                 ? new Refusal(Reason.ROUTE_DENIED, "This route does not allow the caller.")

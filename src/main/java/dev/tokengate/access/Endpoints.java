@@ -1,7 +1,11 @@
 package dev.tokengate.access;
 
+import dev.tokengate.settings.ResourceSettings;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.WhenSet;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -9,14 +13,20 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.event.ApplicationStartedEvent;
 import org.springframework.context.event.EventListener;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.bind.annotation.RequestMethod;
 import org.springframework.web.method.HandlerMethod;
+import org.springframework.web.servlet.HandlerExecutionChain;
 import org.springframework.web.servlet.mvc.method.RequestMappingInfo;
 import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerMapping;
 
@@ -25,28 +35,82 @@ public final class Endpoints {
     public static final String METRICS_SCOPE = "metrics:read";
 
     private final ListableBeanFactory beans;
-    private final List<RouteSettings> gatewayRules;
+    private final HandlerLookup handlers;
+    private final ObjectProvider<Supplier<List<RouteSettings>>> gatewayRules;
+    private final List<ResourceSettings> resources;
     private final boolean inServer;
+    private final Supplier<List<Requirement>> ofOperator =
+            SingletonSupplier.of(() -> declaredBy(Endpoints::isOperators));
 
-    Endpoints(Settings settings, ListableBeanFactory beans, Optional<ServerRules> server) {
+    Endpoints(
+            Settings settings,
+            ListableBeanFactory beans,
+            HandlerLookup handlers,
+            ObjectProvider<Supplier<List<RouteSettings>>> gatewayRules,
+            Optional<ServerRules> server) {
         this.beans = beans;
-        this.gatewayRules = settings.routes();
+        this.handlers = handlers;
+        this.gatewayRules = gatewayRules;
+        this.resources = settings.resources();
         this.inServer = server.isPresent();
     }
 
-    /** Every scope that a {@link Requires} or a gateway rule asks for. */
+    /** Every scope that anything here asks for. */
     public SortedSet<String> scopes() {
-        SortedSet<String> scopes = new TreeSet<>(inServer ? Set.of(METRICS_SCOPE) : Set.of());
-        Stream<Requirement> declared = Stream.of(beans.getBeanDefinitionNames())
-                .map(name -> beans.getType(name, false))
-                .filter(type -> type != null && !Rules.isFrameworks(type))
-                .flatMap(type -> Rules.methodsOf(ClassUtils.getUserClass(type)).stream()
-                        .flatMap(method -> Declaration.of(type, method).requirements().stream()));
-        Stream.concat(declared, gatewayRules.stream().map(Requirement::of)).forEach(requirement -> {
+        SortedSet<String> scopes = scopesWith(declaredBy(type -> !Rules.isFrameworks(type)));
+        scopes.addAll(inServer ? Set.of(METRICS_SCOPE) : Set.of());
+        return scopes;
+    }
+
+    /** Without those of Tokengate's own routes: a client may ask for all that it is shown. */
+    public SortedSet<String> advertisedScopes() {
+        return scopesWith(ofOperator.get());
+    }
+
+    private SortedSet<String> scopesWith(List<Requirement> declared) {
+        SortedSet<String> scopes = new TreeSet<>();
+        Stream<RouteSettings> rules = gatewayRules.stream().flatMap(inForce -> inForce.get().stream());
+        Stream.concat(declared.stream(), rules.map(Requirement::of)).forEach(requirement -> {
             scopes.addAll(requirement.scopes());
             scopes.addAll(requirement.anyScope());
         });
+        resources.forEach(resource -> scopes.addAll(resource.scopes()));
         return scopes;
+    }
+
+    private List<Requirement> declaredBy(Predicate<Class<?>> wanted) {
+        return Stream.of(beans.getBeanDefinitionNames())
+                .map(name -> beans.getType(name, false))
+                .filter(type -> type != null && wanted.test(type))
+                .flatMap(type -> Rules.methodsOf(ClassUtils.getUserClass(type)).stream()
+                        .flatMap(method -> Declaration.of(type, method).requirements().stream()))
+                .toList();
+    }
+
+    /** Each of Tokengate's own controllers has a setting that switches it on. */
+    private static boolean isOperators(Class<?> type) {
+        return !Rules.isFrameworks(type) && !ClassUtils.getUserClass(type).isAnnotationPresent(WhenSet.class);
+    }
+
+    /** What the request's handler declares. */
+    public List<Requirement> requirementsOf(HttpServletRequest request) {
+        HandlerMethod handler = handlerOf(request);
+        return handler == null ? List.of() : Declaration.of(handler).requirements();
+    }
+
+    /** Whether the request is for Tokengate's own routes or the actuator. */
+    public boolean isBuiltIn(HttpServletRequest request) {
+        HandlerMethod handler = handlerOf(request);
+        return handler != null && !isOperators(handler.getBeanType());
+    }
+
+    private @Nullable HandlerMethod handlerOf(HttpServletRequest request) {
+        try {
+            HandlerExecutionChain found = handlers.find(request);
+            return found != null && found.getHandler() instanceof HandlerMethod method ? method : null;
+        } catch (ServletException noHandlerWillRun) {
+            return null;
+        }
     }
 
     /** The handlers that refuse everyone, each with the cause. */

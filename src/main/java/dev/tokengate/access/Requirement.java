@@ -76,11 +76,9 @@ public record Requirement(
         if (dpop && new Claims(caller.claims()).proofKey() == null) {
             return new Refusal(Reason.PROOF_REQUIRED, "This route takes only tokens that are bound to a DPoP key.");
         }
-        if (!caller.scopes().containsAll(scopes)) {
-            return scopeMissing(scopes, caller);
-        }
-        if (!anyScope.isEmpty() && Collections.disjoint(anyScope, caller.scopes())) {
-            return scopeMissing(anyScope, caller);
+        if (!caller.scopes().containsAll(scopes)
+                || (!anyScope.isEmpty() && Collections.disjoint(anyScope, caller.scopes()))) {
+            return scopeMissing(scopesToAskFor(caller.scopes()), anyScope, caller);
         }
         if (!anyGroup.isEmpty() && Collections.disjoint(anyGroup, caller.groups())) {
             return groupMissing(anyGroup, caller);
@@ -99,11 +97,25 @@ public record Requirement(
         return null;
     }
 
-    static Refusal scopeMissing(List<String> needed, Caller caller) {
+    /** One set that is enough. Of the alternatives it has one that the caller holds, or else the first. */
+    public List<String> scopesToAskFor(List<String> held) {
+        if (anyScope.isEmpty() || !Collections.disjoint(anyScope, scopes)) {
+            return scopes;
+        }
+        String chosen = anyScope.stream().filter(held::contains).findFirst().orElse(anyScope.get(0));
+        return Stream.concat(scopes.stream(), Stream.of(chosen)).toList();
+    }
+
+    static Refusal scopeMissing(List<String> needed, List<String> alternatives, Caller caller) {
+        List<String> missing = Stream.concat(needed.stream(), alternatives.stream())
+                .filter(scope -> !caller.scopes().contains(scope))
+                .toList();
         return new Refusal(
                 Reason.SCOPE_MISSING,
                 "The token lacks a scope that this route needs.",
-                caller + " has " + quote(caller.scopes()) + "; the route asks for " + needed + ".",
+                caller + " has " + quote(caller.scopes()) + "; the route asks for " + needed
+                        + (alternatives.size() < 2 ? "." : ", and takes any of " + alternatives + ".")
+                        + new Claims(caller.claims()).hintFor(missing),
                 Map.of("scope", String.join(" ", needed)));
     }
 

@@ -86,7 +86,7 @@ final class ChainConfigurer extends AbstractHttpConfigurer<ChainConfigurer, Http
         }
         if (ours) {
             // Ahead of Spring's own, which names no issuer.
-            http.addFilterBefore(new MetadataFilter(context), X509AuthenticationFilter.class);
+            http.addFilterBefore(new MetadataFilter(context, true), X509AuthenticationFilter.class);
         }
     }
 }

@@ -36,6 +36,7 @@ class MetricsAutoConfiguration {
                         "allowed",
                         "reason",
                         "none");
+                counter(registry, "audit.dropped", decisions, Decisions::droppedRecords);
                 for (Reason reason : Reason.values()) {
                     counter(
                             registry,
@@ -43,7 +44,7 @@ class MetricsAutoConfiguration {
                             decisions,
                             all -> all.count(reason),
                             "outcome",
-                            reason.isOutage() ? "unavailable" : "refused",
+                            Decisions.outcomeOf(reason),
                             "reason",
                             reason.code());
                 }

@@ -17,7 +17,7 @@ import org.springframework.web.cors.CorsConfiguration;
 import org.springframework.web.cors.CorsConfigurationSource;
 
 /** CORS from every place that declares it: the application's source beans, its handlers, and our setting. */
-final class Origins implements CorsConfigurationSource {
+public final class Origins implements CorsConfigurationSource {
     private final List<CorsConfigurationSource> sources;
     private final HandlerLookup handlers;
     private final @Nullable CorsConfiguration configured;
@@ -59,7 +59,8 @@ final class Origins implements CorsConfigurationSource {
         }
     }
 
-    private static @Nullable CorsConfiguration of(Settings settings) {
+    /** Null where no origin is allowed. */
+    public static @Nullable CorsConfiguration of(Settings settings) {
         List<String> origins = settings.cors().allowedOrigins();
         if (origins.isEmpty()) {
             return null;

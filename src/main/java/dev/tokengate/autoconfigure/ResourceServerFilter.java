@@ -1,21 +1,28 @@
 package dev.tokengate.autoconfigure;
 
 import dev.tokengate.access.Callers;
+import dev.tokengate.access.Endpoints;
 import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.credential.Credentials;
 import dev.tokengate.credential.PublicUrl;
+import dev.tokengate.credential.Resources;
+import dev.tokengate.credential.Target;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.token.CannotCheckException;
+import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.security.authentication.AuthenticationManager;
@@ -46,6 +53,8 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
     private final PublicUrl publicUrl;
     private final Refusals refusals;
     private final Decisions decisions;
+    private final Resources resources;
+    private final Endpoints endpoints;
 
     ResourceServerFilter(
             BearerTokenAuthenticationFilter springs,
@@ -64,6 +73,8 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
         this.publicUrl = beans.getBean(PublicUrl.class);
         this.refusals = beans.getBean(Refusals.class);
         this.decisions = beans.getBean(Decisions.class);
+        this.resources = beans.getBean(Resources.class);
+        this.endpoints = beans.getBean(Endpoints.class);
     }
 
     @Override
@@ -80,7 +91,9 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
     private void authenticate(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws ServletException, IOException {
         Authentication before = contexts.getContext().getAuthentication();
-        try (Attempt attempt = new Attempt(decoder::decode, refusal -> refusals.record(request, response, refusal))) {
+        try (Attempt attempt = new Attempt(
+                text -> meantFor(request, decoder.decode(text)),
+                refusal -> refusals.record(request, response, refusal))) {
             springs.doFilter(request, response, (same, sameResponse) -> {
                 if (attempt.token() != null || passesOtherwise(request, response, attempt, before)) {
                     attempt.checkWith(null);
@@ -95,7 +108,7 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
                         : attempt.token() == null ? Reason.TOKEN_MALFORMED : Reason.CLAIM_INVALID;
                 refusals.record(request, response, new Refusal(reason, "The application does not take this token."));
             } else if (attempt.isOver() && attempt.token() != null && !Refusals.wasRefused(request)) {
-                decisions.allowed();
+                decisions.allowed(request, () -> refusals.callOf(request), attempt.token());
             }
         } catch (AuthenticationServiceException failure) {
             if (!(failure.getCause() instanceof CannotCheckException outage)) {
@@ -121,6 +134,9 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
                         : AuthorizationHeader.bearerTokenIn(request);
                 if (text != null && decoder.namesTrustedIssuer(text)) {
                     attempt.verify(text);
+                } else if (now instanceof AbstractOAuth2TokenAuthenticationToken<?> theirs) {
+                    Object audience = theirs.getTokenAttributes().getOrDefault("aud", List.of());
+                    requireAudience(request, new Claims(Map.of("aud", audience)).audiences(), null);
                 }
             }
             return true;
@@ -142,9 +158,30 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
         return false;
     }
 
+    private VerifiedJwt meantFor(HttpServletRequest request, VerifiedJwt token) {
+        requireAudience(request, token.caller().audiences(), token);
+        return token;
+    }
+
+    private void requireAudience(HttpServletRequest request, List<String> audiences, @Nullable VerifiedJwt token) {
+        if (!resources.narrowAny()) {
+            return;
+        }
+        Target target = publicUrl.targetOf(request);
+        Refusal objection = resources.objectionTo(audiences, target);
+        if (objection == null && resources.covering(target) == null) {
+            // A controller answers under any Host header, so naming another host must not lift the demand.
+            Refusal onAnyHost = resources.objectionTo(audiences, target.at(null));
+            objection = onAnyHost == null || endpoints.isBuiltIn(request) ? null : onAnyHost;
+        }
+        if (objection != null) {
+            throw objection.about(token).toException();
+        }
+    }
+
     private void authenticateCarried(HttpServletRequest request, HttpServletResponse response, Attempt attempt) {
         String text = credentials.tokenIn(request);
-        attempt.checkWith(same -> credentials.verify(request, publicUrl.targetOf(request)));
+        attempt.checkWith(same -> meantFor(request, credentials.verify(request, publicUrl.targetOf(request))));
         BearerTokenAuthenticationToken sent = new BearerTokenAuthenticationToken(text);
         sent.setDetails(new WebAuthenticationDetails(request));
         Authentication caller = manager.authenticate(sent);

@@ -8,20 +8,27 @@ import dev.tokengate.credential.LocalReplayMemory;
 import dev.tokengate.credential.Proofs;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.credential.Resources;
 import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.RefusedException;
+import jakarta.servlet.Filter;
 import java.time.Clock;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.web.OAuth2ResourceServerWebSecurityAutoConfiguration;
+import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Fallback;
 import org.springframework.context.annotation.Import;
+import org.springframework.core.Ordered;
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
@@ -45,6 +52,20 @@ import org.springframework.security.web.SecurityFilterChain;
     RefusalResolver.class
 })
 public class WebAutoConfiguration {
+    @Bean
+    static Resources tokengateResources(Settings settings, TrustSettings trust) {
+        return Resources.of(settings, trust);
+    }
+
+    /** Outside the chains, since an application's own may not cover /.well-known. */
+    @Bean
+    @WhenSet(WhenSet.Choice.RESOURCES)
+    static FilterRegistrationBean<Filter> tokengateResourceDocuments(ApplicationContext context) {
+        FilterRegistrationBean<Filter> registration = new FilterRegistrationBean<>(new MetadataFilter(context, false));
+        registration.setOrder(Ordered.HIGHEST_PRECEDENCE + 1);
+        return registration;
+    }
+
     @Bean
     @Fallback
     static ReplayMemory tokengateReplayMemory(Clock clock) {

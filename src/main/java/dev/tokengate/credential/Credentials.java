@@ -1,6 +1,8 @@
 package dev.tokengate.credential;
 
+import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Presentation;
+import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
@@ -35,11 +37,15 @@ public final class Credentials {
         boolean withProof = credential.kind() == Credential.Kind.DPOP;
         VerifiedJwt token =
                 decoder.decode(credential.token(), withProof ? Presentation.WITH_PROOF : Presentation.BEARER);
-        if (withProof) {
-            proofs.verify(request, target, token);
-        } else if (credential.kind() == Credential.Kind.COOKIE) {
-            cookie.requireCsrfProof(request, target);
+        try {
+            if (withProof) {
+                proofs.verify(request, target, token);
+            } else if (credential.kind() == Credential.Kind.COOKIE) {
+                cookie.requireCsrfProof(request, target);
+            }
+            return token;
+        } catch (RefusedException | CannotCheckException e) {
+            throw e.refusal().about(token).toException();
         }
-        return token;
     }
 }

@@ -1,6 +1,16 @@
 package dev.tokengate.credential;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RefusedException;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.security.oauth2.jwt.JwtException;
 
 /**
  * What the client called: this server's own route, or the request that a gateway asks about.
@@ -10,4 +20,87 @@ import org.jspecify.annotations.Nullable;
  * @param path as sent, without the query
  */
 public record Target(
-        String method, @Nullable String scheme, @Nullable String authority, String path) {}
+        String method, @Nullable String scheme, @Nullable String authority, String path) {
+
+    /** In lower case, without port or final dot; null unless the authority is exactly one host. */
+    public @Nullable String host() {
+        if (authority == null) {
+            return null;
+        }
+        int colon = authority.indexOf(':', Math.max(0, authority.indexOf(']')));
+        for (int i = colon + 1; colon >= 0 && i < authority.length(); i++) {
+            if (authority.charAt(i) < '0' || authority.charAt(i) > '9') {
+                return null;
+            }
+        }
+        String host = (colon < 0 ? authority : authority.substring(0, colon)).toLowerCase(Locale.ROOT);
+        if (host.startsWith("[") && host.endsWith("]")) {
+            return consistsOf(host.substring(1, host.length() - 1), ":.") ? host : null;
+        }
+        if (!consistsOf(host, ".-_") || host.contains("..")) {
+            return null;
+        }
+        return host.endsWith(".") ? host.substring(0, host.length() - 1) : host;
+    }
+
+    /** The same request on another host, or on an unknown one. */
+    public Target at(@Nullable String otherAuthority) {
+        return new Target(method, scheme, otherAuthority, path);
+    }
+
+    /**
+     * A request as someone else describes it. A WebSocket's handshake is an HTTP request, whatever they call its scheme.
+     *
+     * @throws RefusedException when a part is malformed
+     */
+    public static Target described(String method, @Nullable String scheme, @Nullable String authority, String uri) {
+        if (!consistsOf(method, "-")) {
+            throw invalid("The original method is not one HTTP method.");
+        }
+        if (scheme != null && !consistsOf(scheme, "")) {
+            throw invalid("The original scheme is not one scheme.");
+        }
+        int query = uri.indexOf('?');
+        Target target = new Target(
+                method.toUpperCase(Locale.ROOT),
+                scheme == null ? null : asHttp(scheme.toLowerCase(Locale.ROOT)),
+                authority,
+                query < 0 ? uri : uri.substring(0, query));
+        if (authority != null && target.host() == null) {
+            throw invalid("The original host is not one host name with an optional port.");
+        }
+        return target;
+    }
+
+    /** A request as a person types it: a path, or a full URL, which brings its own host. */
+    public static Target typed(String method, @Nullable String authority, String pathOrUrl) {
+        // The rules read a path as it arrives in a header: one char for each byte.
+        String sent = new String(pathOrUrl.getBytes(UTF_8), ISO_8859_1);
+        Matcher url = Pattern.compile("(?is)(https?|wss?)://([^/?]*+)/?(.*)").matcher(sent);
+        if (url.matches()) {
+            return described(method, url.group(1), url.group(2).isEmpty() ? null : url.group(2), "/" + url.group(3));
+        }
+        if (!sent.startsWith("/")) {
+            throw invalid("The path must start with a slash, or be a full URL.");
+        }
+        return described(method, null, authority, sent);
+    }
+
+    private static String asHttp(String scheme) {
+        return scheme.equals("wss") ? "https" : scheme.equals("ws") ? "http" : scheme;
+    }
+
+    private static boolean consistsOf(String text, String punctuation) {
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (!(c < 128 && Character.isLetterOrDigit(c)) && punctuation.indexOf(c) < 0) {
+                return false;
+            }
+        }
+        return !text.isEmpty();
+    }
+
+    private static JwtException invalid(String detail) {
+        return new Refusal(Reason.REQUEST_INVALID, detail).toException();
+    }
+}

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.settings.Settings;
+import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
@@ -34,10 +35,12 @@ public final class TokenCookie {
     private static final int MAX_BYTES = 4096;
 
     private final boolean enabled;
+    private final List<String> allowedOrigins;
     private final Clock clock;
 
     TokenCookie(Settings settings, Clock clock) {
         this.enabled = settings.cookie().enabled();
+        this.allowedOrigins = settings.cors().allowedOrigins();
         this.clock = clock;
     }
 
@@ -53,6 +56,10 @@ public final class TokenCookie {
 
     /** Another origin can make a browser send the cookie, but can neither read the value nor add the header. */
     public void requireCsrfProof(HttpServletRequest request, Target target) {
+        if (opensWebSocket(request, target)) {
+            requireKnownOrigin(request.getHeader(HttpHeaders.ORIGIN), target);
+            return;
+        }
         if (SAFE_METHODS.contains(target.method())) {
             return;
         }
@@ -62,6 +69,34 @@ public final class TokenCookie {
             throw new Refusal(
                             Reason.CSRF_FAILED,
                             "A request that changes something with the cookie needs the XSRF-TOKEN cookie's value in X-XSRF-TOKEN.")
+                    .toException();
+        }
+    }
+
+    /** Gateways drop Upgrade from their question, and pass the handshake's other headers on. */
+    private static boolean opensWebSocket(HttpServletRequest request, Target target) {
+        return (target.method().equals("GET") || target.method().equals("CONNECT"))
+                && ("websocket".equalsIgnoreCase(request.getHeader(HttpHeaders.UPGRADE))
+                        || request.getHeader("Sec-WebSocket-Key") != null
+                        || request.getHeader("Sec-WebSocket-Version") != null);
+    }
+
+    /** A WebSocket can carry no header of the page's, and CORS does not apply to it. The origin * allows no cookies. */
+    private void requireKnownOrigin(@Nullable String origin, Target target) {
+        // The site's pages may be on https although TLS ended before the gateway; the reverse would be a downgrade.
+        Stream<String> own = target.authority() == null
+                ? Stream.empty()
+                : Stream.of("https", requireNonNullElse(target.scheme(), "https"))
+                        .map(scheme -> scheme + "://" + target.authority());
+        if (origin == null
+                || Stream.concat(own, allowedOrigins.stream()).noneMatch(known -> Urls.sameOrigin(known, origin))) {
+            throw new Refusal(
+                            Reason.CSRF_FAILED,
+                            "A WebSocket that is opened with the cookie must come from this site or an allowed origin.",
+                            origin == null
+                                    ? "There is no Origin header. Does the gateway pass it on?"
+                                    : "The origin is " + Printable.quote(origin)
+                                            + ". If it is yours, list it in tokengate.cors.allowed-origins.")
                     .toException();
         }
     }

@@ -27,6 +27,14 @@ final class Urls {
                 && path(parts.group(3)).equals(path(target.path()));
     }
 
+    static boolean sameOrigin(String one, String other) {
+        Matcher parts = PARTS.matcher(other);
+        return parts.matches()
+                && same(
+                        one,
+                        new Target("GET", parts.group(1).toLowerCase(Locale.ROOT), parts.group(2), parts.group(3)));
+    }
+
     private static String authority(String scheme, String authority) {
         return authority.toLowerCase(Locale.ROOT).replaceFirst(scheme.equals("https") ? ":(443)?$" : ":(80)?$", "");
     }

@@ -7,7 +7,6 @@ import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Enumeration;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.JwtException;
 
@@ -15,9 +14,10 @@ import org.springframework.security.oauth2.jwt.JwtException;
  * How each kind of gateway describes the original request. A gateway overwrites only its own family of headers, so a
  * client could supply the others: each dialect reads just one.
  */
-public enum Dialect {
+enum Dialect {
     FORWARD,
     INGRESS_NGINX,
+    NGINX_GATEWAY,
     ENVOY;
 
     private static final String ENVOY_PREFIX = "/auth/envoy";
@@ -31,6 +31,9 @@ public enum Dialect {
         if (path.equals("/auth/ingress-nginx")) {
             return INGRESS_NGINX;
         }
+        if (path.equals("/auth/nginx-gateway")) {
+            return NGINX_GATEWAY;
+        }
         return path.startsWith(ENVOY_PREFIX) ? ENVOY : null;
     }
 
@@ -38,20 +41,26 @@ public enum Dialect {
     Target original(HttpServletRequest request) {
         return switch (this) {
             case FORWARD ->
-                target(
+                Target.described(
                         required(request, "X-Forwarded-Method"),
                         optional(request, "X-Forwarded-Proto"),
                         optional(request, "X-Forwarded-Host"),
                         required(request, "X-Forwarded-Uri"));
             case INGRESS_NGINX -> fromUrl(required(request, "X-Original-Method"), required(request, "X-Original-URL"));
+            case NGINX_GATEWAY ->
+                Target.described(
+                        required(request, "Method"), null, required(request, "Host"), required(request, "Path"));
             case ENVOY -> {
                 String path = ownPath(request).substring(ENVOY_PREFIX.length());
+                // A gateway that appends no path would have the rule for / decide every request.
+                if (path.isEmpty() || request.getHeader("Method") != null || request.getHeader("Path") != null) {
+                    throw invalid(
+                            "This route needs the original path after /auth/envoy, and no Method or Path header."
+                                    + " With Envoy Gateway, set path and not pathOverride. NGINX Gateway Fabric asks at /auth/nginx-gateway.");
+                }
                 // The scheme plays no part in choosing a rule; only DPoP compares it.
-                yield target(
-                        request.getMethod(),
-                        optional(request, "X-Forwarded-Proto"),
-                        required(request, "Host"),
-                        path.isEmpty() ? "/" : path);
+                yield Target.described(
+                        request.getMethod(), optional(request, "X-Forwarded-Proto"), required(request, "Host"), path);
             }
         };
     }
@@ -64,55 +73,8 @@ public enum Dialect {
         int start = schemeEnd + "://".length();
         int slash = url.indexOf('/', start);
         int end = slash < 0 ? url.length() : slash;
-        return target(
+        return Target.described(
                 method, url.substring(0, schemeEnd), url.substring(start, end), slash < 0 ? "/" : url.substring(slash));
-    }
-
-    /** @throws RefusedException when a part is malformed */
-    public static Target target(String method, @Nullable String scheme, @Nullable String authority, String uri) {
-        if (!consistsOf(method, "-")) {
-            throw invalid("The original method is not one HTTP method.");
-        }
-        if (scheme != null && !consistsOf(scheme, "")) {
-            throw invalid("The original scheme is not one scheme.");
-        }
-        if (authority != null && hostOf(authority) == null) {
-            throw invalid("The original host is not one host name with an optional port.");
-        }
-        int query = uri.indexOf('?');
-        return new Target(
-                method.toUpperCase(Locale.ROOT),
-                scheme == null ? null : scheme.toLowerCase(Locale.ROOT),
-                authority,
-                query < 0 ? uri : uri.substring(0, query));
-    }
-
-    /** In lower case, without port or final dot; null unless this is exactly one host. */
-    static @Nullable String hostOf(String authority) {
-        int colon = authority.indexOf(':', Math.max(0, authority.indexOf(']')));
-        for (int i = colon + 1; colon >= 0 && i < authority.length(); i++) {
-            if (authority.charAt(i) < '0' || authority.charAt(i) > '9') {
-                return null;
-            }
-        }
-        String host = (colon < 0 ? authority : authority.substring(0, colon)).toLowerCase(Locale.ROOT);
-        if (host.startsWith("[") && host.endsWith("]")) {
-            return consistsOf(host.substring(1, host.length() - 1), ":.") ? host : null;
-        }
-        if (!consistsOf(host, ".-_") || host.contains("..")) {
-            return null;
-        }
-        return host.endsWith(".") ? host.substring(0, host.length() - 1) : host;
-    }
-
-    private static boolean consistsOf(String text, String punctuation) {
-        for (int i = 0; i < text.length(); i++) {
-            char c = text.charAt(i);
-            if (!(c < 128 && Character.isLetterOrDigit(c)) && punctuation.indexOf(c) < 0) {
-                return false;
-            }
-        }
-        return !text.isEmpty();
     }
 
     private static String required(HttpServletRequest request, String name) {

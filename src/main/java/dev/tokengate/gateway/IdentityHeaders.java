@@ -2,17 +2,21 @@ package dev.tokengate.gateway;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tokengate.settings.GatewaySettings.ClaimHeader;
 import dev.tokengate.token.Caller;
+import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletResponse;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.StringJoiner;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Who the caller is, for the backend. All six are always sent, so that none of a client's own copies survives. */
+/** Who the caller is, for the backend. All are always sent, so that none of a client's own copies survives. */
 public final class IdentityHeaders {
     static final int MAX_BYTES = 32 * 1024;
 
@@ -22,24 +26,47 @@ public final class IdentityHeaders {
     private static final char NO_SEPARATOR = '%';
     private static final HexFormat PERCENT = HexFormat.of().withPrefix("%").withUpperCase();
 
-    static final IdentityHeaders ANONYMOUS = new IdentityHeaders(Collections.nCopies(NAMES.size(), ABSENT));
+    /** The headers for one caller. */
+    public record Identity(List<String> names, List<String> values) {
+        void writeTo(HttpServletResponse response) {
+            for (int i = 0; i < names.size(); i++) {
+                response.addHeader(names.get(i), values.get(i));
+            }
+        }
+    }
 
-    private final List<String> values;
+    private final List<ClaimHeader> claimHeaders;
+    private final List<String> names;
 
-    private IdentityHeaders(List<String> values) {
-        this.values = values;
+    IdentityHeaders(List<ClaimHeader> claimHeaders) {
+        this.claimHeaders = claimHeaders;
+        this.names = Stream.concat(NAMES.stream(), claimHeaders.stream().map(ClaimHeader::header))
+                .toList();
+    }
+
+    Identity anonymous() {
+        return new Identity(names, Collections.nCopies(names.size(), ABSENT));
     }
 
     /** @throws RefusedException above the limit: a shortened list would tell the backend something untrue */
-    static IdentityHeaders of(Caller caller) {
-        List<String> values = List.of(
+    Identity of(Caller caller) {
+        List<String> values = new ArrayList<>(names.size());
+        Collections.addAll(
+                values,
                 single(caller.subject()),
                 single(caller.userId()),
                 single(caller.clientId()),
                 single(caller.issuer()),
                 joined(caller.scopes(), ' '),
                 joined(caller.groups(), ','));
-        if (values.stream().mapToInt(String::length).sum() > MAX_BYTES) {
+        for (ClaimHeader header : claimHeaders) {
+            values.add(joined(new Claims(caller.claims()).values(header.claim()), ','));
+        }
+        int bytes = 0;
+        for (String value : values) {
+            bytes += value.length();
+        }
+        if (bytes > MAX_BYTES) {
             throw new Refusal(
                             Reason.TOKEN_TOO_LARGE,
                             "The caller's identity takes more than 32 KiB of headers.",
@@ -47,13 +74,7 @@ public final class IdentityHeaders {
                                     + " groups. Filter the groups claim at the issuer.")
                     .toException();
         }
-        return new IdentityHeaders(values);
-    }
-
-    void writeTo(HttpServletResponse response) {
-        for (int i = 0; i < NAMES.size(); i++) {
-            response.addHeader(NAMES.get(i), values.get(i));
-        }
+        return new Identity(names, values);
     }
 
     private static String single(@Nullable String value) {
@@ -74,6 +95,9 @@ public final class IdentityHeaders {
         if (item.equals(ABSENT)) {
             return "%2D";
         }
+        if (isPlain(item, separator)) {
+            return item;
+        }
         StringBuilder text = new StringBuilder(item.length());
         byte[] bytes = item.getBytes(UTF_8);
         for (int i = 0; i < bytes.length; i++) {
@@ -87,5 +111,15 @@ public final class IdentityHeaders {
             }
         }
         return text.toString();
+    }
+
+    private static boolean isPlain(String item, char separator) {
+        for (int i = 0; i < item.length(); i++) {
+            char c = item.charAt(i);
+            if (c <= ' ' || c > '~' || c == '%' || c == separator) {
+                return false;
+            }
+        }
+        return true;
     }
 }

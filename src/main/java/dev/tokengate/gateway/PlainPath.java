@@ -7,17 +7,39 @@ import dev.tokengate.token.Refusal;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.JwtException;
 
 /** Decodes a path once, and refuses rather than repairs whatever two backends could read differently. */
 final class PlainPath {
     private static final Pattern STILL_ENCODED = Pattern.compile("%(\\p{XDigit}{2}|[uU]\\p{XDigit}{4})");
 
+    private static final Pattern ENCODED_SLASH = Pattern.compile("%2[fF]");
+
     private PlainPath() {}
 
+    /**
+     * The path for a backend that keeps an encoded slash inside its segment, and then for one that splits there. The
+     * first has it as %2F, which nothing else decodes to, and which Spring's patterns read as a slash.
+     */
+    static List<String> readings(String raw) {
+        String split = decode(raw);
+        if (raw.indexOf('%') < 0 || !ENCODED_SLASH.matcher(raw).find()) {
+            return List.of(split);
+        }
+        return List.of(
+                Stream.of(ENCODED_SLASH.split(raw, -1))
+                        .map(PlainPath::percentDecoded)
+                        .collect(Collectors.joining("%2F")),
+                split);
+    }
+
     /** @param raw one char for each byte, as HTTP headers arrive */
-    static String decode(String raw) {
+    private static String decode(String raw) {
         if (!raw.startsWith("/")) {
             throw ambiguous("does not start with a slash");
         }
@@ -46,9 +68,6 @@ final class PlainPath {
                 }
                 value = HexFormat.fromHexDigits(raw, i + 1, i + 3);
                 i += 2;
-                if (value == '/') {
-                    throw ambiguous("has an encoded slash");
-                }
             }
             bytes.put((byte) value);
         }
@@ -96,7 +115,12 @@ final class PlainPath {
     }
 
     private static JwtException ambiguous(String problem) {
-        return new Refusal(Reason.PATH_AMBIGUOUS, "The path " + problem + ", which backends read in different ways.")
+        return ambiguous(problem, null);
+    }
+
+    static JwtException ambiguous(String problem, @Nullable String hint) {
+        return new Refusal(
+                        Reason.PATH_AMBIGUOUS, "The path " + problem + ", which backends read in different ways.", hint)
                 .toException();
     }
 }

@@ -2,9 +2,13 @@ package dev.tokengate.gateway;
 
 import dev.tokengate.credential.Target;
 import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RefusedException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumSet;
@@ -13,28 +17,86 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.http.server.PathContainer;
 
 /** Finds the rules that a request must meet. Nothing here is cached. */
-final class Routes {
+public final class Routes {
+    /** @param variables of the path, for the rule's claims */
+    record Match(Rule rule, Map<String, String> variables) {}
+
     private static final Comparator<Rule> IN_ORDER = Comparator.comparingInt(Rule::index);
 
-    private final boolean none;
+    private final List<RouteSettings> settings;
     private final RuleIndex anyHost = new RuleIndex();
     private final Map<String, RuleIndex> byHost = new HashMap<>();
 
     /** @throws SettingsException naming the first rule that is bad or can never be reached */
-    Routes(List<RouteSettings> settings) {
-        this.none = settings.isEmpty();
-        List<Rule> earlier = new ArrayList<>();
+    Routes(String list, List<RouteSettings> settings) {
+        this.settings = settings;
+        Set<String> ids = new HashSet<>();
+        int index = 0;
         for (RouteSettings route : settings) {
-            Rule rule = new Rule(earlier.size(), route);
-            requireReachable(rule, earlier);
-            earlier.add(rule);
+            Rule rule = new Rule(list, index++, route);
+            if (route.id() != null && !ids.add(route.id())) {
+                throw new SettingsException(rule.toString(), "has the id of an earlier rule", "Give each its own.");
+            }
+            requireReachable(rule);
             String host = route.host();
             (host == null ? anyHost : byHost.computeIfAbsent(host, name -> new RuleIndex())).add(rule);
         }
+    }
+
+    /**
+     * The rules of {@code tokengate.routes}, or of {@code routes-file} as it is now.
+     *
+     * @param folder what the file's name is relative to
+     * @throws SettingsException when the file or a rule is bad
+     */
+    public static Routes of(Settings settings, ConfigurableEnvironment environment, Path folder) {
+        String file = settings.routesFile();
+        if (file == null) {
+            return new Routes("tokengate.routes", settings.routes());
+        }
+        List<RouteSettings> rules = SettingsReader.routesIn(folder.resolve(file), environment);
+        Settings.requireClientFor(rules, settings.client());
+        return new Routes("routes", rules);
+    }
+
+    public List<RouteSettings> settings() {
+        return settings;
+    }
+
+    /**
+     * All that the request must meet. With an encoded slash, that is the rules for both ways of reading it.
+     *
+     * @return never empty
+     * @throws RefusedException when the path is ambiguous, or no rule matches it as it is written
+     */
+    List<Match> matchesFor(Target request) {
+        List<String> paths = PlainPath.readings(request.path());
+        String host = request.host();
+        if (paths.size() == 1) {
+            return matchesFor(request.method(), host, paths.get(0));
+        }
+        String hint = "A rule takes one only with encoded-slashes: true.";
+        try {
+            List<Match> kept = matchesFor(request.method(), host, paths.get(0));
+            PathContainer asWritten = Reading.parse(paths.get(0));
+            if (kept.stream()
+                    .map(Match::rule)
+                    .allMatch(rule -> rule.settings().encodedSlashes() || !rule.matches(Reading.EXACT, asWritten))) {
+                hint = "No rule covers the path as a backend that decodes the slash would read it.";
+                return Stream.concat(kept.stream(), matchesFor(request.method(), host, paths.get(1)).stream())
+                        .distinct()
+                        .toList();
+            }
+        } catch (RefusedException noRule) {
+            // Refused below, for what is wrong with the path.
+        }
+        throw PlainPath.ambiguous("has an encoded slash", hint);
     }
 
     /**
@@ -42,16 +104,14 @@ final class Routes {
      * {@code /admin}, and cannot borrow its permission either. For most requests all readings agree on one rule.
      *
      * @return never empty, in the order of the settings
-     * @throws RefusedException when the path is ambiguous, or no rule matches it as it is written
+     * @throws RefusedException when no rule matches the path as it is written
      */
-    List<Rule> rulesFor(Target request) {
-        String path = PlainPath.decode(request.path());
-        String host = request.authority() == null ? null : Dialect.hostOf(request.authority());
+    private List<Match> matchesFor(String method, @Nullable String host, String path) {
         PathContainer asWritten = Reading.parse(path);
         Set<Reading> undecided = EnumSet.allOf(Reading.class);
-        List<Rule> binding = new ArrayList<>(1);
+        List<Match> binding = new ArrayList<>(1);
         for (Rule rule : candidates(host, path)) {
-            if (!rule.takes(request.method())) {
+            if (!rule.takes(method)) {
                 continue;
             }
             Set<Reading> matched = EnumSet.noneOf(Reading.class);
@@ -62,16 +122,19 @@ final class Routes {
                 }
             }
             if (!matched.isEmpty() || (undecided.contains(Reading.LOOSEST) && rule.matchesWithFinalSlash(path))) {
-                binding.add(rule);
+                binding.add(new Match(rule, rule.variablesIn(path)));
             }
             if (host != null || rule.settings().host() == null) {
                 undecided.removeAll(matched);
             }
+            if (undecided.isEmpty()) {
+                break;
+            }
         }
         if (undecided.contains(Reading.EXACT)) {
             String hint = binding.isEmpty()
-                    ? (none ? "There are no rules: tokengate.routes is empty." : null)
-                    : binding.get(0) + " would, but for letter case, a final slash or the missing host.";
+                    ? (settings.isEmpty() ? "There are no rules: tokengate.routes is empty." : null)
+                    : binding.get(0).rule + " would, but for letter case, a final slash or the missing host.";
             throw new Refusal(Reason.ROUTE_DENIED, "No rule covers this request.", hint).toException();
         }
         return binding;
@@ -91,7 +154,15 @@ final class Routes {
         return found;
     }
 
-    private static void requireReachable(Rule rule, List<Rule> earlier) {
+    /** Only a rule that the index finds for this one's own segments can cover it. */
+    private void requireReachable(Rule rule) {
+        List<Rule> earlier = new ArrayList<>();
+        anyHost.collect(rule.segments(), 0, earlier);
+        RuleIndex sameHost = byHost.get(rule.settings().host());
+        if (sameHost != null) {
+            sameHost.collect(rule.segments(), 0, earlier);
+        }
+        earlier.sort(IN_ORDER);
         Set<String> methodsLeft = new HashSet<>(rule.settings().methods());
         for (Rule above : earlier) {
             List<String> taken = above.settings().methods();

@@ -6,10 +6,14 @@ import dev.tokengate.access.Requirement;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.server.PathContainer;
 import org.springframework.util.StringUtils;
 import org.springframework.web.util.pattern.PathPattern;
@@ -19,16 +23,24 @@ import org.springframework.web.util.pattern.PatternParseException;
 public final class Rule {
     private static final Pattern ANY_ONE_SEGMENT = Pattern.compile("\\*|\\{[\\w-]+}");
 
+    private static final Pattern NEVER_IN_A_PATH = Pattern.compile("\\.*|.*([;#\\\\]|%\\p{XDigit}{2}).*");
+
+    private final String list;
     private final int index;
+    private final boolean readsVariables;
     private final RouteSettings settings;
     private final Requirement requirement;
     private final Map<Reading, PathPattern> patterns = new EnumMap<>(Reading.class);
     private final List<String> segments;
 
-    Rule(int index, RouteSettings settings) {
+    /** @param list what the rules are called where they were written */
+    Rule(String list, int index, RouteSettings settings) {
+        this.list = list;
         this.index = index;
         this.settings = settings;
         this.requirement = Requirement.of(settings);
+        this.readsVariables = settings.requireClaims().stream()
+                .anyMatch(claim -> !claim.variables().isEmpty());
         try {
             for (Reading reading : Reading.values()) {
                 patterns.put(reading, reading.pattern(settings.path()));
@@ -41,7 +53,7 @@ public final class Rule {
         }
         this.segments = segmentsOf(settings.path());
         for (String segment : segments) {
-            if (isLiteral(segment) && (segment.matches("\\.*") || segment.matches(".*([;#\\\\]|%\\p{XDigit}{2}).*"))) {
+            if (isLiteral(segment) && NEVER_IN_A_PATH.matcher(segment).matches()) {
                 throw new SettingsException(
                         toString(), "can never match", "Write the path decoded, without //, dot segments, ; # or \\.");
             }
@@ -59,7 +71,7 @@ public final class Rule {
     }
 
     static boolean isLiteral(String segment) {
-        return segment.chars().noneMatch(c -> c == '*' || c == '?' || c == '{');
+        return segment.indexOf('*') < 0 && segment.indexOf('?') < 0 && segment.indexOf('{') < 0;
     }
 
     static boolean takesAnyNumber(String segment) {
@@ -68,6 +80,37 @@ public final class Rule {
 
     public RouteSettings settings() {
         return settings;
+    }
+
+    /** For the audit record, and for a test that names it. */
+    public String name() {
+        return settings.id() != null ? settings.id() : "routes[" + index + "]";
+    }
+
+    /** Its settings beside the path, as they would be written. */
+    public List<String> terms() {
+        Map<String, @Nullable Object> terms = new LinkedHashMap<>();
+        terms.put("methods", settings.methods());
+        terms.put("host", settings.host());
+        terms.put("public", settings.open());
+        terms.put("scopes", settings.scopes());
+        terms.put("any-scope", settings.anyScope());
+        terms.put("any-group", settings.anyGroup());
+        terms.put(
+                "require-claims",
+                settings.requireClaims().stream()
+                        .map(claim -> "{name: " + claim.name() + ", any-of: " + claim.anyOf() + "}")
+                        .toList());
+        terms.put("dpop", settings.dpop());
+        terms.put("acr", settings.acr());
+        terms.put(
+                "max-age", settings.maxAge() == null ? null : settings.maxAge().toSeconds() + "s");
+        terms.put("introspect", settings.introspect());
+        terms.put("encoded-slashes", settings.encodedSlashes());
+        terms.values().removeIf(value -> value == null || value.equals(false) || value.equals(List.of()));
+        return terms.entrySet().stream()
+                .map(term -> term.getKey() + ": " + term.getValue())
+                .toList();
     }
 
     public Requirement requirement() {
@@ -88,6 +131,20 @@ public final class Rule {
 
     boolean matches(Reading reading, PathContainer pathInThatReading) {
         return requireNonNull(patterns.get(reading)).matches(pathInThatReading);
+    }
+
+    /** Never from a path whose letters were folded: the backend gets them as they are. Empty where no claim needs any. */
+    Map<String, String> variablesIn(String path) {
+        if (!readsVariables) {
+            return Map.of();
+        }
+        return Stream.of(path, Reading.NO_FINAL_SLASH.of(path))
+                .map(Reading::parse)
+                .flatMap(parsed -> patterns.values().stream().map(pattern -> pattern.matchAndExtract(parsed)))
+                .filter(Objects::nonNull)
+                .findFirst()
+                .map(PathPattern.PathMatchInfo::getUriVariables)
+                .orElse(Map.of());
     }
 
     /** A final * also matches the nothing after a final slash, and many backends serve /admin as /admin/. */
@@ -126,6 +183,6 @@ public final class Rule {
 
     @Override
     public String toString() {
-        return "tokengate.routes[" + index + "] (" + settings.path() + ")";
+        return list + "[" + index + "] (" + (settings.id() == null ? "" : settings.id() + ", ") + settings.path() + ")";
     }
 }

@@ -1,6 +1,6 @@
 package dev.tokengate.inspector;
 
-import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.gateway.RulesConfiguration;
 import dev.tokengate.settings.WhenSet;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
@@ -10,5 +10,5 @@ import org.springframework.context.annotation.Import;
 @AutoConfiguration
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 @WhenSet(WhenSet.Choice.INSPECTOR)
-@Import({PageController.class, InspectionController.class, Checkpoint.class})
+@Import({PageController.class, InspectionController.class, RulesConfiguration.class})
 class InspectorConfiguration {}

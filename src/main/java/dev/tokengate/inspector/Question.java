@@ -1,16 +1,7 @@
 package dev.tokengate.inspector;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.tokengate.credential.Target;
-import dev.tokengate.gateway.Dialect;
 import dev.tokengate.text.Pasted;
-import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
-import java.net.URL;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +11,6 @@ record Question(
         @Nullable String method,
         @Nullable String host,
         @Nullable String path) {
-    private static final Pattern URL = Pattern.compile("(?i)https?://([^/?]*+)(.*)", Pattern.DOTALL);
 
     String bareToken() {
         return Pasted.unwrapped(Pasted.visible(given(token)))
@@ -37,23 +27,12 @@ record Question(
     @Nullable
     Target request() {
         String uri = given(path);
-        if (uri.isEmpty()) {
-            return null;
-        }
-        String authority = given(host);
-        Matcher url = URL.matcher(uri);
-        if (url.matches()) {
-            authority = url.group(1);
-            uri = url.group(2).startsWith("/") ? url.group(2) : "/" + url.group(2);
-        }
-        if (!uri.startsWith("/")) {
-            throw new Refusal(Reason.REQUEST_INVALID, "The path must start with a slash, or be a full URL.")
-                    .toException();
-        }
-        // The rules read a path as it arrives in a header: one char for each byte.
-        String asSent = new String(uri.getBytes(UTF_8), ISO_8859_1);
-        return Dialect.target(
-                given(method).isEmpty() ? "GET" : given(method), null, authority.isEmpty() ? null : authority, asSent);
+        return uri.isEmpty()
+                ? null
+                : Target.typed(
+                        given(method).isEmpty() ? "GET" : given(method),
+                        given(host).isEmpty() ? null : given(host),
+                        uri);
     }
 
     private static String given(@Nullable String text) {

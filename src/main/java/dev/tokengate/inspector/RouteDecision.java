@@ -2,13 +2,10 @@ package dev.tokengate.inspector;
 
 import dev.tokengate.gateway.Checkpoint;
 import dev.tokengate.gateway.Rule;
-import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,28 +24,7 @@ record RouteDecision(
     /** @param terms the rule's other settings, as they would be written in application.yml */
     record Match(String name, List<String> terms) {
         static Match of(Rule rule) {
-            RouteSettings route = rule.settings();
-            Map<String, @Nullable Object> terms = new LinkedHashMap<>();
-            terms.put("methods", route.methods());
-            terms.put("host", route.host());
-            terms.put("public", route.open());
-            terms.put("scopes", route.scopes());
-            terms.put("any-scope", route.anyScope());
-            terms.put("any-group", route.anyGroup());
-            terms.put("dpop", route.dpop());
-            terms.put("acr", route.acr());
-            terms.put("max-age", route.maxAge() == null ? null : route.maxAge().toSeconds() + "s");
-            terms.put("introspect", route.introspect());
-            return new Match(
-                    rule.toString(),
-                    terms.entrySet().stream()
-                            .filter(term -> isSet(term.getValue()))
-                            .map(term -> term.getKey() + ": " + term.getValue())
-                            .toList());
-        }
-
-        private static boolean isSet(@Nullable Object value) {
-            return value != null && !value.equals(false) && !value.equals(List.of());
+            return new Match(rule.toString(), rule.terms());
         }
     }
 

@@ -15,7 +15,8 @@ import org.springframework.http.MediaType;
 /** The body of every error, as RFC 9457 has it, with our {@code reason} where one applies. */
 public record Problem(int status, @Nullable Reason reason, String detail) {
     public static Problem of(int status, String detail) {
-        return new Problem(status, status == 400 || status == 413 ? Reason.REQUEST_INVALID : null, detail);
+        boolean badRequest = status == 400 || status == 411 || status == 413 || status == 415;
+        return new Problem(status, badRequest ? Reason.REQUEST_INVALID : null, detail);
     }
 
     /** By Nimbus, since an application may have any JSON library, set up in any way. */

@@ -2,15 +2,21 @@ package dev.tokengate.refusal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.access.Endpoints;
 import dev.tokengate.credential.Credential;
 import dev.tokengate.credential.Proofs;
 import dev.tokengate.credential.PublicUrl;
+import dev.tokengate.credential.Resources;
 import dev.tokengate.credential.Target;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
@@ -20,7 +26,7 @@ import org.springframework.http.HttpHeaders;
 
 /** The one place where a refusal becomes HTTP, and is counted and logged. */
 public final class Refusals {
-    public static final String METADATA_PATH = "/.well-known/oauth-protected-resource";
+    public static final String METADATA_PATH = Resources.METADATA_PATH;
 
     public static final String REASON_HEADER = "X-Auth-Reason";
 
@@ -32,31 +38,40 @@ public final class Refusals {
 
     private final PublicUrl publicUrl;
     private final Decisions decisions;
+    private final Resources resources;
+    private final Endpoints endpoints;
 
-    Refusals(PublicUrl publicUrl, Decisions decisions) {
+    Refusals(PublicUrl publicUrl, Decisions decisions, Resources resources, Endpoints endpoints) {
         this.publicUrl = publicUrl;
         this.decisions = decisions;
+        this.resources = resources;
+        this.endpoints = endpoints;
+    }
+
+    /** A request for one of this application's own routes. */
+    public Call callOf(HttpServletRequest request) {
+        return new Call(publicUrl.targetOf(request), null, () -> endpoints.requirementsOf(request));
     }
 
     public void write(HttpServletRequest request, HttpServletResponse response, Refusal refusal) throws IOException {
-        write(request, publicUrl.targetOf(request), response, refusal);
+        write(request, callOf(request), response, refusal);
     }
 
-    public void write(HttpServletRequest request, Target target, HttpServletResponse response, Refusal refusal)
+    public void write(HttpServletRequest request, Call call, HttpServletResponse response, Refusal refusal)
             throws IOException {
-        record(request, target, response, refusal);
-        answer(request, target, response, refusal, null);
+        record(request, call, response, refusal);
+        answer(request, call, response, refusal, null);
     }
 
     /** Counts, logs and labels a refusal whose answer is the application's to choose. A request has at most one. */
     public void record(HttpServletRequest request, HttpServletResponse response, Refusal refusal) {
-        record(request, publicUrl.targetOf(request), response, refusal);
+        record(request, callOf(request), response, refusal);
     }
 
-    private void record(HttpServletRequest request, Target target, HttpServletResponse response, Refusal refusal) {
+    private void record(HttpServletRequest request, Call call, HttpServletResponse response, Refusal refusal) {
         if (!wasRefused(request)) {
             request.setAttribute(REFUSED, refusal);
-            decisions.refused(refusal, target, request.getRemoteAddr());
+            decisions.refused(request, call, refusal);
             response.setHeader(REASON_HEADER, refusal.reason().code());
         }
     }
@@ -79,13 +94,13 @@ public final class Refusals {
         if (request.getAttribute(REFUSED) instanceof Refusal refusal && isBare(response)) {
             Matcher realm = REALM.matcher(requireNonNull(response.getHeader(HttpHeaders.WWW_AUTHENTICATE)));
             response.setHeader(HttpHeaders.WWW_AUTHENTICATE, null);
-            answer(request, publicUrl.targetOf(request), response, refusal, realm.find() ? realm.group() : null);
+            answer(request, callOf(request), response, refusal, realm.find() ? realm.group() : null);
         }
     }
 
     private void answer(
             HttpServletRequest request,
-            Target target,
+            Call call,
             HttpServletResponse response,
             Refusal refusal,
             @Nullable String realm)
@@ -94,13 +109,13 @@ public final class Refusals {
         if (reason.isOutage()) {
             response.setHeader(HttpHeaders.RETRY_AFTER, RETRY_AFTER_SECONDS);
         } else if (reason.status() == 401 || reason.oauthError() != null) {
-            response.setHeader(HttpHeaders.WWW_AUTHENTICATE, challenge(request, target, refusal, realm));
+            response.setHeader(HttpHeaders.WWW_AUTHENTICATE, challenge(request, call, refusal, realm));
         }
         response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");
         new Problem(reason.status(), reason, refusal.detail()).writeTo(response);
     }
 
-    private String challenge(HttpServletRequest request, Target target, Refusal refusal, @Nullable String realm) {
+    private String challenge(HttpServletRequest request, Call call, Refusal refusal, @Nullable String realm) {
         boolean dpop = Credential.usesDpop(request);
         StringJoiner parameters = new StringJoiner(", ");
         if (realm != null) {
@@ -110,14 +125,42 @@ public final class Refusals {
         if (error != null) {
             parameters.add(parameter("error", error)).add(parameter("error_description", refusal.detail()));
         }
-        new TreeMap<>(refusal.challenge()).forEach((name, value) -> parameters.add(parameter(name, value)));
-        String base = publicUrl.base(request, target) + PublicUrl.servletPath(request);
-        // Its host may be the client's own, and long enough to overflow the response's headers.
-        parameters.add(parameter("resource_metadata", (base.length() <= MAX_BASE_LENGTH ? base : "") + METADATA_PATH));
+        Resources.Resource resource = resources.covering(call.target());
+        Map<String, String> more = new TreeMap<>(refusal.challenge());
+        if (refusal.reason() == Reason.SCOPE_MISSING
+                || (resource != null && refusal.reason().status() == 401)) {
+            more.compute("scope", (name, named) -> scopesToAskFor(call, refusal, named, resource));
+        }
+        more.forEach((name, value) -> parameters.add(parameter(name, value)));
+        parameters.add(parameter(
+                "resource_metadata",
+                resource != null ? resource.metadataUrl() : ownMetadataUrl(request, call.target())));
         // One header for both schemes: nginx passes on only the first.
         return dpop
                 ? "DPoP " + parameters + ", " + DPOP_ALGORITHMS
                 : "Bearer " + parameters + ", DPoP " + DPOP_ALGORITHMS;
+    }
+
+    /** All at once, so that one more token is enough. Null where there are none. */
+    private static @Nullable String scopesToAskFor(
+            Call call, Refusal refusal, @Nullable String named, Resources.@Nullable Resource resource) {
+        List<String> held =
+                refusal.token() == null ? List.of() : refusal.token().caller().scopes();
+        Set<String> scopes = new LinkedHashSet<>();
+        call.requirements().get().forEach(requirement -> scopes.addAll(requirement.scopesToAskFor(held)));
+        if (named != null) {
+            scopes.addAll(List.of(named.split(" ")));
+        }
+        if (scopes.isEmpty() && resource != null) {
+            scopes.addAll(resource.settings().scopes());
+        }
+        return scopes.isEmpty() ? null : String.join(" ", scopes);
+    }
+
+    private String ownMetadataUrl(HttpServletRequest request, Target target) {
+        String base = publicUrl.base(request, target) + PublicUrl.servletPath(request);
+        // Its host may be the client's own, and long enough to overflow the response's headers.
+        return (base.length() <= MAX_BASE_LENGTH ? base : "") + METADATA_PATH;
     }
 
     /** RFC 6750 allows printable ASCII without the quote and the backslash. */

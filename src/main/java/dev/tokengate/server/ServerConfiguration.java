@@ -5,6 +5,7 @@ import dev.tokengate.refusal.Refusals;
 import org.apache.catalina.connector.Connector;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
@@ -16,7 +17,8 @@ import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 
 /** What the server changes in Tomcat, and what it tells health checks. */
-@AutoConfiguration
+@AutoConfiguration(
+        afterName = {"dev.tokengate.gateway.GatewayConfiguration", "dev.tokengate.inspector.InspectorConfiguration"})
 @Conditional(ServerEnvironment.InServer.class)
 class ServerConfiguration {
     /** Last, so that Spring Boot has added its own valve by then: the innermost one writes the page. */
@@ -57,6 +59,13 @@ class ServerConfiguration {
     @Bean
     @ConditionalOnProperty(name = "tokengate.revocation.store", havingValue = "none")
     HealthIndicator denylistHealthIndicator() {
+        return () -> Health.up().build();
+    }
+
+    /** Likewise without a routes file. */
+    @Bean
+    @ConditionalOnMissingBean(name = "routesHealthIndicator")
+    HealthIndicator routesHealthIndicator() {
         return () -> Health.up().build();
     }
 }

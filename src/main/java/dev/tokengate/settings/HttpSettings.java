@@ -44,9 +44,11 @@ public record HttpSettings(
     public boolean permits(URI url) {
         return url.getHost() != null
                 && ("https".equalsIgnoreCase(url.getScheme())
-                        || ("http".equalsIgnoreCase(url.getScheme())
-                                && (allowInsecure
-                                        || LOOPBACK.matcher(url.getHost()).matches())));
+                        || ("http".equalsIgnoreCase(url.getScheme()) && (allowInsecure || isLoopback(url))));
+    }
+
+    static boolean isLoopback(URI url) {
+        return LOOPBACK.matcher(url.getHost()).matches();
     }
 
     public void requireSecure(String key, @Nullable String url) {

@@ -19,6 +19,7 @@ import org.springframework.boot.convert.DurationUnit;
  * @param host in lower case; null for any
  */
 public record RouteSettings(
+        @Nullable String id,
         @DefaultValue("") String path,
         @DefaultValue List<String> methods,
         @Nullable String host,
@@ -30,7 +31,9 @@ public record RouteSettings(
         boolean introspect,
         boolean dpop,
         @DefaultValue List<String> acr,
-        @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxAge) {
+        @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxAge,
+        boolean encodedSlashes) {
+    private static final Pattern ID = Pattern.compile("[\\w.:-]{1,64}");
 
     private static final Pattern HOST = Pattern.compile("[a-z0-9_-]+(\\.[a-z0-9_-]+)*|\\[[0-9a-f:.]+]");
     private static final Pattern METHOD = Pattern.compile("[A-Z][A-Z-]*");
@@ -42,14 +45,29 @@ public record RouteSettings(
             throw new SettingsException(
                     "path", "is missing or does not start with /", "Give a pattern such as /orders/**.");
         }
+        if (id != null && !ID.matcher(id).matches()) {
+            throw new SettingsException("id", "is not a name", "Use at most 64 letters, digits and _ . : -");
+        }
+        for (ClaimRule rule : requireClaims) {
+            for (String variable : rule.variables()) {
+                if (Stream.of("{" + variable + "}", "{" + variable + ":", "{*" + variable + "}")
+                                .noneMatch(path::contains)
+                        || variable.matches("(?s)\\*.*|.*[:{}].*")) {
+                    throw new SettingsException(
+                            "require-claims",
+                            "names the variable " + Printable.quote(variable) + ", which " + path + " does not have",
+                            "Put it in the path, as in /tenants/{tenant}/**.");
+                }
+            }
+        }
         methods = validMethods(methods);
         host = host == null ? null : host.strip().toLowerCase(Locale.ROOT);
         if (host != null && !HOST.matcher(host).matches()) {
             throw new SettingsException(
                     "host", "is not a host name", "Give one name, without scheme, port or wildcard.");
         }
-        scopes = matching("scopes", scopes, SCOPE);
-        anyScope = matching("any-scope", anyScope, SCOPE);
+        scopes = scopeNames("scopes", scopes);
+        anyScope = scopeNames("any-scope", anyScope);
         anyGroup = Valid.items("any-group", anyGroup);
         acr = matching("acr", acr, SCOPE);
         if (maxAge != null) {
@@ -61,6 +79,10 @@ public record RouteSettings(
             throw new SettingsException(
                     "", "(" + path + ") is public and also asks something of the token", "Keep one of the two.");
         }
+    }
+
+    static List<String> scopeNames(String key, List<String> values) {
+        return matching(key, values, SCOPE);
     }
 
     private static List<String> validMethods(List<String> methods) {

@@ -27,11 +27,13 @@ public record Settings(
         @DefaultValue("data") String dataDir,
         @DefaultValue ClientSettings client,
         @DefaultValue List<RouteSettings> routes,
+        @Nullable String routesFile,
+        @DefaultValue List<ResourceSettings> resources,
         @DefaultValue RevocationSettings revocation,
         @DefaultValue HookSettings hooks,
         @DefaultValue IntrospectionSettings introspection,
         @DefaultValue Switch api,
-        @DefaultValue Switch gateway,
+        @DefaultValue GatewaySettings gateway,
         @DefaultValue Switch cookie,
         @DefaultValue Switch inspector) {
 
@@ -40,17 +42,18 @@ public record Settings(
         allowedClients = Valid.items("allowed-clients", allowedClients);
         groupsClaim = Valid.required("groups-claim", groupsClaim);
         dataDir = Valid.required("data-dir", dataDir);
-        boolean introspects = introspection.mode() != IntrospectionSettings.Mode.OFF
-                || routes.stream().anyMatch(RouteSettings::introspect);
-        if (introspects && client.id() == null) {
-            throw new SettingsException(
-                    "client.id",
-                    "is not set, and introspection needs it",
-                    "Set OKTA_OAUTH2_CLIENT_ID and OKTA_OAUTH2_CLIENT_SECRET.");
+        if (introspection.mode() != IntrospectionSettings.Mode.OFF) {
+            requireClient(client);
         }
-        if (!routes.isEmpty() && !gateway.enabled() && !inspector.enabled()) {
+        requireClientFor(routes, client);
+        routesFile = routesFile == null ? null : Valid.required("routes-file", routesFile);
+        if (routesFile != null && !routes.isEmpty()) {
             throw new SettingsException(
-                    "routes",
+                    "routes-file", "is set together with tokengate.routes", "Move all the rules into the file.");
+        }
+        if ((!routes.isEmpty() || routesFile != null) && !gateway.enabled() && !inspector.enabled()) {
+            throw new SettingsException(
+                    routesFile == null ? "routes" : "routes-file",
                     "has rules, but nothing would apply them",
                     "Set tokengate.gateway.enabled=true. For controllers, use @Requires.");
         }
@@ -62,6 +65,22 @@ public record Settings(
         publicUrl = Valid.optional(publicUrl);
         if (publicUrl != null) {
             publicUrl = Valid.baseUrl("public-url", publicUrl).toString().replaceAll("/+$", "");
+        }
+    }
+
+    /** Also for rules that come from a file. */
+    public static void requireClientFor(List<RouteSettings> routes, ClientSettings client) {
+        if (routes.stream().anyMatch(RouteSettings::introspect)) {
+            requireClient(client);
+        }
+    }
+
+    private static void requireClient(ClientSettings client) {
+        if (client.id() == null) {
+            throw new SettingsException(
+                    "client.id",
+                    "is not set, and introspection needs it",
+                    "Set OKTA_OAUTH2_CLIENT_ID and OKTA_OAUTH2_CLIENT_SECRET.");
         }
     }
 

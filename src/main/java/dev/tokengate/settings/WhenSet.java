@@ -23,6 +23,8 @@ public @interface WhenSet {
     enum Choice {
         API,
         GATEWAY,
+        ROUTES_FILE,
+        RESOURCES,
         COOKIE,
         INSPECTOR,
         ANY_STORE,
@@ -46,6 +48,8 @@ public @interface WhenSet {
             return switch (choice) {
                 case API -> settings.api().enabled();
                 case GATEWAY -> settings.gateway().enabled();
+                case ROUTES_FILE -> settings.routesFile() != null;
+                case RESOURCES -> !settings.resources().isEmpty();
                 case COOKIE -> settings.cookie().enabled();
                 case INSPECTOR -> settings.inspector().enabled();
                 case ANY_STORE -> store != RevocationSettings.Store.NONE;

@@ -282,7 +282,9 @@ class AccessTest {
         JsonNode metadata = http.get(Refusals.METADATA_PATH, bearer("junk")).json();
         assertThat(metadata.get("resource").asString()).isEqualTo(server.url());
         assertThat(metadata.at("/authorization_servers/0").asString()).isEqualTo(okta.issuer());
-        assertThat(metadata.get("scopes_supported").toString()).contains("orders:read", "tokens:verify");
+        assertThat(metadata.get("scopes_supported").toString())
+                .contains("orders:read")
+                .doesNotContain("tokens:verify", "revocations:", "issuers:read", "metrics:read");
     }
 
     @Test

@@ -67,6 +67,9 @@ class ForwardAuthTest {
             case INGRESS_NGINX ->
                 "GET /auth/ingress-nginx HTTP/1.1\r\nHost: internal:8080\r\nX-Original-Method: %s\r\nX-Original-URL: https://%s%s\r\n"
                         .formatted(method, host, uri);
+            case NGINX_GATEWAY ->
+                "GET /auth/nginx-gateway HTTP/1.1\r\nHost: %s\r\nMethod: %s\r\nPath: %s\r\n"
+                        .formatted(host, method, uri);
             case ENVOY -> "%s /auth/envoy%s HTTP/1.1\r\nHost: %s\r\nContent-Length: 0\r\n".formatted(method, uri, host);
         };
         String authorization = token == null ? "" : "Authorization: Bearer " + token + "\r\n";
@@ -115,6 +118,7 @@ class ForwardAuthTest {
             Http.Reply reply = ask(dialect, method, host, uri, token);
             assertThat(reply.status()).as(dialect.name()).isEqualTo(status);
             assertThat(reply.header("X-Auth-Reason")).isEqualTo(reason);
+            assertThat(reply.headers("Cache-Control")).containsExactly("no-store");
             assertThat(reply.header("X-Auth-Subject") != null).isEqualTo(status == 200);
         }
     }

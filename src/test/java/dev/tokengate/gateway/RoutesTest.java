@@ -36,7 +36,8 @@ class RoutesTest {
             String[] parts = setting.split("=", 2);
             environment.setProperty("tokengate.routes" + parts[0], parts[1]);
         }
-        return new Routes(new SettingsReader(environment).settings().routes());
+        return new Routes(
+                "tokengate.routes", new SettingsReader(environment).settings().routes());
     }
 
     private static void assertStops(String message, String... settings) {
@@ -87,11 +88,11 @@ class RoutesTest {
                 "[2].host=h",
                 "[3].path=/**/x",
                 "[4].path=/**");
-        assertThat(routes.rulesFor(new Target("PUT", null, "other", "/a/b/c")))
-                .extracting(Rule::index)
+        assertThat(routes.matchesFor(new Target("PUT", null, "other", "/a/b/c")))
+                .extracting(match -> match.rule().index())
                 .containsExactly(4);
-        assertThat(routes.rulesFor(new Target("PUT", null, "other", "/b/c/x")))
-                .extracting(Rule::index)
+        assertThat(routes.matchesFor(new Target("PUT", null, "other", "/b/c/x")))
+                .extracting(match -> match.rule().index())
                 .containsExactly(3);
     }
 
@@ -162,9 +163,10 @@ class RoutesTest {
 
     private static List<Integer> enforcedOrNull(List<String> patterns, String raw) {
         try {
-            Routes routes = new Routes(patterns.stream().map(RoutesTest::rule).toList());
-            return routes.rulesFor(new Target("GET", null, "h", raw)).stream()
-                    .map(Rule::index)
+            Routes routes =
+                    new Routes("routes", patterns.stream().map(RoutesTest::rule).toList());
+            return routes.matchesFor(new Target("GET", null, "h", raw)).stream()
+                    .map(match -> match.rule().index())
                     .toList();
         } catch (SettingsException | RefusedException e) {
             return null;
@@ -173,8 +175,8 @@ class RoutesTest {
 
     private static RouteSettings rule(String path) {
         return new RouteSettings(
-                path, List.of(), null, false, List.of(), List.of(), List.of(), List.of(), false, false, List.of(),
-                null);
+                null, path, List.of(), null, false, List.of(), List.of(), List.of(), List.of(), false, false, List.of(),
+                null, true);
     }
 
     /** One backend decodes and stops there; another also repairs everything that it can. */

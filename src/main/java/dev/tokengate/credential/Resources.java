@@ -1,0 +1,148 @@
+package dev.tokengate.credential;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tokengate.settings.HttpSettings;
+import dev.tokengate.settings.ResourceSettings;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.text.Printable;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
+
+/** The items of {@code tokengate.resources}, and which of them a request is for. */
+public final class Resources {
+    public static final String METADATA_PATH = "/.well-known/oauth-protected-resource";
+    private static final Pattern IGNORED_BY_SOME = Pattern.compile(";[^/]*+|/(?=/)");
+
+    /**
+     * Scheme and port tell no two apart: behind a gateway they are the client's word.
+     *
+     * @param path without a final slash
+     */
+    public record Resource(ResourceSettings settings, String host, String path) {
+        public String metadataUrl() {
+            return HttpSettings.originOf(settings.url()) + METADATA_PATH + path;
+        }
+
+        private boolean covers(@Nullable String otherHost, String otherPath, boolean anyCase) {
+            return (otherHost == null || otherHost.equals(host))
+                    && otherPath.regionMatches(anyCase, 0, path, 0, path.length())
+                    && (otherPath.length() == path.length() || otherPath.charAt(path.length()) == '/');
+        }
+    }
+
+    private final List<Resource> innermostFirst = new ArrayList<>();
+    private final List<Resource> narrowing;
+
+    public Resources(Settings settings) {
+        Set<String> seen = new HashSet<>();
+        for (ResourceSettings each : settings.resources()) {
+            Target url = Target.typed("GET", null, each.url());
+            Resource resource =
+                    new Resource(each, String.valueOf(url.host()), url.path().replaceFirst("/$", ""));
+            if (!seen.add(resource.host + resource.path.toLowerCase(Locale.ROOT))) {
+                throw new SettingsException(
+                        keyOf(innermostFirst.size(), "url"),
+                        "has the host and path of an earlier one",
+                        "List each resource once; scheme, port and letter case do not tell them apart.");
+            }
+            innermostFirst.add(resource);
+        }
+        innermostFirst.sort(Comparator.comparingInt(resource -> -resource.path.length()));
+        this.narrowing = innermostFirst.stream()
+                .filter(resource -> !resource.settings.audiences().isEmpty())
+                .toList();
+    }
+
+    /** For a server, which unlike a test of its rules knows all its issuers. */
+    public static Resources of(Settings settings, TrustSettings trust) {
+        Set<String> known = new HashSet<>(trust.audiences());
+        trust.issuers().forEach(issuer -> known.addAll(issuer.audiences()));
+        for (int i = 0; i < settings.resources().size(); i++) {
+            for (String audience : settings.resources().get(i).audiences()) {
+                if (!known.contains(audience)) {
+                    throw new SettingsException(
+                            keyOf(i, "audiences"),
+                            "lists " + Printable.quote(audience) + ", which no issuer's tokens may have",
+                            "Add it to that issuer's audiences, such as " + TrustSettings.MAIN_ISSUER + ".audiences.");
+                }
+            }
+        }
+        return new Resources(settings);
+    }
+
+    private static String keyOf(int index, String key) {
+        return "tokengate.resources[" + index + "]." + key;
+    }
+
+    public List<Resource> all() {
+        return Collections.unmodifiableList(innermostFirst);
+    }
+
+    /** The one to name in a challenge. */
+    public @Nullable Resource covering(Target request) {
+        if (innermostFirst.isEmpty()) {
+            return null;
+        }
+        String host = request.host();
+        String path = loosely(request.path());
+        return innermostFirst.stream()
+                .filter(resource -> resource.covers(host, path, true))
+                .findFirst()
+                .orElse(null);
+    }
+
+    public boolean narrowAny() {
+        return !narrowing.isEmpty();
+    }
+
+    /**
+     * The innermost resource with audiences decides. Where backends could disagree on which that is, or the host is
+     * unknown, each candidate does.
+     *
+     * @return null when the audiences will do
+     */
+    public @Nullable Refusal objectionTo(List<String> audiences, Target request) {
+        String host = request.host();
+        String path = loosely(request.path());
+        Set<String> settledHosts = new HashSet<>();
+        for (Resource resource : narrowing) {
+            if (!resource.covers(host, path, true) || settledHosts.contains(resource.host)) {
+                continue;
+            }
+            if (Collections.disjoint(resource.settings.audiences(), audiences)) {
+                return new Refusal(
+                        Reason.AUDIENCE_MISMATCH,
+                        "The token is not meant for this resource.",
+                        "It is for " + Printable.quote(audiences) + "; " + resource.settings.url() + " takes "
+                                + resource.settings.audiences() + ".");
+            }
+            if (resource.covers(host, request.path(), false)) {
+                settledHosts.add(resource.host);
+            }
+        }
+        return null;
+    }
+
+    /** As the most forgiving backend reads it. */
+    private static String loosely(String path) {
+        try {
+            String decoded = StringUtils.uriDecode(path, UTF_8);
+            return IGNORED_BY_SOME.matcher(decoded).replaceAll("");
+        } catch (IllegalArgumentException refusedAnyway) {
+            return path;
+        }
+    }
+}

@@ -1,0 +1,161 @@
+package dev.tokengate.refusal;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.credential.Target;
+import dev.tokengate.issuer.Allowance;
+import dev.tokengate.text.Printable;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.VerifiedJwt;
+import jakarta.servlet.http.HttpServletRequest;
+import java.time.Clock;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.MDC;
+import org.slf4j.event.Level;
+import org.slf4j.spi.LoggingEventBuilder;
+
+/** The logger {@code tokengate.audit}: one record for a decision, at a rate that a flood cannot raise. */
+final class Audit {
+    private static final Logger log = LoggerFactory.getLogger("tokengate.audit");
+    private static final int MAX_FIELD_LENGTH = 512;
+    private static final Pattern TRACE_PARENT =
+            Pattern.compile("(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-[0-9a-f]{16}-[0-9a-f]{2}(-.*)?");
+    private static final Executor AFTER_A_WHILE = CompletableFuture.delayedExecutor(5, TimeUnit.SECONDS, Runnable::run);
+
+    /** Each kind of record has a limit of its own, so that a flood of one does not hide the others. */
+    private record Kind(String outcome, String reason, Level level, Allowance lines, AtomicLong unlogged) {}
+
+    private final Map<Reason, Kind> refused = new EnumMap<>(Reason.class);
+    private final Kind admitted;
+    private final Kind anonymous;
+    private final LongAdder dropped = new LongAdder();
+
+    Audit(Clock clock) {
+        for (Reason reason : Reason.values()) {
+            refused.put(
+                    reason,
+                    new Kind(
+                            Decisions.outcomeOf(reason),
+                            reason.code(),
+                            Level.INFO,
+                            new Allowance(50, 60, clock),
+                            new AtomicLong()));
+        }
+        this.admitted = new Kind("allowed", "none", Level.DEBUG, new Allowance(10_000, 6000, clock), new AtomicLong());
+        this.anonymous = new Kind("allowed", "none", Level.DEBUG, new Allowance(1000, 600, clock), new AtomicLong());
+    }
+
+    boolean wantsAdmissions() {
+        return log.isDebugEnabled();
+    }
+
+    long dropped() {
+        return dropped.sum();
+    }
+
+    void admitted(HttpServletRequest request, Call call, @Nullable VerifiedJwt token) {
+        write(token == null ? anonymous : admitted, request, call, token, null);
+    }
+
+    void refused(HttpServletRequest request, Call call, Refusal refusal) {
+        if (log.isInfoEnabled()) {
+            write(requireNonNull(refused.get(refusal.reason())), request, call, refusal.token(), refusal);
+        }
+    }
+
+    private void write(
+            Kind kind, HttpServletRequest request, Call call, @Nullable VerifiedJwt token, @Nullable Refusal refusal) {
+        if (!kind.lines.tryUse()) {
+            dropped.increment();
+            if (kind.unlogged.getAndIncrement() == 0) {
+                // The flood may end, and no later record come to tell of it.
+                AFTER_A_WHILE.execute(() -> tellOfDropped(kind));
+            }
+            return;
+        }
+        Target target = call.target();
+        LoggingEventBuilder event = eventOf(kind);
+        StringBuilder line = new StringBuilder(refusal == null ? "Allowed" : "Refused reason=" + kind.reason)
+                .append(" request=")
+                .append(Printable.quote(target.method() + " " + target.path()));
+        field(event, "method", target.method());
+        field(event, "path", target.path());
+        detailsOf(request, call, token).forEach((name, value) -> {
+            if (value != null) {
+                field(event, name, value);
+                line.append(' ').append(name).append('=').append(Printable.quote(value));
+            }
+        });
+        long unlogged = kind.unlogged.getAndSet(0);
+        if (unlogged > 0) {
+            event.addKeyValue("unlogged", unlogged);
+            line.append(" unlogged=").append(unlogged);
+        }
+        if (refusal != null) {
+            line.append(": ").append(refusal.detail()).append(refusal.hint() == null ? "" : " " + refusal.hint());
+        }
+        event.log(safe(line.toString()));
+    }
+
+    private static Map<String, @Nullable String> detailsOf(
+            HttpServletRequest request, Call call, @Nullable VerifiedJwt token) {
+        Map<String, @Nullable String> details = new LinkedHashMap<>();
+        details.put("from", request.getRemoteAddr());
+        details.put("host", call.target().host());
+        details.put("rule", call.rule());
+        if (token != null) {
+            details.put("issuer", token.caller().issuer());
+            details.put("subject", token.caller().subject());
+            details.put("client", token.caller().clientId());
+            details.put("jti", token.getId());
+        }
+        Matcher trace = TRACE_PARENT.matcher(String.valueOf(request.getHeader("traceparent")));
+        if (trace.matches()) {
+            details.put("traceId", trace.group(1));
+        }
+        return details;
+    }
+
+    private static void tellOfDropped(Kind kind) {
+        long unlogged = kind.unlogged.getAndSet(0);
+        if (unlogged > 0) {
+            eventOf(kind)
+                    .addKeyValue("unlogged", unlogged)
+                    .log(
+                            "Dropped outcome={} reason={} unlogged={}: There were too many to log.",
+                            kind.outcome,
+                            kind.reason,
+                            unlogged);
+        }
+    }
+
+    private static LoggingEventBuilder eventOf(Kind kind) {
+        return log.atLevel(kind.level).addKeyValue("outcome", kind.outcome).addKeyValue("reason", kind.reason);
+    }
+
+    private static void field(LoggingEventBuilder event, String name, String value) {
+        // An application may have the field in its logging context, and Spring refuses to write one twice.
+        if (MDC.get(name) == null) {
+            event.addKeyValue(
+                    name,
+                    safe(value.length() > MAX_FIELD_LENGTH ? value.substring(0, MAX_FIELD_LENGTH) + "..." : value));
+        }
+    }
+
+    private static String safe(String text) {
+        return Printable.escape(Printable.withoutTokens(text));
+    }
+}

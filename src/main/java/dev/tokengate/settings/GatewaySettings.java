@@ -1,0 +1,53 @@
+package dev.tokengate.settings;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/** The routes under {@code /auth}. */
+public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> claimHeaders) {
+    private static final int MAX_HEADERS = 32;
+    private static final Pattern NAME = Pattern.compile("[A-Za-z][A-Za-z0-9-]{0,63}");
+    private static final Pattern TAKEN = Pattern.compile(
+            "(?i)X-Auth-(Subject|User-Id|Client|Issuer|Scopes|Groups|Reason)|(Content|Proxy|Access-Control)-.*"
+                    + "|Authorization|Cache-Control|Connection|(Set-)?Cookie|Date|Expect|Host|Keep-Alive|Location|TE|Trailer"
+                    + "|Transfer-Encoding|Upgrade|Vary|WWW-Authenticate|Forwarded|X-Forwarded-(For|Host|Method|Proto|Uri)|X-Accel-.*");
+
+    public GatewaySettings {
+        if (!enabled && !claimHeaders.isEmpty()) {
+            throw new SettingsException(
+                    "claim-headers", "is set, but nothing would send them", "Set tokengate.gateway.enabled=true.");
+        }
+        long names = claimHeaders.stream()
+                .map(each -> each.header().toLowerCase(Locale.ROOT))
+                .distinct()
+                .count();
+        if (names < claimHeaders.size() || names > MAX_HEADERS) {
+            throw new SettingsException(
+                    "claim-headers", "names a header twice, or more than 32", "List each header once.");
+        }
+    }
+
+    /** One more identity header. */
+    public record ClaimHeader(
+            @DefaultValue("") String header,
+            @DefaultValue("") String claim) {
+        public ClaimHeader {
+            header = header.strip();
+            claim = ClaimPath.valid("claim", claim);
+            if (!NAME.matcher(header).matches()) {
+                throw new SettingsException(
+                        "header",
+                        "is missing or not a header's name",
+                        "Use at most 64 letters, digits and hyphens, as in X-Auth-Email.");
+            }
+            if (TAKEN.matcher(header).matches()) {
+                throw new SettingsException(
+                        "header",
+                        "is " + header + ", which already has a meaning",
+                        "Choose a name of its own, such as X-Auth-Email.");
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+package dev.tokengate.settings;
+
+import java.net.URI;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/**
+ * One item of {@code tokengate.resources}: a protected resource as RFC 9728 has it.
+ *
+ * @param scopes what a new client is told to ask for
+ * @param audiences a token needs one of them here; empty where its issuer's audiences are enough
+ */
+public record ResourceSettings(
+        @DefaultValue("") String url,
+        @DefaultValue List<String> scopes,
+        @DefaultValue List<String> audiences) {
+    private static final int MAX_LENGTH = 1024;
+    private static final Pattern PLAIN_PATH = Pattern.compile("(/[\\w~-][\\w.~-]*+)*+/?");
+
+    public ResourceSettings {
+        url = url.strip();
+        URI parsed = Valid.baseUrl("url", url);
+        if (!parsed.getScheme().equals("https") && !HttpSettings.isLoopback(parsed)) {
+            throw new SettingsException(
+                    "url", "uses plain http, where anyone on the way could read the tokens", "Use https.");
+        }
+        if (url.length() > MAX_LENGTH
+                || !PLAIN_PATH.matcher(parsed.getRawPath()).matches()) {
+            throw new SettingsException(
+                    "url",
+                    "has a path that is not plain, or more than 1024 characters",
+                    "Use letters, digits and - _ . ~ between the slashes. The paths below it are covered without a wildcard.");
+        }
+        scopes = RouteSettings.scopeNames("scopes", scopes);
+        audiences = Valid.items("audiences", audiences);
+    }
+}
