@@ -42,6 +42,8 @@ public final class Tokengate {
     }
 
     private static void serve(String[] args) {
+        // Java 17 keeps an idle connection for 20 minutes, long after a NAT has forgotten it. Later ones do this.
+        System.getProperties().putIfAbsent("jdk.httpclient.keepalive.timeout", "30");
         try {
             SpringApplication.run(Tokengate.class, args);
         } catch (RuntimeException failure) {

@@ -8,6 +8,7 @@ import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Claims;
+import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
@@ -105,6 +106,11 @@ public final class Proofs {
                     "was made for another URL (htu)",
                     "htu is " + Printable.quote(url) + "; the request is " + Printable.quote(target)
                             + ". Behind a proxy, set tokengate.public-url or have the gateway send the original host.");
+        }
+        // Spring makes up an iat from exp where there is none.
+        if (proof.getExpiresAt() != null
+                && ParsedToken.parse(proof.getTokenValue()).claims().get("iat") == null) {
+            throw invalid("does not say when it was made (iat)", null);
         }
         if (hasWeakKey(proof)) {
             throw invalid("is signed with an RSA key under 2048 bits", null);

@@ -1,6 +1,8 @@
 package dev.tokengate.issuer;
 
+import com.github.benmanes.caffeine.cache.Ticker;
 import java.time.Clock;
+import java.util.concurrent.TimeUnit;
 
 /** A rate limit: a burst at once, and after that a steady number each minute. */
 public final class Allowance {
@@ -8,21 +10,21 @@ public final class Allowance {
 
     private final long perMinute;
     private final long maxCredit;
-    private final Clock clock;
+    private final Ticker ticker;
     private long credit;
     private long lastMillis;
 
     public Allowance(int burst, int perMinute, Clock clock) {
         this.perMinute = perMinute;
         this.maxCredit = burst * MINUTE_MILLIS;
-        this.clock = clock;
+        this.ticker = Deadline.tickerOf(clock);
         this.credit = maxCredit;
-        this.lastMillis = clock.millis();
+        this.lastMillis = TimeUnit.NANOSECONDS.toMillis(ticker.read());
     }
 
     public synchronized boolean tryUse() {
-        long now = clock.millis();
-        credit = Math.min(maxCredit, credit + Math.max(0, now - lastMillis) * perMinute);
+        long now = TimeUnit.NANOSECONDS.toMillis(ticker.read());
+        credit = Math.min(maxCredit, credit + (now - lastMillis) * perMinute);
         lastMillis = now;
         if (credit < MINUTE_MILLIS) {
             return false;

@@ -3,8 +3,10 @@ package dev.tokengate.issuer;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Expiry;
+import dev.tokengate.issuer.WaitingRoom.Call;
 import dev.tokengate.settings.IntrospectionSettings;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -12,20 +14,26 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
+import org.springframework.security.core.token.Sha512DigestUtils;
 
 /** Asks one issuer about tokens (RFC 7662) as rarely as it can: its quota is small, and shared by the whole org. */
 public final class Introspector {
     private static final long MAX_CACHED_CHARACTERS = 8 * 1024 * 1024;
+    private static final int MAX_KNOWN_TOKENS = 100_000;
+    private static final Duration PAUSE_AFTER_TIMEOUT = Duration.ofSeconds(2);
     private static final Duration DEFAULT_PAUSE = Duration.ofSeconds(10);
     private static final Duration LONGEST_PAUSE = Duration.ofMinutes(2);
 
     /** @param failure set when the issuer gave no verdict */
     private record Answer(
             Map<String, Object> reply, int size, @Nullable IssuerException failure) {}
+
+    /** Nothing is asked until the pause is over, and then by one request at a time until a reply comes. */
+    private record Outage(IssuerException cause, Deadline pause) {}
 
     private final Discovery discovery;
     private final @Nullable URI endpoint;
@@ -34,12 +42,19 @@ public final class Introspector {
     private final Duration cacheFor;
     private final Clock clock;
     private final Cache<String, Answer> answers;
-    private final Map<String, CompletableFuture<Answer>> underWay = new ConcurrentHashMap<>();
+    private final Map<String, Call<Answer>> underWay = new ConcurrentHashMap<>();
     private final WaitingRoom waitingRoom = new WaitingRoom();
-    // Two, so that junk, which anyone can send, cannot use up the calls for tokens whose signature held.
-    private final Allowance forSigned;
-    private final Allowance forUnchecked;
-    private volatile Instant pausedUntil = Instant.MIN;
+    private final AtomicInteger callers = new AtomicInteger();
+    private final AtomicLong replies = new AtomicLong();
+    private volatile @Nullable Outage outage;
+
+    // Two, so that junk, which anyone can send, cannot use up the calls for tokens known to be good.
+    private final Allowance forKnown;
+    private final Allowance forUnknown;
+
+    /** Digests of the unsigned tokens whose latest answer was "active". They earn a call, and never a pass. */
+    private final Cache<ByteBuffer, Boolean> onceActive =
+            Caffeine.newBuilder().maximumSize(MAX_KNOWN_TOKENS).build();
 
     public Introspector(
             String issuer,
@@ -55,13 +70,13 @@ public final class Introspector {
         this.cacheFor = settings.cacheFor();
         this.clock = clock;
         int burst = Math.max(1, settings.callsPerMinute() / 6);
-        this.forSigned = new Allowance(burst, settings.callsPerMinute(), clock);
-        this.forUnchecked = new Allowance(burst, settings.callsPerMinute(), clock);
+        this.forKnown = new Allowance(burst, settings.callsPerMinute(), clock);
+        this.forUnknown = new Allowance(burst, settings.callsPerMinute(), clock);
         this.answers = Caffeine.newBuilder()
                 .maximumWeight(MAX_CACHED_CHARACTERS)
                 .<String, Answer>weigher((token, answer) -> token.length() + answer.size)
                 .expireAfter(Expiry.<String, Answer>writing((token, answer) -> lifeOf(answer)))
-                .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
+                .ticker(Deadline.tickerOf(clock))
                 .build();
     }
 
@@ -69,8 +84,12 @@ public final class Introspector {
     public Map<String, Object> ask(String token, boolean signatureHeld) throws IssuerException {
         Answer answer = answers.getIfPresent(token);
         if (answer == null) {
-            CompletableFuture<Answer> mine = new CompletableFuture<>();
-            CompletableFuture<Answer> theirs = underWay.putIfAbsent(token, mine);
+            Call<Answer> mine = new Call<>();
+            Call<Answer> theirs = underWay.putIfAbsent(token, mine);
+            Outage known = outage;
+            if (theirs != null && known != null) {
+                throw known.cause;
+            }
             answer = theirs != null ? waitingRoom.await(theirs) : answerForAll(token, signatureHeld, mine);
         }
         if (answer.failure != null) {
@@ -79,12 +98,12 @@ public final class Introspector {
         return answer.reply;
     }
 
-    private Answer answerForAll(String token, boolean signatureHeld, CompletableFuture<Answer> shared) {
+    private Answer answerForAll(String token, boolean signatureHeld, Call<Answer> shared) {
         try {
             // Another request's call may have ended between our two look-ups.
             Answer answer = answers.getIfPresent(token);
             if (answer == null) {
-                answer = call(token, signatureHeld ? forSigned : forUnchecked);
+                answer = call(token, signatureHeld);
             }
             shared.complete(answer);
             return answer;
@@ -94,28 +113,69 @@ public final class Introspector {
         }
     }
 
-    private Answer call(String token, Allowance allowance) {
+    private Answer call(String token, boolean signatureHeld) {
+        ByteBuffer digest = ByteBuffer.wrap(Sha512DigestUtils.sha(token));
+        int others = callers.getAndIncrement();
         try {
-            if (clock.instant().isBefore(pausedUntil)) {
-                throw new IssuerException("the issuer's rate limit holds until " + pausedUntil);
-            }
-            if (!allowance.tryUse()) {
-                throw new IssuerException("tokengate.introspection.calls-per-minute is used up");
-            }
-            Map<String, String> form = Map.of("token", token, "token_type_hint", "access_token");
-            IssuerReply reply = credentials.post(
-                    http, endpoint != null ? endpoint : discovery.endpoint("introspection_endpoint"), form, Map.of());
-            Answer answer = new Answer(verdictIn(reply), reply.body().length(), null);
+            admit(others, signatureHeld || onceActive.getIfPresent(digest) != null ? forKnown : forUnknown);
+            Answer answer = post(token);
             answers.put(token, answer);
+            if (!signatureHeld && Boolean.TRUE.equals(answer.reply.get("active"))) {
+                onceActive.put(digest, true);
+            } else {
+                onceActive.invalidate(digest);
+            }
             return answer;
         } catch (IssuerException e) {
             return new Answer(Map.of(), 0, e);
+        } finally {
+            callers.decrementAndGet();
+        }
+    }
+
+    private void admit(int otherCallers, Allowance allowance) throws IssuerException {
+        Outage known = outage;
+        if (known != null && (otherCallers > 0 || !known.pause.isOver())) {
+            throw known.cause;
+        }
+        if (otherCallers >= WaitingRoom.SEATS) {
+            throw new IssuerException(WaitingRoom.FULL);
+        }
+        if (!allowance.tryUse()) {
+            throw new IssuerException("tokengate.introspection.calls-per-minute is used up");
+        }
+    }
+
+    private Answer post(String token) throws IssuerException {
+        Outage before = outage;
+        long repliesBefore = replies.get();
+        try {
+            Map<String, String> form = Map.of("token", token, "token_type_hint", "access_token");
+            IssuerReply reply = credentials.post(
+                    http, endpoint != null ? endpoint : discovery.endpoint("introspection_endpoint"), form, Map.of());
+            replies.incrementAndGet();
+            // A call that was already under way must not end a pause that the issuer has asked for since.
+            if (before != null) {
+                outage = null;
+            }
+            return new Answer(verdictIn(reply), reply.body().length(), null);
+        } catch (IssuerException e) {
+            // One stuck call among answered ones is no outage.
+            if (e.timedOut && replies.get() == repliesBefore) {
+                outage = new Outage(e, Deadline.after(PAUSE_AFTER_TIMEOUT, clock));
+            }
+            discovery.forget();
+            throw e;
         }
     }
 
     private Map<String, Object> verdictIn(IssuerReply reply) throws IssuerException {
         if (reply.status() == 429) {
-            pausedUntil = clock.instant().plus(pauseAskedBy(reply));
+            Duration pause = pauseAskedBy(reply);
+            IssuerException limit = new IssuerException("the issuer's rate limit (HTTP 429) holds until "
+                    + clock.instant().plus(pause));
+            outage = new Outage(limit, Deadline.after(pause, clock));
+            throw limit;
         }
         if (reply.status() == 400 || reply.status() == 401) {
             throw new IssuerException(

@@ -16,17 +16,22 @@ import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.net.http.HttpTimeoutException;
 import java.nio.channels.UnresolvedAddressException;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.NestedExceptionUtils;
@@ -42,6 +47,9 @@ public final class IssuerClient {
     private final HttpSettings settings;
     private final Supplier<HttpClient> http;
 
+    /** For each host, at most how many connections wait in the JDK's pool, which does not tell. */
+    private final Map<String, AtomicInteger> idle = new ConcurrentHashMap<>();
+
     public IssuerClient(HttpSettings settings, @Nullable SslBundle sslBundle) {
         this.settings = settings;
         // Setting up TLS takes a while, so it happens on the first call and off the start-up path.
@@ -53,7 +61,8 @@ public final class IssuerClient {
                 url,
                 request(url)
                         .header("Accept", "application/json, application/jwk-set+json")
-                        .GET());
+                        .GET(),
+                true);
     }
 
     public IssuerReply post(URI url, Map<String, String> form, Map<String, String> headers) throws IssuerException {
@@ -65,7 +74,8 @@ public final class IssuerClient {
                 .header("Content-Type", "application/x-www-form-urlencoded")
                 .POST(HttpRequest.BodyPublishers.ofString(body));
         headers.forEach(request::header);
-        return send(url, request);
+        // A grant may be good only once, and the issuer may have seen it.
+        return send(url, request, !form.containsKey("grant_type"));
     }
 
     private HttpRequest.Builder request(URI url) throws IssuerException {
@@ -81,23 +91,47 @@ public final class IssuerClient {
         return request;
     }
 
-    private IssuerReply send(URI url, HttpRequest.Builder request) throws IssuerException {
-        // The client's own timeout ends at the headers; waiting on the future also covers a body that drips.
-        CompletableFuture<HttpResponse<String>> exchange =
-                http.get().sendAsync(request.build(), head -> new LimitedBody());
-        try {
-            HttpResponse<String> response = exchange.get(settings.timeout().toMillis(), TimeUnit.MILLISECONDS);
-            return new IssuerReply(url, response.statusCode(), response.headers(), response.body());
-        } catch (TimeoutException e) {
-            throw new IssuerException(url + " did not answer within " + Printable.span(settings.timeout()));
-        } catch (ExecutionException e) {
-            throw new IssuerException(url + " " + describe(requireNonNullElse(e.getCause(), e)));
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new IssuerException("the call to " + url + " was interrupted");
-        } finally {
-            exchange.cancel(true);
+    /** A NAT or a balancer drops idle connections unannounced. Each attempt rids the pool of one, until a new one is made. */
+    private IssuerReply send(URI url, HttpRequest.Builder request, boolean repeatable) throws IssuerException {
+        HttpClient client = http.get();
+        AtomicInteger pooled = idle.computeIfAbsent(url.getRawAuthority(), host -> new AtomicInteger());
+        long end = System.nanoTime() + settings.timeout().toNanos();
+        for (boolean first = true; ; first = false) {
+            boolean reused = pooled.getAndUpdate(count -> Math.max(0, count - 1)) > 0;
+            AtomicBoolean answered = new AtomicBoolean();
+            // The client's own timeout ends at the headers; waiting on the future also covers a body that drips.
+            CompletableFuture<HttpResponse<String>> exchange = client.sendAsync(request.build(), head -> {
+                answered.set(true);
+                return new LimitedBody();
+            });
+            try {
+                HttpResponse<String> response = exchange.get(end - System.nanoTime(), TimeUnit.NANOSECONDS);
+                pooled.incrementAndGet();
+                return new IssuerReply(url, response.statusCode(), response.headers(), response.body());
+            } catch (TimeoutException e) {
+                throw timedOut(url);
+            } catch (ExecutionException e) {
+                Throwable failure = requireNonNullElse(e.getCause(), e);
+                if (failure instanceof HttpTimeoutException) {
+                    throw timedOut(url);
+                }
+                boolean dropped = !answered.get()
+                        && !(failure instanceof ConnectException || failure instanceof SSLHandshakeException);
+                // Concurrent calls can swap connections, so the first attempt may have had an old one in any case.
+                if (!(repeatable && dropped && (reused || first))) {
+                    throw new IssuerException(url + " " + describe(failure));
+                }
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new IssuerException("the call to " + url + " was interrupted");
+            } finally {
+                exchange.cancel(true);
+            }
         }
+    }
+
+    private IssuerException timedOut(URI url) {
+        return new IssuerException(url + " did not answer within " + Printable.span(settings.timeout()), true);
     }
 
     private static String describe(Throwable failure) {

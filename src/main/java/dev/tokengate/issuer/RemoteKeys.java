@@ -1,15 +1,18 @@
 package dev.tokengate.issuer;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.tokengate.issuer.WaitingRoom.Call;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
 import java.net.URI;
+import java.net.URLEncoder;
 import java.text.ParseException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -30,7 +33,7 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     private static final Duration SLOWEST_RETRY_WITHOUT_KEYS = Duration.ofSeconds(2);
     private static final Duration SLOWEST_RETRY_WITH_KEYS = Duration.ofSeconds(30);
 
-    private record Outage(Instant since, String cause, int attempts) {}
+    private record Outage(Deadline keysEnd, String cause, int attempts) {}
 
     private record State(
             KeySet keys,
@@ -39,6 +42,7 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
 
     private final String issuer;
     private final @Nullable URI keysUrl;
+    private final @Nullable String app;
     private final Discovery discovery;
     private final IssuerClient client;
     private final Settings.Keys settings;
@@ -53,13 +57,26 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     private volatile @Nullable URI source;
 
     // Guarded by this.
-    private @Nullable CompletableFuture<?> latestFetch;
+    private @Nullable Call<?> latestFetch;
     private @Nullable Future<?> nextRefresh;
-    private Instant cooldownEnd = Instant.MIN;
+    private Deadline cooldown;
 
     /** @param keysUrl null to find it by discovery */
     public RemoteKeys(String issuer, @Nullable URI keysUrl, IssuerClient client, Settings.Keys settings, Clock clock) {
+        this(issuer, keysUrl, null, client, settings, clock);
+    }
+
+    /** @param app the client id of an Okta app, whose own keys are wanted besides the issuer's */
+    public RemoteKeys(
+            String issuer,
+            @Nullable URI keysUrl,
+            @Nullable String app,
+            IssuerClient client,
+            Settings.Keys settings,
+            Clock clock) {
         this.issuer = issuer;
+        this.app = app;
+        this.cooldown = Deadline.after(Duration.ZERO, clock);
         this.keysUrl = keysUrl;
         this.discovery = new Discovery(issuer, client);
         this.client = client;
@@ -166,26 +183,23 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     }
 
     private boolean isServing(State current) {
-        return current.loadedAt != null
-                && (current.outage == null
-                        || clock.instant().isBefore(current.outage.since.plus(settings.keepStaleFor())));
+        return current.loadedAt != null && (current.outage == null || !current.outage.keysEnd.isOver());
     }
 
-    private synchronized @Nullable CompletableFuture<?> runningFetch() {
+    private synchronized @Nullable Call<?> runningFetch() {
         return latestFetch == null || latestFetch.isDone() ? null : latestFetch;
     }
 
-    private synchronized @Nullable CompletableFuture<?> fetchForUnknownKid() {
-        Instant now = clock.instant();
-        if (now.isBefore(cooldownEnd)) {
+    private synchronized @Nullable Call<?> fetchForUnknownKid() {
+        if (!cooldown.isOver()) {
             return state.outage == null ? runningFetch() : null;
         }
-        cooldownEnd = now.plus(settings.unknownKidCooldown());
+        cooldown = Deadline.after(settings.unknownKidCooldown(), clock);
         fetchNow();
         return latestFetch;
     }
 
-    private void await(@Nullable CompletableFuture<?> fetch) throws IssuerException {
+    private void await(@Nullable Call<?> fetch) throws IssuerException {
         if (fetch != null) {
             waitingRoom.await(fetch);
         }
@@ -193,11 +207,13 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
 
     private synchronized void fetchNow() {
         if (runningFetch() == null && !fetcher.isShutdown()) {
-            latestFetch = CompletableFuture.runAsync(this::refresh, fetcher);
+            Call<State> fetch = new Call<>();
+            latestFetch = fetch;
+            fetch.completeAsync(this::refresh, fetcher);
         }
     }
 
-    private void refresh() {
+    private State refresh() {
         try {
             loaded(fetch());
         } catch (IssuerException | RuntimeException e) {
@@ -206,16 +222,34 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
         } finally {
             scheduleRefresh();
         }
+        return state;
     }
 
     private KeySet fetch() throws IssuerException {
         URI url = keysUrl != null ? keysUrl : discovery.endpoint("jwks_uri");
         source = url;
         try {
-            return KeySet.parse(client.get(url).document());
+            KeySet fetched = KeySet.parse(get(url).document());
+            // No issuer means to withdraw every key, so this must not end every token.
+            if (fetched.keys().isEmpty() && fetched.skipped().isEmpty()) {
+                throw new IssuerException(url + " answered with an empty key set");
+            }
+            return fetched;
         } catch (ParseException e) {
             throw new IssuerException(url + " is not a key set: " + e.getMessage());
         }
+    }
+
+    private IssuerReply get(URI url) throws IssuerException {
+        if (app != null) {
+            IssuerReply reply = client.get(URI.create(
+                    url + (url.getRawQuery() == null ? "?" : "&") + "client_id=" + URLEncoder.encode(app, UTF_8)));
+            // A SAML app is no client, and the issuer may say so.
+            if (reply.status() / 100 != 4 || reply.status() == 429) {
+                return reply;
+            }
+        }
+        return client.get(url);
     }
 
     private void loaded(KeySet fetched) {
@@ -232,8 +266,8 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
         State before = state;
         Outage known = before.outage;
         Outage outage = known == null
-                ? new Outage(clock.instant(), cause, 1)
-                : new Outage(known.since, cause, known.attempts + 1);
+                ? new Outage(Deadline.after(settings.keepStaleFor(), clock), cause, 1)
+                : new Outage(known.keysEnd, cause, known.attempts + 1);
         state = new State(before.keys, before.loadedAt, outage);
         failures.incrementAndGet();
         if ((known == null || !known.cause.equals(cause)) && !fetcher.isShutdown()) {

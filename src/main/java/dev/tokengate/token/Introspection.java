@@ -101,15 +101,14 @@ final class Introspection {
     /** Only the main issuer is asked: showing a token to each in turn would hand it to those who did not issue it. */
     @Nullable
     Vouched ofOpaque(String text) {
-        if (settings.mode() == Mode.OFF || sources.isEmpty() || !TextMistakes.couldBeOpaqueToken(text)) {
+        // An encrypted token is for us to open. Okta's endpoint cannot, so its answer would mean nothing.
+        if (settings.mode() == Mode.OFF
+                || sources.isEmpty()
+                || !TextMistakes.couldBeOpaqueToken(text)
+                || Decryption.isEncrypted(text)) {
             return null;
         }
         Source main = sources.get(0);
-        // Okta's endpoint does not take an encrypted token.
-        if (Decryption.isEncrypted(text)
-                && (main.configured.settings().isOktaServer() || main.configured.isOktaOrg())) {
-            return null;
-        }
         Map<String, Object> claims = new LinkedHashMap<>(activeReply(main, text, false));
         if (settings.acceptBareReplies()) {
             claims.putIfAbsent("iss", main.configured.name());
@@ -224,10 +223,18 @@ final class Introspection {
         if (!Boolean.TRUE.equals(reply.get("active"))) {
             throw new Refusal(Reason.TOKEN_INACTIVE, "The issuer says that the token is not active.").toException();
         }
-        if (new Claims(reply).saysItIsARefreshToken()) {
+        if (new Claims(reply).saysItIsARefreshToken()
+                || reply.entrySet().stream().anyMatch(Introspection::namesARefreshToken)) {
             throw REFRESH_TOKEN.toException();
         }
         return reply;
+    }
+
+    /** RFC 7662 has no member for this. An access token may name a refresh token only as a scope, or as its grant. */
+    private static boolean namesARefreshToken(Map.Entry<String, Object> member) {
+        return member.getValue() instanceof String value
+                && value.equalsIgnoreCase("refresh_token")
+                && !member.getKey().matches("(?i)scope|scp|gty|.*grant.*");
     }
 
     private static JwtException unavailable(IssuerException cause) {

@@ -169,6 +169,16 @@ class DpopTest {
                         "iat",
                         proof().claim("iat", Instant.now().plusSeconds(600)).sign()),
                 arguments("iat", proof().without("iat").sign()),
+                arguments(
+                        "(iat)",
+                        proof().without("iat")
+                                .claim("exp", Instant.now().plusSeconds(50))
+                                .sign()),
+                arguments(
+                        "iat",
+                        proof().claim("iat", null)
+                                .claim("exp", Instant.now().plusSeconds(50))
+                                .sign()),
                 arguments("this token", proof(KEY, "another token").sign()),
                 arguments("this token", proof().without("ath").sign()),
                 arguments("jti", proof().without("jti").sign()),

@@ -138,6 +138,19 @@ class IssuerClientTest {
     }
 
     @Test
+    void aGrantIsNeverSentTwice() throws Exception {
+        try (LoopbackServer issuer = new LoopbackServer(null, request -> Response.empty(200))) {
+            IssuerClient client = client(Map.of());
+            URI url = URI.create(issuer.url());
+            client.get(url);
+            issuer.forgetConnections();
+
+            assertThatThrownBy(() -> client.post(url, Map.of("grant_type", "refresh_token"), Map.of()))
+                    .isInstanceOf(IssuerException.class);
+        }
+    }
+
+    @Test
     void acceptsTheMediaTypeOfKeySets() throws Exception {
         try (LoopbackServer strict = new LoopbackServer(
                 null,

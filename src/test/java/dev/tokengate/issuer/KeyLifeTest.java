@@ -131,9 +131,30 @@ class KeyLifeTest {
                 .toList();
         assertThat(statusesOf(flood)).containsOnly(401);
         assertThat(okta.keyFetches()).isEqualTo(2);
+        server.clock().step(Duration.ofMinutes(10));
+        assertThat(statusesOf(flood)).containsOnly(401);
+        assertThat(okta.keyFetches()).as("a step does not end the cooldown").isEqualTo(2);
+
+        server.clock().step(Duration.ofMinutes(-15));
         server.clock().advance(Duration.ofMinutes(5));
         assertThat(statusesOf(flood)).containsOnly(401);
         assertThat(okta.keyFetches()).isEqualTo(3);
+    }
+
+    @Test
+    void anEmptyKeySetIsAnOutageWhoseLengthNoClockStepChanges() {
+        server = TestServer.trusting(okta, "--tokengate.keys.refresh-every=1s", "--tokengate.keys.keep-stale-for=10m")
+                .awaitReady();
+        okta.withdraw(okta.signingKey().getKeyID());
+        await().atMost(PATIENCE)
+                .until(() -> issuerState().get("lastError").asString("").contains("empty key set"));
+        assertThat(server.me(okta.token().header("kid", "new").sign()).status()).isEqualTo(503);
+
+        server.clock().step(Duration.ofMinutes(20));
+        assertThat(server.me(okta.token().sign()).status()).isEqualTo(200);
+        server.clock().step(Duration.ofMinutes(-30));
+        server.clock().advance(Duration.ofMinutes(10));
+        assertThat(server.me(okta.token().sign()).reason()).isEqualTo("issuer_unavailable");
     }
 
     @Test

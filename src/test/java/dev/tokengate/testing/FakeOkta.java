@@ -61,7 +61,7 @@ public final class FakeOkta implements AutoCloseable {
     private final FakeOAuth oauth;
     // Made at the start: generating a key inside a request can outlast the caller's timeout.
     private final RSAKey orgKey = borrowKey();
-    private final RSAKey unpublishedOrgKey = borrowKey();
+
     private volatile RSAKey signingKey;
     private volatile Fault fault = Fault.NONE;
     private volatile Duration keyDelay = Duration.ZERO;
@@ -118,7 +118,7 @@ public final class FakeOkta implements AutoCloseable {
         return signingKey;
     }
 
-    /** The org server's published key, which signs ID tokens and logout requests but no access tokens. */
+    /** The org server's published key, which signs its tokens and logout requests. */
     public RSAKey orgKey() {
         return orgKey;
     }
@@ -157,6 +157,11 @@ public final class FakeOkta implements AutoCloseable {
     /** Drops connections and refuses new ones until {@link #resume}. */
     public void stop() {
         server.close();
+    }
+
+    /** See {@link LoopbackServer#forgetConnections}. */
+    public int forgetConnections() {
+        return server.forgetConnections();
     }
 
     public void resume() {
@@ -209,9 +214,9 @@ public final class FakeOkta implements AutoCloseable {
                 .claim("idp", "00o1z2y3x4w5v6u7t8s9");
     }
 
-    /** An access token of the org server, whose key Okta never publishes. */
+    /** An access token of the org server, which Okta wants treated as opaque. */
     public TokenBuilder orgToken() {
-        return token().key(unpublishedOrgKey)
+        return token().key(orgKey)
                 .claim("iss", orgIssuer())
                 .claim("aud", orgIssuer())
                 .scopes("openid");

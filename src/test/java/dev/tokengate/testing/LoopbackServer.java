@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.net.ssl.SSLContext;
 
@@ -29,6 +30,7 @@ public final class LoopbackServer implements AutoCloseable {
     private final SSLContext tls;
     private final Handler handler;
     private final Map<Socket, Thread> connections = new ConcurrentHashMap<>();
+    private final Set<Socket> forgotten = ConcurrentHashMap.newKeySet();
     private volatile int port;
     private ServerSocket listener;
     private Thread acceptor;
@@ -87,6 +89,12 @@ public final class LoopbackServer implements AutoCloseable {
         }
     }
 
+    /** As a NAT does: the client learns of it by a reset, when it next uses one. Returns how many there were. */
+    public int forgetConnections() {
+        forgotten.addAll(connections.keySet());
+        return connections.size();
+    }
+
     private void accept(ServerSocket from) {
         try {
             while (true) {
@@ -107,6 +115,10 @@ public final class LoopbackServer implements AutoCloseable {
             Request request;
             do {
                 String[] line = Wire.line(in).split(" ");
+                if (forgotten.remove(plain)) {
+                    plain.setSoLinger(true, 0);
+                    return;
+                }
                 Map<String, List<String>> headers = Wire.headers(in);
                 request = new Request(line[0], URI.create(line[1]), headers, new String(Wire.body(in, headers), UTF_8));
                 write(handler.answer(request), !request.method().equals("HEAD"), socket.getOutputStream());

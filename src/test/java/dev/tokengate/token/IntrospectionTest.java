@@ -125,6 +125,19 @@ class IntrospectionTest {
     }
 
     @Test
+    void aClockStepDoesNotKeepAnAnswerLonger() {
+        String token = okta.oauth().opaqueToken(okta.token());
+        assertThat(opaque.me(token).status()).isEqualTo(200);
+        okta.oauth().revoke(token);
+
+        opaque.clock().step(Duration.ofMinutes(-5));
+        opaque.clock().advance(Duration.ofSeconds(30));
+        String reason = opaque.me(token).reason();
+        opaque.clock().step(Duration.ofMinutes(5));
+        assertThat(reason).isEqualTo("token_inactive");
+    }
+
+    @Test
     void theReplysExpiryHoldsForASignedTokenToo() {
         String jwt = okta.token().sign();
         okta.oauth().describeAs(jwt, okta.token().claim("exp", Instant.now().plusSeconds(60)));
@@ -180,6 +193,24 @@ class IntrospectionTest {
     }
 
     @Test
+    void orgTokenIsRefusedOnPurposeInAnyOtherMode() {
+        try (TestServer server = server(
+                "--tokengate.introspection.mode=opaque",
+                TestServer.JWT + "issuer-uri=" + okta.orgIssuer(),
+                TestServer.JWT + "audiences=" + okta.orgIssuer())) {
+            Report report =
+                    server.bean(TokenDecoder.class).report(okta.orgToken().sign());
+
+            assertThat(report.checks())
+                    .filteredOn(line -> line.result() == Report.Result.FAILED)
+                    .singleElement()
+                    .asString()
+                    .contains("org server", "mode=always");
+            assertThat(server.me(okta.orgToken().sign()).reason()).isEqualTo("type_not_allowed");
+        }
+    }
+
+    @Test
     void secretIsNeverSentToAnotherOrg() {
         assertThat(always.me(partner.token().sign()).status()).isEqualTo(503);
         assertThat(partner.oauth().introspections()).isZero();
@@ -204,10 +235,13 @@ class IntrospectionTest {
     }
 
     @Test
-    void junkCannotSpendTheQuotaOrStarveSignedTokens() {
+    void junkCannotSpendTheQuotaOrStarveTokensKnownToBeGood() {
         try (TestServer server =
                 server("--tokengate.introspection.mode=always", "--tokengate.introspection.calls-per-minute=60")) {
             server.clock().freezeAt(Instant.now());
+            String known = okta.oauth().opaqueToken(okta.token());
+            assertThat(server.me(known).status()).isEqualTo(200);
+            server.clock().advance(Duration.ofSeconds(31));
             List<Integer> statuses = new ArrayList<>();
 
             assertThat(callsDuring(() -> IntStream.range(0, 40)
@@ -217,6 +251,13 @@ class IntrospectionTest {
             assertThat(statuses.subList(0, 10)).containsOnly(401);
             assertThat(statuses.subList(10, 40)).containsOnly(503);
             assertThat(server.me(okta.token().sign()).status()).isEqualTo(200);
+            assertThat(callsDuring(() -> assertThat(server.me(known).status()).isEqualTo(200)))
+                    .isEqualTo(1);
+
+            server.clock().step(Duration.ofMinutes(5));
+            assertThat(server.me("junk").status())
+                    .as("a clock step refills nothing")
+                    .isEqualTo(503);
         }
     }
 
