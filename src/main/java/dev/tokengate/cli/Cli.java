@@ -10,6 +10,7 @@ import dev.tokengate.cli.keys.KeygenCommand;
 import dev.tokengate.cli.keys.ProofCommand;
 import dev.tokengate.cli.keys.SecretCommand;
 import dev.tokengate.cli.keys.SignCommand;
+import dev.tokengate.cli.routes.RoutesCommand;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
@@ -55,6 +56,7 @@ public final class Cli {
             "introspect",
             "revoke",
             "proof",
+            "routes",
             "doctor",
             "completion");
 
@@ -117,6 +119,7 @@ public final class Cli {
             case "introspect" -> new IntrospectCommand(shell, setup);
             case "revoke" -> new RevokeCommand(shell, setup);
             case "proof" -> new ProofCommand(shell);
+            case "routes" -> RoutesCommand.with(shell, setup);
             case "doctor" -> new DoctorCommand(shell, setup);
             case "completion" -> new CompletionCommand(shell, tool);
             default -> throw new IllegalArgumentException(name);

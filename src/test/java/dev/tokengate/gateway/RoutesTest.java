@@ -10,6 +10,7 @@ import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.token.RefusedException;
 import java.net.URLDecoder;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.UnaryOperator;
@@ -56,6 +57,13 @@ class RoutesTest {
         assertStops("routes[0] (/a) is public and also", "[0].path=/a", "[0].public=true", "[0].scopes=x");
         assertStops("routes[1] (/a/**/b) has a bad pattern", "[0].path=/x", "[1].path=/a/**/b");
         assertStops("routes[0] (/a%20b) can never match", "[0].path=/a%20b");
+        assertStops("routes[0].id", "[0].path=/a", "[0].id=a b");
+        assertStops("routes[1] (a, /b) has the id", "[0].path=/a", "[0].id=a", "[1].path=/b", "[1].id=a");
+        assertStops(
+                "names the variable \"org\"",
+                "[0].path=/{tenant}/{organisation}",
+                "[0].require-claims[0].name=org_id",
+                "[0].require-claims[0].any-of={org}");
         assertStops("gap", "[0].path=/a", "[2].path=/b");
     }
 
@@ -103,6 +111,20 @@ class RoutesTest {
                 .containsExactly(0);
     }
 
+    @Example
+    void encodedSlashBindsTheRulesOfBothReadings() {
+        assertThat(enforcedOrNull(List.of("/a/b", "/{id}", "/**"), "/a%2Fb")).containsExactlyInAnyOrder(0, 1);
+    }
+
+    @Example
+    void unreachableRuleIsFoundAmongThousands() {
+        List<RouteSettings> many = new ArrayList<>();
+        IntStream.range(0, 4000).forEach(i -> many.add(rule("/{version}/service" + i + "/**")));
+        many.add(rule("/v1/Service3210/orders"));
+
+        assertThatThrownBy(() -> new Routes("routes", many)).hasMessageContainingAll("routes[4000]", "routes[3210]");
+    }
+
     @Provide
     Arbitrary<List<String>> patterns() {
         Arbitrary<String> start = Arbitraries.of("/a", "/b", "/Ab", "/*", "/{id}", "/a*")
@@ -128,6 +150,9 @@ class RoutesTest {
                 "/%2e%2e",
                 "%2f",
                 "%2Fa",
+                "%2Fb",
+                "%2fAb",
+                "%2F..",
                 "\\a",
                 "%5ca",
                 ";x",
@@ -179,7 +204,7 @@ class RoutesTest {
                 null, true);
     }
 
-    /** One backend decodes and stops there; another also repairs everything that it can. */
+    /** One backend keeps an encoded slash in its segment, one decodes and stops there, one repairs all that it can. */
     private static List<String> readings(String raw) {
         String once = URLDecoder.decode(raw, UTF_8);
         String repaired = URLDecoder.decode(once, UTF_8)
@@ -187,7 +212,8 @@ class RoutesTest {
                 .replace('\\', '/')
                 .replaceAll(";[^/]*", "")
                 .replaceAll("/+", "/");
-        return List.of(once, StringUtils.cleanPath(repaired));
+        String kept = URLDecoder.decode(raw.replaceAll("%2[fF]", "%252F"), UTF_8);
+        return List.of(kept, once, StringUtils.cleanPath(repaired));
     }
 
     private static int firstMatch(List<String> patterns, String path, boolean caseMatters, boolean slashMatters) {

@@ -1,5 +1,6 @@
 package dev.tokengate.cli.shell;
 
+import dev.tokengate.gateway.Routes;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.server.DotEnv;
 import dev.tokengate.server.ServerEnvironment;
@@ -51,6 +52,11 @@ public final class Setup {
             trust = reader().trust(settings());
         }
         return trust;
+    }
+
+    /** The gateway rules, from the settings or their file. */
+    public Routes routes() {
+        return Routes.of(settings(), environment(), shell.folder());
     }
 
     public IssuerClient http() {

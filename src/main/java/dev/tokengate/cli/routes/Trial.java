@@ -1,0 +1,120 @@
+package dev.tokengate.cli.routes;
+
+import dev.tokengate.access.Gate;
+import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.credential.Resources;
+import dev.tokengate.credential.Target;
+import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.gateway.Routes;
+import dev.tokengate.gateway.Rule;
+import dev.tokengate.issuer.FixedKeys;
+import dev.tokengate.issuer.Issuer;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.token.Policy;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.TrustedIssuer;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.security.oauth2.jwt.Jwt;
+
+/** The server's own checkpoint, asked about claims that are taken as verified. */
+final class Trial {
+    private final Settings settings;
+    private final TrustSettings trust;
+    private final Routes routes;
+    private final Resources resources;
+    private final Clock clock;
+
+    Trial(Shell shell, Setup setup) {
+        this.settings = setup.settings();
+        this.trust = setup.trust();
+        this.routes = setup.routes();
+        this.resources = new Resources(settings);
+        this.clock = shell.clock();
+    }
+
+    /** It has the issuers' ways of reading claims, and none of their keys. */
+    private TokenDecoder decoderFor(@Nullable Map<String, Object> claims) {
+        List<IssuerSettings> issuers = trust.issuers();
+        if (issuers.isEmpty()) {
+            // The settings leave the main issuer's name to the deployment, so any name is taken for it.
+            String name = claims != null && claims.get("iss") instanceof String given ? given : "main";
+            issuers = List.of(new IssuerSettings(
+                    name,
+                    trust.audiences(),
+                    List.of("RS256"),
+                    null,
+                    "unused",
+                    settings.issuer().claims(),
+                    List.of(),
+                    List.of(),
+                    List.of(),
+                    null));
+        }
+        List<TrustedIssuer> trusted = issuers.stream()
+                .map(issuer -> TrustedIssuer.of(new Issuer(issuer, new FixedKeys(List.of()), List.of())))
+                .toList();
+        return new TokenDecoder(Policy.forAccessTokens(settings, trusted, null), clock);
+    }
+
+    /** @param claims null for a request without a token */
+    Checkpoint.Decision decide(Target request, @Nullable Map<String, Object> claims) {
+        TokenDecoder decoder = decoderFor(claims);
+        return new Checkpoint(settings, () -> routes, resources, new Gate(decoder, settings, clock))
+                .decide(request, () -> {
+                    if (claims == null) {
+                        throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
+                    }
+                    Map<String, Object> given = new LinkedHashMap<>(claims);
+
+                    // Spring's Jwt must have a claim. An unsigned one is a test's to the decoder, so no issuer is
+                    // asked.
+                    given.putIfAbsent("exp", Instant.EPOCH);
+                    return decoder.adopt(
+                            new Jwt("trial", null, null, Map.of("alg", "none"), given), List.of(), List.of());
+                });
+    }
+
+    /** @throws Failure when it is malformed */
+    static Target request(String method, String url, String where) {
+        try {
+            return Target.typed(method, null, url);
+        } catch (RefusedException e) {
+            throw Failure.usage(where + e.refusal().detail(), "Write it like GET https://shop.example.com/orders/7.");
+        }
+    }
+
+    /** A reason's code, or {@code allowed}. */
+    static String answerOf(Checkpoint.Decision decision) {
+        Refusal refusal = decision.refusal();
+        return refusal == null ? "allowed" : refusal.reason().code();
+    }
+
+    static String why(Checkpoint.Decision decision) {
+        Refusal refusal = decision.refusal();
+        if (refusal != null) {
+            return refusal.detail() + (refusal.hint() == null ? "" : " " + refusal.hint());
+        }
+        return decision.token() == null
+                ? "The route is public, so the request passes as anonymous."
+                : "The request passes as this caller.";
+    }
+
+    static void showRules(Shell shell, Checkpoint.Decision decision, String indent) {
+        for (Rule rule : decision.rules()) {
+            shell.print(indent + (rule.equals(decision.rule()) ? "Decided by " : "Also bound by ") + rule);
+            rule.terms().forEach(term -> shell.print(indent + "  " + term));
+        }
+    }
+}

@@ -1,0 +1,150 @@
+package dev.tokengate.gateway;
+
+import static dev.tokengate.testing.Http.bearer;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.tokengate.credential.Resources;
+import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.Http;
+import dev.tokengate.testing.TestServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.NullSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.mock.env.MockEnvironment;
+
+@ExtendWith(OutputCaptureExtension.class)
+class RoutesFileTest {
+    private static final String OPEN = "routes: [{path: /a, public: true}]";
+    private static final String CLOSED = "routes: [{path: /a, scopes: [a:read]}]";
+
+    @TempDir
+    Path folder;
+
+    /** As Kubernetes updates a ConfigMap: the file is a link through a link, and only the inner one changes. */
+    private void publish(String version, String text) throws IOException {
+        Files.writeString(Files.createDirectory(folder.resolve(version)).resolve("routes.yml"), text);
+        Files.move(
+                Files.createSymbolicLink(folder.resolve("..next"), Path.of(version)),
+                folder.resolve("..data"),
+                StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    @Test
+    void serverFollowsASwappedLinkAndShowsAFailure(CapturedOutput log) throws IOException {
+        publish("v1", OPEN);
+        Path file = Files.createSymbolicLink(folder.resolve("routes.yml"), Path.of("..data/routes.yml"));
+        try (FakeOkta okta = FakeOkta.start();
+                TestServer server = TestServer.trusting(okta, "--tokengate.routes-file=" + file)
+                        .awaitReady()) {
+            Callable<Integer> status = () -> server.http().get("/auth/envoy/a").status();
+            Callable<String> metrics = () -> server.http()
+                    .get(
+                            "/actuator/prometheus",
+                            bearer(okta.token().scopes("metrics:read").sign()))
+                    .body();
+            ConditionFactory patiently = await().atMost(Duration.ofSeconds(60));
+            assertThat(server.http().get("/auth/envoy/a").status()).isEqualTo(200);
+
+            publish("v2", CLOSED);
+            patiently.until(status, is -> is == 401);
+            assertThat(server.http()
+                            .get(Resources.METADATA_PATH)
+                            .json()
+                            .get("scopes_supported")
+                            .toString())
+                    .isEqualTo("[\"a:read\"]");
+
+            publish("v3", "routes: [{path: /a, scope: [a:read]}]");
+            patiently.until(metrics, text -> text.contains("tokengate_routes_reload_failing 1.0"));
+            patiently.until(() -> log.getAll().contains("last good rules stay in force"));
+            assertThat(log.getAll()).contains("routes[0].scope");
+            assertThat(server.http().get("/auth/envoy/a").status()).isEqualTo(401);
+            Http.Reply health = server.http().get("/actuator/health/readiness");
+            assertThat(health.status()).isEqualTo(200);
+            assertThat(health.json()
+                            .at("/components/routes/details/reloadFailing")
+                            .asBoolean())
+                    .isTrue();
+
+            publish("v4", OPEN);
+            patiently.until(status, is -> is == 200);
+            patiently.until(
+                    metrics,
+                    text -> text.contains("tokengate_routes_reload_failing 0.0")
+                            && text.contains("tokengate_routes_reloads_total{result=\"success\"} 2.0"));
+        }
+    }
+
+    /** Its timer is stopped, so that the test makes each round. */
+    private RuleBook bookOf(Path file) {
+        MockEnvironment environment = new MockEnvironment()
+                .withProperty("tokengate.gateway.enabled", "true")
+                .withProperty("tokengate.routes-file", file.toString());
+        RuleBook book = new RuleBook(new SettingsReader(environment).settings(), environment, Clock.systemUTC());
+        book.close();
+        return book;
+    }
+
+    @ParameterizedTest
+    @NullSource
+    @ValueSource(
+            strings = {
+                "",
+                "routes:",
+                "routes: [",
+                "rules: [{path: /a}]",
+                "routes: [{path: /a, scopes: '${UNSET}'}]",
+                "routes: [{path: /**}, {path: /a}]",
+                "routes: [{path: /a, introspect: true}]",
+                "routes: [{id: a, path: /a}, {id: a, path: /b}]"
+            })
+    void badOrMissingFileKeepsTheRulesAndWouldStopAStart(String text) throws IOException {
+        Path file = Files.writeString(folder.resolve("routes.yml"), CLOSED);
+        RuleBook book = bookOf(file);
+        Files.delete(file);
+        if (text != null) {
+            Files.writeString(file, text);
+        }
+        IntStream.range(0, 4).forEach(round -> book.poll(file));
+
+        assertThat(book.get()).singleElement().extracting(RouteSettings::scopes).isEqualTo(List.of("a:read"));
+        assertThat(book.state().failing()).isTrue();
+        assertThat(book.state().failures()).isEqualTo(1);
+        assertThatThrownBy(() -> bookOf(file)).isInstanceOf(SettingsException.class);
+    }
+
+    @Test
+    void halfWrittenFileIsNotTaken() throws IOException {
+        Path file = Files.writeString(folder.resolve("routes.yml"), CLOSED);
+        RuleBook book = bookOf(file);
+
+        Files.writeString(file, "routes:\n  - path: /b\n");
+        book.poll(file);
+        Files.writeString(file, "    scopes: [b:read]\n", StandardOpenOption.APPEND);
+        book.poll(file);
+        assertThat(book.get().get(0).path()).isEqualTo("/a");
+        book.poll(file);
+        assertThat(book.get().get(0).scopes()).containsExactly("b:read");
+    }
+}
