@@ -22,7 +22,7 @@ tokengate:
   # groups-claim: groups
   # public-url:                # this server as its clients see it
   # cors.allowed-origins: []
-  # routes:                    # for forward-auth; see docs/gateways.md
+  # routes:                    # for forward-auth; see docs/rules.md
   #   - path: /orders/**
   #     scopes: [orders:read]
   # keys:
