@@ -44,8 +44,6 @@ final class Variables {
     private static final Pattern SPRINGS_SECRET =
             Pattern.compile("((?:SPRING|SERVER|MANAGEMENT)_\\w*(?:PASSWORD|USERNAME|REDIS_URL))_FILE");
 
-    private static final String REDIS_URL = "SPRING_DATA_REDIS_URL";
-
     private Variables() {}
 
     static void addTo(ConfigurableEnvironment environment, Path dotEnv) {
@@ -79,10 +77,7 @@ final class Variables {
                 secrets.computeIfAbsent(secret.group(1), variable -> valueOf(variable, variables));
             }
         }
-        // A Kubernetes secret made with echo ends in a line break.
-        if (variables.get(REDIS_URL) instanceof String url && !url.isBlank()) {
-            secrets.put(REDIS_URL, url.strip());
-        }
+
         return new SystemEnvironmentPropertySource(source, secrets);
     }
 

@@ -116,24 +116,15 @@ final class Account {
                 .anyMatch(reference -> Key.plain(reference.group(1)).equals(Key.plain(stranger.name())));
     }
 
-    /** Spring binds these. It would take an unset placeholder for the password, and log a bad URL with its password. */
-    void requireRedisReadable() {
+    /** Spring binds these, and would take an unset placeholder for the password. */
+    void requireRedisResolved() {
         Set<String> seen = new HashSet<>();
-        properties.stream()
-                .filter(property -> property.key().after(REDIS) != null && !property.isBlank())
-                .filter(property -> seen.add(Key.plain(property.name())))
-                .forEach(property -> {
-                    Object value = property.value();
-                    String text =
-                            value instanceof String written ? values.resolved(property, written) : value.toString();
-                    if (Key.plain(property.name()).equals(Key.plain(REDIS + ".url"))
-                            && !text.isEmpty()
-                            && (Valid.parseUrl(text) == null || !text.matches("rediss?://.*"))) {
-                        throw property.refused(
-                                "is not a Redis URL",
-                                "Write redis://[user:password@]host:port or rediss://, without spaces or line breaks."
-                                        + " Percent-encode the password.");
-                    }
-                });
+        for (Given property : properties) {
+            if (property.key().after(REDIS) != null
+                    && seen.add(Key.plain(property.name()))
+                    && property.value() instanceof String text) {
+                values.resolved(property, text);
+            }
+        }
     }
 }

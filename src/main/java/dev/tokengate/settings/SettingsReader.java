@@ -58,7 +58,7 @@ public final class SettingsReader {
     public Settings settings() {
         Settings settings = (Settings) requireNonNull(account.get().ours.bind());
         if (settings.revocation().store() == RevocationSettings.Store.REDIS) {
-            account.get().requireRedisReadable();
+            account.get().requireRedisResolved();
         }
         return settings;
     }

@@ -26,6 +26,7 @@ final class Values {
     private static final Pattern YAML_WORD = Pattern.compile("(?:[&!]\\S++\\s++)*+(\\[|[^\\s,\\]}]++)");
     private static final Pattern UTF_8_AS_LATIN_1 =
             Pattern.compile("[\\xC2-\\xDF][\\x80-\\xBF]|[\\xE0-\\xF4][\\x80-\\xBF]{2}");
+    private static final Pattern QUOTED = Pattern.compile("([\"']).*\\1\\h*");
     private static final Pattern COMMENT = Pattern.compile("\\h#");
 
     private final ConfigurableEnvironment environment;
@@ -94,13 +95,20 @@ final class Values {
             throw given.refused(
                     "has a character that was lost in decoding", "Save the file as UTF-8, or run with LANG=C.UTF-8.");
         }
-        if (given.file().endsWith(".properties")
-                && UTF_8_AS_LATIN_1.matcher(text).find()) {
+        if (!given.file().endsWith(".properties")) {
+            return;
+        }
+        if (UTF_8_AS_LATIN_1.matcher(text).find()) {
             throw given.refused(
                     "is UTF-8 text that Spring has read as ISO-8859-1",
                     "Write such characters as \\u00e9, or move the setting to application.yml.");
         }
-        if (given.file().endsWith(".properties") && COMMENT.matcher(text).find()) {
+        // In a claim's name, quotes keep a step with dots together.
+        if (QUOTED.matcher(text).matches() && !given.name().contains("claim")) {
+            throw given.refused(
+                    "is in quotes, which a .properties file takes for part of the value", "Remove the quotes.");
+        }
+        if (COMMENT.matcher(text).find()) {
             throw given.refused(
                     "has a # comment, which a .properties file takes for part of the value",
                     "Put the comment on a line of its own.");
@@ -111,7 +119,7 @@ final class Values {
     private @Nullable String wordInYaml(Given given) {
         TextResourceOrigin place = given.place();
         TextResourceOrigin.Location at = place == null ? null : place.getLocation();
-        if (place == null || at == null) {
+        if (place == null || at == null || at.getColumn() < 0 || given.file().endsWith(".properties")) {
             return null;
         }
         List<String> file = lines.computeIfAbsent(place.getResource(), Values::linesOf);

@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.JWK;
 import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.LoopbackServer;
+import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -71,8 +74,9 @@ class DoctorTest {
         okta.oauth().app().key(key);
         tool.env("ISSUER", okta.orgIssuer())
                 .env("TOKENGATE_INTROSPECTION_MODE", "always")
+                .env("OKTA_OAUTH2_AUDIENCE", okta.orgIssuer())
                 .file("key", key.toJSONString());
-        tool.run("doctor", "--key", "key").exits(0).checks("passed issuer", "passed client", "skipped token");
+        tool.run("doctor", "--key", "key").exits(0).checks("passed issuer", "passed client", "passed token");
     }
 
     @Test
@@ -127,5 +131,76 @@ class DoctorTest {
                 .exits(0)
                 .checks("passed token");
         tool.env("CLIENT_ID", "nobody").run("doctor").exits(1).shows("Invalid value for 'client_id'");
+    }
+
+    @Test
+    void showsWhichClaimsGaveTheScopesAndTheClient() {
+        tool.run("doctor").exits(0).shows("Scopes come from scp, groups from no claim, and the client from cid.");
+        tool.run("doctor", "--tokengate.issuer.claims.scopes=roles").shows("Scopes come from no claim");
+    }
+
+    @Test
+    void rulesAndResources() {
+        tool.file("routes.yml", "routes: [{path: /a/b}, {path: /a/**}]").env("TOKENGATE_ROUTES_FILE", "routes.yml");
+        tool.run("doctor").exits(0).checks("passed routes");
+        tool.run("doctor", "--tokengate.resources[0].url=https://a.test", "--tokengate.resources[0].audiences=other")
+                .exits(2)
+                .checks("failed settings");
+        tool.file("routes.yml", "routes: [{path: /a/**}, {path: /a/b}]");
+        tool.run("doctor").exits(2).checks("failed routes", "passed store").shows("can never be reached");
+    }
+
+    @Test
+    void store() {
+        tool.run("doctor", "--tokengate.revocation.create-store=false").exits(2).checks("failed store");
+        tool.run(
+                        "doctor",
+                        "--tokengate.revocation.store=redis",
+                        "--spring.data.redis.host=127.0.0.1",
+                        "--spring.data.redis.port=" + Ports.free())
+                .exits(3)
+                .checks("failed store");
+    }
+
+    @Test
+    void hooks() {
+        tool.env("TOKENGATE_HOOKS_OKTA_SECRET", "short").env("TOKENGATE_HOOKS_LOGOUT_CLIENT_ID", "app");
+        tool.run("doctor").exits(0).checks("warning hooks", "passed hooks");
+        tool.run("doctor", "--tokengate.hooks.okta.extra-events=user.sneeze")
+                .exits(2)
+                .checks("failed hooks");
+        tool.run("doctor", "--tokengate.hooks.logout.issuer-uri=" + okta.orgIssuer() + "/gone")
+                .exits(3)
+                .checks("failed hooks");
+    }
+
+    /** With its keys on loopback and no client, the issuer itself is not called. */
+    @Test
+    void warnsOfAnIssuerThatServesEveryone() {
+        tool = new Tool(folder)
+                .env("ISSUER", "https://token.actions.githubusercontent.com")
+                .env("SPRING_SECURITY_OAUTH2_RESOURCESERVER_JWT_JWK_SET_URI", okta.keysUrl());
+        tool.run("doctor").exits(0).checks("warning issuer").shows("require-claims");
+        tool.file("application.yml", "tokengate.issuer.require-claims: [{name: repository_id, any-of: 7}]");
+        assertThat(tool.run("doctor").exits(0).out()).doesNotContain("warning");
+    }
+
+    @Test
+    void anIssuerWithoutAPathNeedNotBeAnOktaOrg() {
+        try (LoopbackServer other = new LoopbackServer(
+                null,
+                request -> LoopbackServer.Response.json(
+                        200, Map.of("issuer", "http://" + request.header("Host"), "jwks_uri", okta.keysUrl())))) {
+            Outcome outcome = new Tool(folder).env("ISSUER", other.url()).run("doctor");
+            assertThat(outcome.exits(0).checks("passed issuer").out()).doesNotContain("Okta");
+        }
+    }
+
+    @Test
+    void anIssuersNameNeedNotBeAUrl() {
+        tool.env("ISSUER", "our login").env("SPRING_SECURITY_OAUTH2_RESOURCESERVER_JWT_JWK_SET_URI", okta.keysUrl());
+        tool.run("doctor").exits(0).checks("skipped discovery", "passed keys", "skipped client");
+        tool.run("doctor", "--tokengate.introspection.mode=opaque").exits(2).checks("failed settings");
+        tool.run("token").fails(2, "no URL");
     }
 }

@@ -90,11 +90,7 @@ class SlipsTest {
                 arguments("", "TOKENGATE_ALLOWED_CLIENTS_1=x", "TOKENGATE_ALLOWED_CLIENTS_1 leaves a gap"),
                 arguments("", "TOKENGATE_ALOWED_CLIENTS=x", "nearest one is TOKENGATE_ALLOWED_CLIENTS"),
                 arguments("tokengate.groups-claim: [a, b]", "A=b", "use tokengate.issuer.claims.groups"),
-                arguments("okta.oauth2.audiences: a", "A=b", "nearest one is okta.oauth2.audience"),
-                arguments(
-                        "tokengate.revocation.store: redis\nspring.data.redis.url: ${URL}",
-                        "URL=redis://:hunter2@127.0.0.1:1\n",
-                        "spring.data.redis.url is not a Redis URL"));
+                arguments("okta.oauth2.audiences: a", "A=b", "nearest one is okta.oauth2.audience"));
     }
 
     @ParameterizedTest(name = "{2}")
@@ -130,6 +126,8 @@ class SlipsTest {
                 arguments(YAML, TrustSettings.MAIN_ISSUER + ".token-types: at+jwt", "tokengate.issuer.token-types"),
                 arguments(YAML, TrustSettings.MAIN_ISSUER + ".authority-prefix: X_", "no effect in this server"),
                 arguments(YAML, "okta.oauth2.proxy.host: a", "Use tokengate.http.proxy"),
+                arguments(PROPERTIES, "tokengate.allowed-clients=\na=b", "is empty"),
+                arguments(PROPERTIES, "tokengate.allowed-clients=\"a,b\"", "Remove the quotes"),
                 arguments(PROPERTIES, "tokengate.allowed-clients=a # ours", "# comment"),
                 arguments(PROPERTIES, "tokengate.routes[0].path=/a\ntokengate.routes[0].path=/b", "a second time"),
                 arguments(PROPERTIES, "tokengate.data-dir=C:\\users", "backslash"));
@@ -260,18 +258,14 @@ class SlipsTest {
     }
 
     @Test
-    void aRedisUrlLosesItsFinalLineBreak() {
-        String url = "redis://:hunter2@127.0.0.1:1";
-        written.file("url", url + "\n").env("TOKENGATE_REVOCATION_STORE=redis");
+    void springsSecretsComeFromFilesInTheServer() {
+        written.file("password", "a${b}c\n")
+                .env("SPRING_DATA_REDIS_PASSWORD=", "SPRING_DATA_REDIS_PASSWORD_FILE=" + folder.resolve("password"));
 
-        for (String[] given :
-                new String[][] {{url + "\n", ""}, {"", folder.resolve("url").toString()}}) {
-            written.env("SPRING_DATA_REDIS_URL=" + given[0], "SPRING_DATA_REDIS_URL_FILE=" + given[1]);
-            assertThat(Binder.get(written.read().environment())
-                            .bind("spring.data.redis.url", String.class)
-                            .get())
-                    .isEqualTo(url);
-        }
+        assertThat(Binder.get(written.read().environment())
+                        .bind("spring.data.redis.password", String.class)
+                        .get())
+                .isEqualTo("a${b}c");
     }
 
     @Test

@@ -60,6 +60,10 @@ public final class ClientOptions {
 
     private OAuthClient client(Shell shell, Setup setup, @Nullable String configuredSecret) {
         String issuerUri = setup.issuer(issuer).issuerUri();
+        if (!setup.issuer(issuer).isUrl()) {
+            throw Failure.usage(
+                    "The issuer's name is no URL, so there is nothing to call.", "Give --issuer with a URL.");
+        }
         String id = clientId != null ? clientId : setup.settings().client().id();
         if (id == null || id.isBlank()) {
             throw Failure.usage("No client id is set.", "Set CLIENT_ID in .env, or give --client-id.");

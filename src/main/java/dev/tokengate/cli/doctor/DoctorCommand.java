@@ -11,11 +11,16 @@ import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Scopes;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.credential.Resources;
+import dev.tokengate.gateway.Routes;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.revocation.StoreCheckup;
+import dev.tokengate.revocation.hooks.HooksCheckup;
 import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.CannotCheckException;
@@ -25,6 +30,7 @@ import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
 import java.nio.file.Path;
@@ -40,7 +46,7 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "doctor",
-        description = "Checks the settings against the issuer, and says how to cure what fails.",
+        description = "Checks the settings, issuers, rules, store and hooks, and says how to cure what fails.",
         footer = {"  tokengate doctor", "  tokengate doctor --key client.pem --dpop-key dpop/private.pem"})
 public final class DoctorCommand implements Callable<Integer> {
     private final Shell shell;
@@ -64,7 +70,8 @@ public final class DoctorCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        try (Issuers issuers = settings()) {
+        try (Issuers issuers = issuers()) {
+            TokenDecoder decoder = decoder(issuers);
             for (Issuer issuer : issuers.all()) {
                 boolean main = issuer.equals(issuers.all().get(0));
                 if (!main) {
@@ -72,8 +79,11 @@ public final class DoctorCommand implements Callable<Integer> {
                 }
                 IssuerCheckup checkup = new IssuerCheckup(issuer.settings(), setup, shell.clock(), findings);
                 checkup.run(main && client.hasCredentials(setup));
-                checkup.finish(main ? issuedAt(client(issuer)) : null);
+                checkup.finish(main ? issuedAt(client(issuer, decoder)) : null);
             }
+            findings.judge("routes", this::routes);
+            StoreCheckup.run(setup.settings(), setup.environment()).forEach(found -> findings.add("store", found));
+            findings.judge("hooks", this::hooks);
         } catch (SettingsException | Failure e) {
             findings.fail("settings", Failure.of(e));
         }
@@ -81,7 +91,7 @@ public final class DoctorCommand implements Callable<Integer> {
     }
 
     /** Does what the server does as it starts, short of generating a secret. */
-    private Issuers settings() {
+    private Issuers issuers() {
         TrustSettings trust = setup.trust();
         List<IssuerSettings> chosen =
                 client.issuer() == null ? trust.issuers() : List.of(setup.issuer(client.issuer()));
@@ -91,22 +101,57 @@ public final class DoctorCommand implements Callable<Integer> {
         if (trust.local() && LocalIssuer.hasSecret(setup.settings())) {
             LocalIssuer.open(setup.settings(), trust);
         }
-        Issuers issuers = new Issuers(
+        return new Issuers(
                 setup.settings(),
                 new TrustSettings(chosen, trust.audiences(), trust.local(), trust.sslBundle()),
                 setup.http(),
                 shell.clock());
+    }
+
+    private TokenDecoder decoder(Issuers issuers) {
+        Settings settings = setup.settings();
+        Resources.of(settings, setup.trust());
+        Policy policy = Policy.forAccessTokens(
+                settings, issuers.all().stream().map(TrustedIssuer::of).toList(), null);
+        TokenDecoder decoder = TokenDecoder.introspecting(policy, settings, issuers.all(), setup.http(), shell.clock());
         List<String> names = new ArrayList<>();
-        chosen.forEach(issuer -> names.add(issuer.issuerUri() + " for " + issuer.audiences()));
-        if (trust.local()) {
+        issuers.all()
+                .forEach(issuer ->
+                        names.add(issuer.name() + " for " + issuer.settings().audiences()));
+        if (setup.trust().local()) {
             names.add("local tokens");
         }
         findings.pass("settings", "They trust " + String.join(" and ", names) + ".");
-        return issuers;
+        return decoder;
+    }
+
+    private void routes() {
+        int rules = Routes.of(setup.settings(), setup.environment(), shell.folder())
+                .settings()
+                .size();
+        if (rules == 0) {
+            findings.skip("routes", "There are no rules, so a gateway would be told to refuse every request.");
+        } else {
+            findings.pass(
+                    "routes",
+                    (rules == 1 ? "The one rule is" : "All " + rules + " rules are") + " valid and within reach.");
+        }
+    }
+
+    private void hooks() {
+        List<StoreCheckup.Finding> found = HooksCheckup.run(setup.settings(), setup.trust(), setup.http());
+        if (found.isEmpty()) {
+            findings.skip("hooks", "None is set up.");
+        }
+        found.forEach(each -> findings.add("hooks", each));
     }
 
     /** @return the trial token, if there is one */
-    private @Nullable String client(Issuer issuer) {
+    private @Nullable String client(Issuer issuer, TokenDecoder decoder) {
+        if (!issuer.settings().isUrl()) {
+            findings.skip("client", "The issuer's name is no URL, so there is nowhere to ask for a token.");
+            return null;
+        }
         if (!client.hasCredentials(setup)) {
             findings.skip("client", "Set CLIENT_ID and CLIENT_SECRET, or give --key, to try a token request.");
             return null;
@@ -128,7 +173,7 @@ public final class DoctorCommand implements Callable<Integer> {
             Map<String, Object> reply = answer.document();
             String token = TokenCommand.accessToken(reply);
             findings.pass("client", "The issuer accepts the credentials.");
-            token(issuer, token, "DPoP".equalsIgnoreCase(String.valueOf(reply.get("token_type"))));
+            token(decoder, token, "DPoP".equalsIgnoreCase(String.valueOf(reply.get("token_type"))));
             return token;
         } catch (IssuerException | Failure e) {
             findings.fail("client", Failure.of(e));
@@ -144,15 +189,14 @@ public final class DoctorCommand implements Callable<Integer> {
         }
     }
 
-    private void token(Issuer issuer, String token, boolean bound) {
-        if (setup.vouchesForItsTokens(issuer.settings())) {
-            findings.skip("token", "The server asks the issuer about these tokens, as `tokengate introspect` does.");
-            return;
+    private void token(TokenDecoder decoder, String token, boolean bound) {
+        Presentation presentation = bound ? Presentation.WITH_PROOF : Presentation.BEARER;
+        Report.Mapped mapping = decoder.report(token, presentation).mapping();
+        if (mapping != null) {
+            findings.pass("claims", mapping.sentence());
         }
-        Policy policy = Policy.forAccessTokens(setup.settings(), List.of(TrustedIssuer.of(issuer)), null);
         try {
-            new TokenDecoder(policy, shell.clock())
-                    .decode(token, bound ? Presentation.WITH_PROOF : Presentation.BEARER);
+            decoder.decode(token, presentation);
             findings.pass("token", "The server's checks accept the client's token.");
         } catch (RefusedException | CannotCheckException e) {
             Refusal refusal = e.refusal();

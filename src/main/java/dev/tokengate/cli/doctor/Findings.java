@@ -4,6 +4,8 @@ import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.revocation.StoreCheckup;
+import dev.tokengate.settings.SettingsException;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.Report.Result;
 
@@ -23,6 +25,30 @@ final class Findings {
 
     void skip(String step, String detail) {
         Display.check(shell, new Report.Line(step, Result.SKIPPED, detail, null));
+    }
+
+    /** Leaves the exit code alone. */
+    void warn(String step, String detail, String cure) {
+        shell.print(Shell.Style.YELLOW, "warning", "  %-10s  %s".formatted(step, detail));
+        shell.print(" ".repeat(21) + cure);
+    }
+
+    void add(String step, StoreCheckup.Finding found) {
+        switch (found.outcome()) {
+            case PASSED -> pass(step, found.detail());
+            case WARNING -> warn(step, found.detail(), found.cure());
+            case FAILED -> fail(step, Failure.usage(found.detail(), found.cure()));
+            case UNREACHABLE -> fail(step, new Failure(Exit.UNREACHABLE, found.detail(), found.cure()));
+        }
+    }
+
+    /** What would stop the server's start fails this step, and the next ones still run. */
+    void judge(String step, Runnable checks) {
+        try {
+            checks.run();
+        } catch (SettingsException e) {
+            fail(step, Failure.of(e));
+        }
     }
 
     void fail(String step, Failure failure) {

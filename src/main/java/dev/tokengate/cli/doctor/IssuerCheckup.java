@@ -9,6 +9,7 @@ import dev.tokengate.issuer.Discovery;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.IssuerReply;
 import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Claims;
@@ -20,12 +21,17 @@ import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.Collections;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** {@code doctor}'s steps for one issuer: discovery, issuer, keys and clock. */
 final class IssuerCheckup {
     private static final String NETWORK =
             "Check the URL and the network; HTTPS_PROXY names a proxy, and tokengate.http.ssl-bundle a private CA.";
+
+    /** Where the caller chooses the audience: GitHub Actions, Google and GitLab's CI. */
+    private static final Pattern OPEN_TO_ALL = Pattern.compile(
+            "(?i)(https://)?(token\\.actions\\.githubusercontent\\.com|accounts\\.google\\.com|gitlab\\.com)/?");
 
     private final IssuerSettings issuer;
     private final Setup setup;
@@ -44,8 +50,15 @@ final class IssuerCheckup {
 
     /** @param forClient whether a client will need the endpoints, even if the keys do not */
     void run(boolean forClient) {
+        if (OPEN_TO_ALL.matcher(issuer.issuerUri()).matches()
+                && issuer.requireClaims().isEmpty()) {
+            findings.warn(
+                    "issuer",
+                    "Anyone can get a token for your audience from " + issuer.issuerUri() + ".",
+                    "Give this issuer require-claims that only your own tokens meet; see docs/issuers.md.");
+        }
         String keysUrl = issuer.jwkSetUri();
-        if (forClient || (keysUrl == null && issuer.publicKeyLocation() == null)) {
+        if ((forClient && issuer.isUrl()) || (keysUrl == null && issuer.publicKeyLocation() == null)) {
             Claims document = discovery();
             if (document == null) {
                 findings.skip("issuer", "There is no discovery document.");
@@ -110,7 +123,7 @@ final class IssuerCheckup {
                                     + Printable.quote(issuer.issuerUri()) + ".",
                             "Set the issuer to exactly what discovery names, or change the server's issuer mode in Okta."));
         } else if (issuer.looksLikeOktaOrg()
-                && !setup.vouchesForItsTokens(issuer)
+                && setup.settings().introspection().mode() != IntrospectionSettings.Mode.ALWAYS
                 && (announced + "/oauth2/v1/keys").equals(document.text("jwks_uri"))) {
             findings.fail(
                     "issuer",

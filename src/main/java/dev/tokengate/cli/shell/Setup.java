@@ -5,7 +5,6 @@ import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.server.DotEnv;
 import dev.tokengate.server.ServerEnvironment;
 import dev.tokengate.settings.HttpSettings;
-import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -86,11 +85,6 @@ public final class Setup {
         }
         url("--issuer", named);
         return IssuerSettings.of(named, trust().audiences());
-    }
-
-    /** Whether the server takes this issuer's word for its tokens, because it has no key to check them with. */
-    public boolean vouchesForItsTokens(IssuerSettings issuer) {
-        return settings().introspection().mode() == IntrospectionSettings.Mode.ALWAYS && issuer.looksLikeOktaOrg();
     }
 
     /** The value of an option that names something to call. */

@@ -35,7 +35,7 @@ import tools.jackson.databind.JsonNode;
 @RequestMapping("/hooks/okta/events")
 @WhenSet(WhenSet.Choice.EVENT_HOOK)
 class EventHookController {
-    private static final int STRONG_SECRET_LENGTH = 16;
+    static final int STRONG_SECRET_LENGTH = 16;
 
     private final byte[] secretDigest;
     private final OktaEvents events;

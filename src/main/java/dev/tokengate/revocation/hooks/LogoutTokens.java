@@ -65,7 +65,7 @@ final class LogoutTokens implements AutoCloseable {
         keys.close();
     }
 
-    private static String issuer(Settings settings, TrustSettings trust) {
+    static String issuer(Settings settings, TrustSettings trust) {
         String configured = settings.hooks().logout().issuerUri();
         if (configured == null && trust.issuers().isEmpty()) {
             throw new SettingsException(

@@ -1,0 +1,45 @@
+package dev.tokengate.revocation.hooks;
+
+import dev.tokengate.issuer.Discovery;
+import dev.tokengate.issuer.IssuerClient;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.revocation.StoreCheckup.Finding;
+import dev.tokengate.revocation.StoreCheckup.Outcome;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TrustSettings;
+import java.util.ArrayList;
+import java.util.List;
+
+/** What {@code doctor} says of the hooks. It runs the checks of the server's start, and calls no hook. */
+public final class HooksCheckup {
+    private HooksCheckup() {}
+
+    /** Empty where no hook is set up. */
+    public static List<Finding> run(Settings settings, TrustSettings trust, IssuerClient http) {
+        List<Finding> findings = new ArrayList<>();
+        String secret = settings.hooks().okta().secret();
+        if (secret != null) {
+            new OktaEvents(settings.hooks().okta().extraEvents(), settings.clockSkew());
+            findings.add(
+                    secret.length() >= EventHookController.STRONG_SECRET_LENGTH
+                            ? Finding.passed("The event hook is set up.")
+                            : new Finding(
+                                    Outcome.WARNING,
+                                    "The event hook's secret is short. Whoever guesses it can sign anyone out.",
+                                    "Use the output of `tokengate secret`."));
+        }
+        if (settings.hooks().logout().clientId() != null) {
+            String issuer = LogoutTokens.issuer(settings, trust);
+            try {
+                http.get(new Discovery(issuer, http).endpoint("jwks_uri")).document();
+                findings.add(Finding.passed("Universal Logout has the keys of " + issuer + "."));
+            } catch (IssuerException e) {
+                findings.add(new Finding(
+                        Outcome.UNREACHABLE,
+                        "Universal Logout has no keys: " + e.getMessage() + ".",
+                        "tokengate.hooks.logout.issuer-uri must name your Okta org."));
+            }
+        }
+        return findings;
+    }
+}
