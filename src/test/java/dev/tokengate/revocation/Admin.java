@@ -69,8 +69,35 @@ record Admin(Http http, String token) {
         await().atMost(PATIENCE).untilAsserted(() -> assertThat(verdict(other)).isEqualTo(expected));
     }
 
+    void awaitWrites() {
+        await().atMost(PATIENCE).until(() -> post("jti", "probe").status() == 201);
+    }
+
+    String export() {
+        Http.Reply reply = http.get("/api/revocations/export", bearer(token));
+        assertThat(reply.header("Content-Type")).isEqualTo("application/x-ndjson");
+        return reply.body();
+    }
+
+    Http.Reply importLines(String lines) {
+        return http.post(
+                "/api/revocations/import",
+                lines,
+                "Authorization",
+                "Bearer " + token,
+                "Content-Type",
+                "application/x-ndjson");
+    }
+
+    void awaitStore(boolean up) {
+        await().atMost(PATIENCE).until(() -> gauge("tokengate_denylist_store_up ") == (up ? 1 : 0));
+    }
+
     double lag() {
-        String name = "tokengate_denylist_lag_seconds ";
+        return gauge("tokengate_denylist_lag_seconds ");
+    }
+
+    private double gauge(String name) {
         return http.get("/actuator/prometheus", bearer(token))
                 .body()
                 .lines()

@@ -14,6 +14,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -103,5 +105,21 @@ class EmbeddedStoreIT {
                         .start()
                         .waitFor())
                 .isZero();
+    }
+
+    @Test
+    void anImportStopsBeforeTheListOutgrowsTheHeap() {
+        String lines = IntStream.range(0, 60_000)
+                .mapToObj("{\"kind\":\"jti\",\"value\":\"%d\"}\n"::formatted)
+                .collect(Collectors.joining());
+        try (Jar.Server server =
+                jar().env("JAVA_TOOL_OPTIONS", "-Xmx72m").serve("--logging.level.tokengate.audit=warn")) {
+            Admin admin = Admin.of(server.http(), okta);
+            admin.awaitWrites();
+            assertThat(admin.importLines(lines).body()).contains("request_invalid", "raise -Xmx");
+            String stored = admin.export();
+            assertThat(stored.lines().count()).isBetween(30_000L, 59_000L);
+            assertThat(admin.importLines(stored).status()).isEqualTo(200);
+        }
     }
 }

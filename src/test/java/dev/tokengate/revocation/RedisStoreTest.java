@@ -11,13 +11,16 @@ import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
 import dev.tokengate.token.CannotCheckException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
 
 @Tag("real")
 class RedisStoreTest extends StoreContract {
@@ -80,7 +83,7 @@ class RedisStoreTest extends StoreContract {
 
         admin.awaitVerdict(revoked.sign(), REVOKED);
         assertThat(admin.verdict(freed.sign())).isEqualTo("ok");
-        awaitWrites();
+        admin.awaitWrites();
     }
 
     @Test
@@ -90,10 +93,12 @@ class RedisStoreTest extends StoreContract {
         try {
             assertThat(admin.post("jti", token.claims().get("jti")).reason()).isEqualTo("store_unavailable");
             assertThat(admin.verdict(token.sign())).isEqualTo("ok");
+            admin.awaitStore(false);
         } finally {
             redis.call("CONFIG", "SET", "maxmemory", "0");
         }
-        awaitWrites();
+        admin.awaitStore(true);
+        admin.awaitWrites();
     }
 
     @Test
@@ -106,7 +111,7 @@ class RedisStoreTest extends StoreContract {
         await().atMost(Admin.PATIENCE).until(() -> admin.lag() > 0);
         assertThat(server.readiness()).isEqualTo(200);
 
-        awaitWrites();
+        admin.awaitWrites();
         await().atMost(Admin.PATIENCE).until(() -> admin.lag() == 0);
     }
 
@@ -126,11 +131,11 @@ class RedisStoreTest extends StoreContract {
             other.call("HSET", ENTRIES, "format", "2", field, "nonsense");
             try (TestServer node = TestServer.trusting(okta, other.settings())) {
                 Admin asker = Admin.of(node.http(), okta);
-                awaitInfo(other, "errorstats", "errorstat_ERR");
+                other.awaitInfo("errorstats", "errorstat_ERR");
                 asker.awaitVerdict(token.sign(), "store_unavailable");
 
                 other.call("HSET", ENTRIES, "format", "1");
-                awaitInfo(other, "commandstats", "cmdstat_hscan:calls=(?!1,)");
+                other.awaitInfo("commandstats", "cmdstat_hscan:calls=(?!1,)");
                 assertThat(node.readiness()).isEqualTo(503);
 
                 other.call("HSET", ENTRIES, field, "\t\t1\ttest\t");
@@ -172,41 +177,16 @@ class RedisStoreTest extends StoreContract {
     }
 
     @Test
-    void sentinelLeadsToTheNewMaster(@TempDir Path folder) {
-        try (Redis master = Redis.start(folder.resolve("a"), "repl-diskless-sync-delay 0");
-                Redis replica = Redis.start(folder.resolve("b"), "replicaof 127.0.0.1 " + master.port())) {
-            awaitInfo(replica, "replication", "master_link_status:up");
-            try (Redis sentinel = Redis.start(
-                            folder.resolve("c"),
-                            "--sentinel",
-                            "sentinel monitor main 127.0.0.1 " + master.port() + " 1",
-                            "sentinel down-after-milliseconds main 2000",
-                            "sentinel failover-timeout main 5000");
-                    TestServer node = TestServer.trusting(
-                            okta,
-                            master.settings(
-                                    "--spring.data.redis.sentinel.master=main",
-                                    "--spring.data.redis.sentinel.nodes=127.0.0.1:" + sentinel.port()))) {
-                Admin writer = Admin.of(node.awaitReady().http(), okta);
-                writer.revoke("jti", "before-failover");
+    void whatRedisKeepsStaysInMemoryToo() {
+        TokenBuilder token = okta.token();
+        JsonNode entry = admin.revoke("token", token.sign());
+        Target target = Target.withId(entry.path("id").asString());
 
-                master.kill();
+        server.bean(Store.class)
+                .dropEnded(
+                        List.of(target), Instant.now().plus(Duration.ofDays(9)).toEpochMilli());
 
-                await().atMost(Admin.PATIENCE)
-                        .until(() -> writer.post("jti", "after-failover").status() == 201);
-                await().atMost(Admin.PATIENCE)
-                        .untilAsserted(() -> assertThat(replica.call("HKEYS", ENTRIES))
-                                .contains("before-failover", "after-failover"));
-            }
-        }
-    }
-
-    private static void awaitInfo(Redis server, String section, String pattern) {
-        await().atMost(Admin.PATIENCE)
-                .untilAsserted(() -> assertThat(server.call("INFO", section)).containsPattern(pattern));
-    }
-
-    private void awaitWrites() {
-        await().atMost(Admin.PATIENCE).until(() -> admin.post("jti", unique()).status() == 201);
+        assertThat(storedValues()).contains(target.value());
+        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
     }
 }

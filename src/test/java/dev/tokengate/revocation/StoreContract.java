@@ -1,5 +1,6 @@
 package dev.tokengate.revocation;
 
+import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tokengate.credential.ReplayMemory;
@@ -105,6 +106,8 @@ abstract class StoreContract {
         store.add(List.of(entry(second, 2000, far)));
         store.add(List.of(entry(second, 999, far)));
         JsonNode odd = admin.revoke("subject", "Zoë 😀 'x' * " + unique(), "issuer", okta.issuer(), "note", "é \" \\");
+        Target named = new Target(Kind.JTI, "my issuer\\s \\b%20é", "a value");
+        store.add(List.of(entry(named, Entry.UNLIMITED, far)));
         JsonNode deleted = admin.revoke("jti", unique());
         admin.delete(deleted);
         JsonNode before = admin.list("limit=1000").json();
@@ -113,6 +116,8 @@ abstract class StoreContract {
         serve();
 
         assertThat(admin.list("limit=1000").json()).isEqualTo(before);
+        assertThat(server.bean(Denylist.class).get(Target.withId(named.id())))
+                .isEqualTo(entry(named, Entry.UNLIMITED, far));
         assertThat(before.path("items")).contains(odd).doesNotContain(deleted);
         for (Target target : List.of(first, second)) {
             assertThat(server.bean(Denylist.class).get(target)).isEqualTo(entry(target, 2000, Entry.UNLIMITED));
@@ -147,6 +152,41 @@ abstract class StoreContract {
 
         assertThat(server.bean(Denylist.class).get(ended)).isNull();
         assertThat(storedValues()).contains(extended.value()).doesNotContain(ended.value());
+    }
+
+    @Test
+    void aClockThatRunsFastForAWhileLosesNoEntry() {
+        TokenBuilder token = okta.token();
+        assertThat(server.http().post("/api/logout", "", bearer(token.sign())).status())
+                .isEqualTo(204);
+        Sweeper sweeper = server.bean(Sweeper.class);
+        IntStream.range(0, 70).forEach(minute -> sweeper.sweep());
+
+        server.clock().advance(Duration.ofHours(2));
+        IntStream.range(0, 600).forEach(minute -> sweeper.sweep());
+        server.clock().reset();
+
+        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
+        assertThat(storedValues()).contains((String) token.claims().get("jti"));
+    }
+
+    @Test
+    void aClockThatIsFastAtTheStartLosesNoEntryAndEndedOnesStillGo() {
+        TokenBuilder token = okta.token();
+        admin.revoke("token", token.sign());
+        Target ended = new Target(Kind.JTI, Target.ANY_ISSUER, unique());
+        Store store = server.bean(Store.class);
+        store.add(List.of(entry(ended, 1, Instant.now().minusSeconds(300).toEpochMilli())));
+
+        server.clock().advance(Duration.ofHours(2));
+        try (Sweeper sweeper = new Sweeper(server.bean(Denylist.class), store, server.clock())) {
+            sweeper.sweep();
+            server.clock().reset();
+            IntStream.range(0, 60).forEach(minute -> sweeper.sweep());
+        }
+
+        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
+        assertThat(storedValues()).doesNotContain(ended.value());
     }
 
     /** Read from the store itself, in its documented format. */

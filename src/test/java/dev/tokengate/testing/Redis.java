@@ -77,4 +77,13 @@ public final class Redis implements AutoCloseable {
     public void close() {
         kill();
     }
+
+    public String address() {
+        return Ports.LOOPBACK + ":" + port;
+    }
+
+    public void awaitInfo(String section, String pattern) {
+        await().atMost(Duration.ofSeconds(60))
+                .untilAsserted(() -> assertThat(call("INFO", section)).containsPattern(pattern));
+    }
 }

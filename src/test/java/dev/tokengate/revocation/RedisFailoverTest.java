@@ -1,0 +1,248 @@
+package dev.tokengate.revocation;
+
+import static dev.tokengate.revocation.StoreContract.REVOKED;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.Ports;
+import dev.tokengate.testing.Redis;
+import dev.tokengate.testing.TestServer;
+import dev.tokengate.testing.TokenBuilder;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The node stays with the primary, however that changes. */
+@Tag("real")
+class RedisFailoverTest {
+    private static final String ENTRIES = "tokengate:{denylist}:entries";
+    private static final String QUICK_SYNC = "repl-diskless-sync-delay 0";
+
+    @AutoClose
+    private static final FakeOkta OKTA = FakeOkta.start();
+
+    @TempDir
+    Path folder;
+
+    private final List<Redis> started = new ArrayList<>();
+
+    @AfterEach
+    void stop() {
+        started.forEach(Redis::close);
+    }
+
+    private Redis redis(String... options) {
+        Redis redis = Redis.start(folder.resolve("redis-" + started.size()), options);
+        started.add(redis);
+        return redis;
+    }
+
+    private Redis replicaOf(Redis primary) {
+        Redis replica = redis(QUICK_SYNC, "replicaof 127.0.0.1 " + primary.port());
+        replica.awaitInfo("replication", "master_link_status:up");
+        return replica;
+    }
+
+    private static TestServer node(String setting) {
+        return TestServer.trusting(OKTA, ("--tokengate.revocation.store=redis " + setting).split(" "))
+                .awaitReady();
+    }
+
+    /** Writes reach the successor, it gets what came before, and what others tell it is heard. */
+    private static void assertFollows(Admin admin, Redis successor) {
+        await().atMost(Admin.PATIENCE).untilAsserted(() -> {
+            assertThat(admin.post("jti", "after").status()).isEqualTo(201);
+            assertThat(successor.call("HKEYS", ENTRIES)).contains("before", "after");
+        });
+        assertHears(admin, successor);
+        admin.awaitStore(true);
+    }
+
+    private static void assertHears(Admin admin, Redis primary) {
+        TokenBuilder token = OKTA.token();
+        Format1Test.releasedNode(primary, "ADD", "jti * " + token.claims().get("jti"), "\t\t1\ttest\t");
+        admin.awaitVerdict(token.sign(), REVOKED);
+    }
+
+    @Test
+    void aDemotedPrimaryIsDownUntilTheNameLeadsToItsSuccessor() throws IOException {
+        Redis first = redis(QUICK_SYNC);
+        Redis second = replicaOf(first);
+        try (Name name = new Name(first);
+                TestServer node = node(name.setting())) {
+            Admin admin = Admin.of(node.http(), OKTA);
+            admin.revoke("jti", "before");
+
+            second.call("REPLICAOF", "NO", "ONE");
+            first.call("REPLICAOF", "127.0.0.1", "" + second.port());
+            admin.awaitStore(false);
+            assertThat(admin.post("jti", "refused").reason()).isEqualTo("store_unavailable");
+            assertThat(node.http()
+                            .get("/actuator/health/readiness")
+                            .json()
+                            .at("/components/denylist/details/store")
+                            .asString())
+                    .isEqualTo("down");
+            assertHears(admin, second);
+
+            name.leadsTo = second;
+            assertFollows(admin, second);
+        }
+    }
+
+    @Test
+    void aPrimaryThatIsReplacedButKeepsRunningIsLeft() throws IOException {
+        Redis second = redis();
+        try (Name name = new Name(redis());
+                TestServer node = node(name.setting() + " --spring.data.redis.timeout=10s")) {
+            Admin admin = Admin.of(node.http(), OKTA);
+            admin.revoke("jti", "before");
+
+            name.leadsTo = second;
+            assertFollows(admin, second);
+        }
+    }
+
+    @Test
+    void ofListedServersThePrimaryIsFound() {
+        Redis primary = redis(QUICK_SYNC);
+        Redis replica = replicaOf(primary);
+        replica.call("CONFIG", "SET", "replica-read-only", "no");
+        try (TestServer node =
+                node("--spring.data.redis.masterreplica.nodes=" + replica.address() + "," + primary.address())) {
+            Admin admin = Admin.of(node.http(), OKTA);
+            admin.revoke("jti", "before");
+            assertFollows(admin, primary);
+        }
+    }
+
+    @Test
+    void sentinelLeadsToTheNewPrimary() {
+        Redis primary = redis(QUICK_SYNC);
+        Redis replica = replicaOf(primary);
+        Redis sentinel = redis(
+                "--sentinel",
+                "sentinel monitor main 127.0.0.1 " + primary.port() + " 1",
+                "sentinel down-after-milliseconds main 2000",
+                "sentinel failover-timeout main 5000");
+        try (TestServer node = node(
+                "--spring.data.redis.sentinel.master=main --spring.data.redis.sentinel.nodes=" + sentinel.address())) {
+            Admin admin = Admin.of(node.http(), OKTA);
+            admin.revoke("jti", "before");
+
+            primary.kill();
+            assertFollows(admin, replica);
+        }
+    }
+
+    @Test
+    void aClusterWorksThroughAPlannedFailoverAndACrash() {
+        List<Redis> primaries = Stream.generate(this::clusterNode).limit(3).toList();
+        List<String> create = new ArrayList<>(List.of("--cluster", "create"));
+        primaries.forEach(primary -> create.add(primary.address()));
+        create.add("--cluster-yes");
+        assertThat(primaries.get(0).call(create.toArray(String[]::new))).contains("All 16384 slots covered");
+        primaries.forEach(primary -> awaitReply(primary, "cluster_state:ok", "CLUSTER", "INFO"));
+        Redis owner = primaries.stream()
+                .filter(primary -> primary.call("EXISTS", ENTRIES).equals("0"))
+                .findFirst()
+                .orElseThrow();
+        Redis spare = clusterNode();
+        owner.call(
+                "CLUSTER",
+                "MEET",
+                "127.0.0.1",
+                "" + spare.port(),
+                spare.call("CONFIG", "GET", "cluster-port").split("\\s+")[1]);
+        awaitReply(spare, "OK", "CLUSTER", "REPLICATE", owner.call("CLUSTER", "MYID"));
+        spare.awaitInfo("replication", "master_link_status:up");
+        primaries.forEach(primary -> awaitReply(primary, "slave", "CLUSTER", "NODES"));
+
+        // The only node that the settings name is the one that goes away.
+        try (TestServer node = node("--spring.data.redis.cluster.nodes=" + spare.address())) {
+            Admin admin = Admin.of(node.http(), OKTA);
+            admin.revoke("jti", "before");
+            ReplayMemory memory = node.bean(ReplayMemory.class);
+            Instant until = Instant.now().plusSeconds(300);
+            assertThat(IntStream.range(0, 40).filter(i -> memory.isFirstUse("id-" + i % 20, until)))
+                    .hasSize(20);
+
+            spare.call("CLUSTER", "FAILOVER");
+            owner.awaitInfo("replication", "master_link_status:up");
+            assertFollows(admin, spare);
+
+            primaries.forEach(
+                    primary -> awaitReply(primary, "slave " + spare.call("CLUSTER", "MYID"), "CLUSTER", "NODES"));
+            spare.kill();
+            admin.awaitStore(false);
+            owner.awaitInfo("replication", "role:master");
+            assertFollows(admin, owner);
+        }
+    }
+
+    private Redis clusterNode() {
+        return redis(
+                QUICK_SYNC,
+                "cluster-enabled yes",
+                "cluster-port " + Ports.free(),
+                "cluster-node-timeout 2000",
+                "cluster-replica-validity-factor 0");
+    }
+
+    private static void awaitReply(Redis redis, String part, String... command) {
+        await().atMost(Admin.PATIENCE)
+                .untilAsserted(() -> assertThat(redis.call(command)).contains(part));
+    }
+
+    /** Like a name in DNS or a virtual address: new connections go where it leads now, and old ones stay. */
+    private static final class Name implements AutoCloseable {
+        private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getByName("127.0.0.1"));
+        private final ExecutorService threads = Executors.newCachedThreadPool();
+        volatile Redis leadsTo;
+
+        Name(Redis first) throws IOException {
+            leadsTo = first;
+            threads.submit(() -> {
+                while (true) {
+                    Socket client = listener.accept();
+                    Socket server = new Socket("127.0.0.1", leadsTo.port());
+                    threads.submit(() -> copy(client, server));
+                    threads.submit(() -> copy(server, client));
+                }
+            });
+        }
+
+        private static long copy(Socket from, Socket to) throws IOException {
+            try (from;
+                    to) {
+                return from.getInputStream().transferTo(to.getOutputStream());
+            }
+        }
+
+        String setting() {
+            return "--spring.data.redis.url=redis://127.0.0.1:" + listener.getLocalPort();
+        }
+
+        @Override
+        public void close() throws IOException {
+            listener.close();
+            threads.shutdown();
+        }
+    }
+}
