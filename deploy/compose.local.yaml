@@ -3,5 +3,4 @@ services:
   tokengate:
     environment:
       SPRING_PROFILES_ACTIVE: local
-      # The profile listens on loopback, where the gateway's container cannot reach it.
-      SERVER_ADDRESS: 0.0.0.0
+      TOKENGATE_REVOCATION_CREATE_STORE: "true"

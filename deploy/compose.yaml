@@ -19,12 +19,20 @@ services:
     <<: *confined
     build: ..
     image: tokengate
+    # By itself, Compose looks for .env in this folder alone.
+    env_file: [{path: ../.env, required: false}, compose.env]
     environment:
-      OKTA_OAUTH2_ISSUER: ${OKTA_OAUTH2_ISSUER:-}
-      OKTA_OAUTH2_AUDIENCE: ${OKTA_OAUTH2_AUDIENCE:-}
       TOKENGATE_PUBLIC_URL: http://localhost:8080
+      TOKENGATE_ROUTES_FILE: /app/config/routes.yml
+      # A lost volume then stops the start. ../docs/revocation.md has the step that creates the store.
+      TOKENGATE_REVOCATION_CREATE_STORE: ${TOKENGATE_REVOCATION_CREATE_STORE:-false}
+      # What .env says of these is meant for a server outside a container.
+      SERVER_ADDRESS: 0.0.0.0
+      SERVER_PORT: 8080
+      TOKENGATE_DATA_DIR: /data
     volumes:
-      - ./routes.yml:/app/config/application.yml:ro
+      # The folder, because the mount of a single file does not follow an editor that replaces it.
+      - ./config:/app/config:ro
       - data:/data
     networks: [auth]
     mem_limit: 512m

@@ -15,7 +15,12 @@ static_resources:
                 # These come before the check, so Tokengate and the backend get the same path.
                 normalize_path: true
                 merge_slashes: true
-                path_with_escaped_slashes_action: REJECT_REQUEST
+                # Tokengate refuses %2F, unless the rule allows it.
+                path_with_escaped_slashes_action: KEEP_UNCHANGED
+                # A token may have 32 KiB, and so may the identity headers. The default is 60.
+                max_request_headers_kb: 96
+                upgrade_configs:
+                  - upgrade_type: websocket
                 common_http_protocol_options:
                   # Some backends read X_Auth_Subject as X-Auth-Subject.
                   headers_with_underscores_action: DROP_HEADER
@@ -25,15 +30,11 @@ static_resources:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
                       mutations:
                         request_mutations:
-                          - remove: X-Auth-Subject
-                          - remove: X-Auth-User-Id
-                          - remove: X-Auth-Client
-                          - remove: X-Auth-Issuer
-                          - remove: X-Auth-Scopes
-                          - remove: X-Auth-Groups
-                          # PHP reads X.Auth.Subject as X-Auth-Subject too.
                           - remove_on_match:
-                              key_matcher: {contains: "."}
+                              key_matcher: {prefix: x-auth-}
+                          # Others read X.Auth.Subject, or any other punctuation, in that way.
+                          - remove_on_match:
+                              key_matcher: {safe_regex: {regex: '.*[^a-z0-9:-].*'}}
                           # With these, a backend would act on another method, path or host than the one that was judged.
                           - remove: X-HTTP-Method-Override
                           - remove: X-HTTP-Method
@@ -62,24 +63,26 @@ static_resources:
                           - exact: x-xsrf-token
                           - exact: x-forwarded-proto
                           - exact: x-forwarded-for
+                          - exact: traceparent
+                          # Without these, another site's page could open a WebSocket with the user's cookie.
+                          - exact: origin
+                          - exact: sec-websocket-key
+                          - exact: sec-websocket-version
                       http_service:
                         server_uri: {uri: "http://tokengate:8080", cluster: tokengate, timeout: 15s}
+                        # Never path_override, which keeps the request's path from Tokengate.
                         path_prefix: /auth/envoy
                         authorization_response:
                           allowed_upstream_headers:
                             patterns:
-                              - exact: x-auth-subject
-                              - exact: x-auth-user-id
-                              - exact: x-auth-client
-                              - exact: x-auth-issuer
-                              - exact: x-auth-scopes
-                              - exact: x-auth-groups
+                              - prefix: x-auth-
                           allowed_client_headers:
                             patterns:
                               - exact: www-authenticate
                               - exact: x-auth-reason
                               - exact: content-type
                               - exact: cache-control
+                              - prefix: access-control-
                   - name: envoy.filters.http.router
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.router.v3.Router
@@ -99,15 +102,17 @@ static_resources:
                     - name: backend
                       domains: ["*"]
                       routes:
-                        # The only route of Tokengate that clients reach. Challenges point to it.
-                        - match: {path: /.well-known/oauth-protected-resource}
+                        # The documents that challenges point to. The pattern admits no path that could lead elsewhere.
+                        - match:
+                            safe_regex: {regex: '/\.well-known/oauth-protected-resource(/[\w~-][\w.~-]*)*/?'}
                           route: {cluster: tokengate}
                           typed_per_filter_config:
                             envoy.filters.http.ext_authz:
                               "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
                               disabled: true
                         - match: {prefix: /}
-                          route: {cluster: backend}
+                          # The default of 15s would cut streams off.
+                          route: {cluster: backend, timeout: 0s, idle_timeout: 3600s}
 
   clusters:
     - name: tokengate

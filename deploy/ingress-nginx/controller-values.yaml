@@ -1,6 +1,6 @@
 # Values for the controller's Helm chart.
 controller:
-  # Whoever may write an Ingress can then add any nginx configuration. deploy/README.md says what works without.
+  # Whoever may write an Ingress can then add any nginx configuration. docs/gateways.md says what works without.
   allowSnippetAnnotations: true
   config:
     annotations-risk-level: Critical

@@ -1,3 +1,4 @@
+# ingress-nginx is retired and gets no security fixes. For a new cluster, see ../gateway-api.
 # Change the host, the backend's service and the namespaces. The snippets need controller-values.yaml.
 apiVersion: networking.k8s.io/v1
 kind: Ingress
@@ -5,7 +6,8 @@ metadata:
   name: backend
   annotations:
     nginx.ingress.kubernetes.io/auth-url: http://tokengate.tokengate.svc.cluster.local:8080/auth/ingress-nginx
-    nginx.ingress.kubernetes.io/auth-response-headers: X-Auth-Subject,X-Auth-User-Id,X-Auth-Client,X-Auth-Issuer,X-Auth-Scopes,X-Auth-Groups
+    # Add each of tokengate.gateway.claim-headers, or a client can forge it.
+    nginx.ingress.kubernetes.io/auth-response-headers: X-Auth-Subject,X-Auth-User-Id,X-Auth-Client,X-Auth-Issuer,X-Auth-Scopes,X-Auth-Groups,X-Auth-Email
     # The identity headers may have 32 KiB.
     nginx.ingress.kubernetes.io/proxy-buffer-size: 40k
     nginx.ingress.kubernetes.io/proxy-busy-buffers-size: 80k
@@ -15,10 +17,17 @@ metadata:
       if ($tokengate_hosts !~* "^(\S+) \1(:\d+)?$") {
         return 400;
       }
+      # After an upgrade to h2c, further requests would pass unchecked.
+      if ($http_upgrade !~* "^(websocket)?$") {
+        return 400;
+      }
 
       auth_request_set $tokengate_status    $upstream_status;
       auth_request_set $tokengate_reason    $upstream_http_x_auth_reason;
       auth_request_set $tokengate_challenge $upstream_http_www_authenticate;
+      auth_request_set $tokengate_origin    $upstream_http_access_control_allow_origin;
+      auth_request_set $tokengate_cookies   $upstream_http_access_control_allow_credentials;
+      auth_request_set $tokengate_exposed   $upstream_http_access_control_expose_headers;
       error_page 401 403 500 = @tokengate_refused;
 
       # With these, a backend would act on another method, path or host than the one that was judged.
@@ -45,6 +54,9 @@ metadata:
         add_header WWW-Authenticate $tokengate_403_challenge always;
         add_header Retry-After      $tokengate_retry_after always;
         add_header Cache-Control    no-store always;
+        add_header Access-Control-Allow-Origin      $tokengate_origin always;
+        add_header Access-Control-Allow-Credentials $tokengate_cookies always;
+        add_header Access-Control-Expose-Headers    $tokengate_exposed always;
         if ($tokengate_reason) {
           set $tokengate_member ',"reason":"$tokengate_reason"';
         }
@@ -77,16 +89,17 @@ spec:
                 name: backend
                 port: {number: 8080}
 ---
-# The only route of Tokengate that clients reach. Challenges point to it.
+# The documents that challenges point to.
 apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
   name: tokengate-metadata
   namespace: tokengate
   annotations:
-    # Whatever else the prefix matches, Tokengate is asked for this path alone.
+    # The pattern admits no path that could lead elsewhere in Tokengate.
     nginx.ingress.kubernetes.io/configuration-snippet: |
-      rewrite ^ /.well-known/oauth-protected-resource break;
+      rewrite ^(/\.well-known/oauth-protected-resource(/[\w~-][\w.~-]*)*/?)\z $1 break;
+      return 404;
 spec:
   ingressClassName: nginx
   rules:

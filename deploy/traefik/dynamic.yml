@@ -3,25 +3,30 @@ http:
   routers:
     backend:
       rule: PathPrefix(`/`)
-      # A middleware that changes the path belongs before these two.
-      middlewares: [strip-headers, tokengate]
+      # A middleware that changes the path belongs before these.
+      middlewares: [no-upgrade, strip-headers, tokengate]
       service: backend
-    # The only route of Tokengate that clients reach. Challenges point to it.
+    websocket:
+      rule: PathPrefix(`/`) && HeaderRegexp(`Upgrade`, `(?i)^websocket$`)
+      middlewares: [websocket-upgrade, strip-headers, tokengate]
+      service: backend
+    # The documents that challenges point to. The pattern admits no path that could lead elsewhere in Tokengate.
     metadata:
-      rule: Path(`/.well-known/oauth-protected-resource`)
+      rule: PathRegexp(`^/\.well-known/oauth-protected-resource(/[\w~-][\w.~-]*)*/?$`)
       service: tokengate
 
   middlewares:
+    # Only a WebSocket may take over a connection. After an upgrade to h2c, further requests would pass unchecked.
+    no-upgrade:
+      headers:
+        customRequestHeaders: {Upgrade: ""}
+    websocket-upgrade:
+      headers:
+        customRequestHeaders: {Upgrade: websocket}
     strip-headers:
       headers:
         # An empty value removes the header.
         customRequestHeaders:
-          X-Auth-Subject: ""
-          X-Auth-User-Id: ""
-          X-Auth-Client: ""
-          X-Auth-Issuer: ""
-          X-Auth-Scopes: ""
-          X-Auth-Groups: ""
           # With these, a backend would act on another method, path or host than the one that was judged.
           X-HTTP-Method-Override: ""
           X-HTTP-Method: ""
@@ -41,13 +46,9 @@ http:
         # Leaving this out is not the same as false.
         trustForwardHeader: false
         maxResponseBodySize: 65536
-        authResponseHeaders:
-          - X-Auth-Subject
-          - X-Auth-User-Id
-          - X-Auth-Client
-          - X-Auth-Issuer
-          - X-Auth-Scopes
-          - X-Auth-Groups
+        # Drops the client's headers that match, then copies Tokengate's. Some backends read X_Auth_Subject or
+        # X.Auth.Subject as X-Auth-Subject, so every name with such a character goes too.
+        authResponseHeadersRegex: "(?i)^x-auth-|[^a-z0-9-]"
 
   services:
     backend:

@@ -3,7 +3,6 @@ package dev.tokengate.deploy;
 import static dev.tokengate.testing.Http.bearer;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
@@ -11,114 +10,30 @@ import com.nimbusds.jose.jwk.gen.ECKeyGenerator;
 import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
-import dev.tokengate.testing.LoopbackServer;
 import dev.tokengate.testing.LoopbackServer.Request;
-import dev.tokengate.testing.LoopbackServer.Response;
-import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
-import java.io.IOException;
-import java.lang.annotation.ElementType;
-import java.lang.annotation.Retention;
-import java.lang.annotation.RetentionPolicy;
-import java.lang.annotation.Target;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.security.MessageDigest;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestMethodOrder;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Client, real gateway, Tokengate and backend, with the samples and the rules from deploy/. */
-@Tag("real")
+/** What an honest client meets, as one table of cases for every gateway. */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
-class GatewaysIT {
-    private static final List<Request> RECEIVED = new CopyOnWriteArrayList<>();
-    private static final List<Gateway> GATEWAYS = new ArrayList<>();
-
-    @TempDir
-    static Path folder;
-
-    private static FakeOkta okta;
-    private static FakeOkta brokenOkta;
-    private static TestServer tokengate;
-    private static LoopbackServer backend;
-
-    @Target(ElementType.METHOD)
-    @Retention(RetentionPolicy.RUNTIME)
-    @ParameterizedTest(autoCloseArguments = false)
-    @FieldSource("GATEWAYS")
-    @interface EachGateway {}
-
-    @BeforeAll
-    static void start() throws IOException {
-        okta = FakeOkta.start();
-        brokenOkta = FakeOkta.start();
-        brokenOkta.fault(FakeOkta.Fault.SERVER_ERROR);
-        tokengate = TestServer.trusting(
-                        okta,
-                        Samples.asSettings("routes.yml"),
-                        "--tokengate.extra-issuers[0].issuer-uri=" + brokenOkta.issuer(),
-                        "--tokengate.cookie.enabled=true",
-                        "--server.tomcat.accesslog.enabled=true",
-                        "--server.tomcat.accesslog.buffered=false",
-                        "--server.tomcat.accesslog.rotate=false",
-                        "--server.tomcat.accesslog.directory=" + folder,
-                        "--server.tomcat.accesslog.pattern=%{remote}p %{X-Forwarded-Uri}i %{X-Forwarded-Proto}i"
-                                + " %{X-Forwarded-Host}i")
-                .awaitReady();
-        backend = new LoopbackServer(null, request -> {
-            RECEIVED.add(request);
-            return request.path().equals("/orders/locked")
-                    ? Response.json(403, Map.of("from", "backend"))
-                    : Response.empty(200);
-        });
-        GATEWAYS.add(Gateway.nginx(folder.resolve("nginx"), tokengate.url(), backend.url()));
-        GATEWAYS.add(Gateway.caddy(folder.resolve("caddy"), tokengate.url(), backend.url()));
-        GATEWAYS.add(Gateway.ingressSnippets(folder.resolve("ingress"), tokengate.url(), backend.url()));
-    }
-
-    @AfterAll
-    static void stop() {
-        GATEWAYS.forEach(Gateway::close);
-        backend.close();
-        tokengate.close();
-        brokenOkta.close();
-        okta.close();
-    }
-
-    @BeforeEach
-    void forgetRequests() {
-        RECEIVED.clear();
-    }
-
-    static List<Gateway> nginxAndCaddy() {
-        return GATEWAYS.subList(0, 2);
-    }
-
+class GatewaysIT extends BehindGateways {
     @EachGateway
     void allowedRequestArrivesWholeAndWithItsCaller(Gateway gateway) {
         String token = okta.token()
                 .scopes("orders:read", "orders:write")
+                .claim("email", "zoë@example.com")
                 .claim("groups", List.of("Sales, Köln", "{env.HOME} $host"))
                 .sign();
 
@@ -138,6 +53,7 @@ class GatewaysIT {
                         okta.issuer(),
                         "orders:read orders:write",
                         "Sales%2C K%C3%B6ln,{env.HOME} $host");
+        assertThat(request.header(Samples.EMAIL)).isEqualTo("zo%C3%AB@example.com");
     }
 
     @EachGateway
@@ -210,6 +126,42 @@ class GatewaysIT {
     }
 
     @EachGateway
+    void pageOfAnAllowedOriginCanReadARefusal(Gateway gateway) {
+        String origin = "Origin: " + PAGE;
+        for (Http.Reply reply : List.of(
+                gateway.raw("GET", "/orders", origin),
+                gateway.raw("DELETE", "/orders/7", origin, reader()),
+                gateway.raw(
+                        "GET",
+                        "/orders",
+                        origin,
+                        "Authorization: Bearer " + brokenOkta.token().sign()))) {
+            assertThat(reply.headers("Access-Control-Allow-Origin"))
+                    .as("%s", reply)
+                    .containsExactly(PAGE);
+            assertThat(reply.header("Access-Control-Allow-Credentials")).isEqualTo("true");
+            assertThat(reply.header("Access-Control-Expose-Headers")).containsIgnoringCase("WWW-Authenticate");
+            assertThat(reply.header("Cache-Control")).contains("no-store");
+        }
+
+        Http.Reply stranger = gateway.raw("GET", "/orders", "Origin: https://other.example");
+        assertRefused(stranger, 401, "token_missing");
+        assertThat(stranger.header("Access-Control-Allow-Origin")).isNull();
+    }
+
+    @EachGateway
+    void challengeLeadsToTheDocumentOfItsResource(Gateway gateway) {
+        Function<String, Http.Reply> get =
+                path -> gateway.http().raw("GET " + path + " HTTP/1.1\r\nHost: api.example.com\r\n\r\n");
+
+        assertThat(get.apply("/mcp").header("WWW-Authenticate"))
+                .contains("\"https://api.example.com" + Gateway.METADATA + "/mcp\"", "scope=\"tools:read\"");
+        Http.Reply document = get.apply(Gateway.METADATA + "/mcp");
+        assertThat(document.json().path("resource").stringValue()).isEqualTo("https://api.example.com/mcp");
+        assertThat(Samples.strings(document.json().path("scopes_supported"))).containsExactly("tools:read");
+    }
+
+    @EachGateway
     void twoCredentialsGet400(Gateway gateway) {
         assertThat(gateway.raw("GET", "/orders", reader(), reader()).status()).isEqualTo(400);
         assertThat(RECEIVED).isEmpty();
@@ -228,105 +180,6 @@ class GatewaysIT {
     @EachGateway
     void refusalOfTheBackendIsLeftAlone(Gateway gateway) {
         assertThat(gateway.raw("GET", "/orders/locked", reader()).body()).isEqualTo("{\"from\":\"backend\"}");
-    }
-
-    @EachGateway
-    void forgedHeadersNeverArrive(Gateway gateway) {
-        Stream<String> aliases = Samples.IDENTITY.stream()
-                .flatMap(name -> Stream.of(
-                        name,
-                        name.toLowerCase(Locale.ROOT),
-                        name.replace('-', '_'),
-                        name.replace('-', '.'),
-                        name.replaceFirst("-", "_")));
-        String[] forged = Stream.of(
-                        aliases, Samples.OVERRIDES.stream(), Stream.of("X-Forwarded-Host", "X-Forwarded-Proto"))
-                .flatMap(names -> names)
-                .map(name -> name + ": forged")
-                .toArray(String[]::new);
-
-        assertThat(gateway.raw("GET", "/status", forged).status()).isEqualTo(200);
-
-        assertThat(received().headers().toString()).doesNotContain("forged");
-        assertThat(Samples.IDENTITY)
-                .allSatisfy(name -> assertThat(received().headers().get(name)).containsExactly("-"));
-    }
-
-    @EachGateway
-    void forgedHeadersDoNotChangeWhatIsJudged(Gateway gateway) {
-        Http.Reply reply = gateway.raw(
-                "DELETE",
-                "/admin/users",
-                "X-Forwarded-Method: OPTIONS",
-                "X-Forwarded-Uri: /status",
-                "X-Original-Method: OPTIONS",
-                "X-Original-URL: http://" + gateway.host() + "/status",
-                "X-HTTP-Method-Override: OPTIONS");
-
-        assertRefused(reply, 401, "token_missing");
-    }
-
-    @EachGateway
-    void connectionHeaderCannotDropTheCaller(Gateway gateway) {
-        gateway.raw(
-                "GET", "/orders", reader(), "Connection: keep-alive", "Connection: X-Auth-Subject, X-Forwarded-Host");
-
-        assertThat(received().header("X-Auth-Subject")).isEqualTo(FakeOkta.SUBJECT);
-    }
-
-    @EachGateway
-    void ambiguousPathsNeverArrive(Gateway gateway) {
-        for (String target : List.of(
-                "/orders/../admin/users",
-                "/orders/%2e%2E/admin/users",
-                "/orders/..;/admin/users",
-                "/orders/..%2fadmin/users",
-                "/orders/..%5cadmin/users",
-                "/orders/%252e%252e/admin/users",
-                "/admin/../orders",
-                "/orders//7",
-                "/orders/7;a=b",
-                "/orders/7%0a")) {
-            assertRefused(gateway.raw("GET", target, reader()), 403, "path_ambiguous");
-        }
-    }
-
-    @EachGateway
-    void hostHeaderCannotDifferFromTheHostThatWasRouted(Gateway gateway) {
-        Http.Reply reply = gateway.raw("GET", "http://routed.example/status?host-" + gateway.port());
-
-        if (nginxAndCaddy().contains(gateway)) {
-            assertThat(received().header("Host")).startsWith("routed.example");
-            assertThat(checksOf("host-" + gateway.port(), 1).get(0)).contains(" http routed.example");
-        } else {
-            assertThat(reply.status()).isEqualTo(400);
-            assertThat(RECEIVED).isEmpty();
-        }
-    }
-
-    @EachGateway
-    void onlyTheMetadataOfTokengateIsReachable(Gateway gateway) {
-        assertThat(Samples.strings(gateway.http().get(Gateway.METADATA).json().path("authorization_servers")))
-                .contains(okta.issuer());
-
-        for (String path : List.of(
-                "/auth/forward", "/auth/ingress-nginx", "/auth/envoy/status", "/api/me", "/actuator/health/liveness")) {
-            assertRefused(
-                    gateway.raw("GET", path, reader(), "X-Forwarded-Method: GET", "X-Forwarded-Uri: /status"),
-                    403,
-                    "route_denied");
-        }
-    }
-
-    @ParameterizedTest(autoCloseArguments = false)
-    @MethodSource("nginxAndCaddy")
-    void metadataRouteIsNoWayIntoTokengate(Gateway gateway) {
-        Http.Reply challenge = gateway.http().get("/orders");
-        assertThat(challenge.header("WWW-Authenticate")).contains("\"http://" + gateway.host() + Gateway.METADATA);
-
-        Http.Reply detour = gateway.raw("GET", "/auth/envoy/../.." + Gateway.METADATA);
-        assertThat(detour.json().path("resource").stringValue()).isEqualTo("http://" + gateway.host());
-        assertThat(gateway.raw("GET", "/_tokengate").status()).isIn(403, 404);
     }
 
     @EachGateway
@@ -378,17 +231,15 @@ class GatewaysIT {
                                 .sign());
 
         assertRefused(withProofFor.apply("http://127.0.0.1"), 401, "proof_invalid");
-        assertRefused(withProofFor.apply("https://" + gateway.host()), 401, "proof_invalid");
-        assertThat(withProofFor.apply("http://" + gateway.host()).status()).isEqualTo(200);
+        if (gateway.tellsScheme()) {
+            assertRefused(withProofFor.apply("https://" + gateway.host()), 401, "proof_invalid");
+        }
+        assertThat(withProofFor.apply(gateway.url()).status()).isEqualTo(200);
     }
 
     @EachGateway
     void cookieNeedsItsCsrfHeaderToWrite(Gateway gateway) {
-        Http.Reply session =
-                tokengate.http().post("/api/session", "", bearer(okta.token().sign()));
-        Map<String, String> cookies = session.headers("Set-Cookie").stream()
-                .map(cookie -> cookie.split("[=;]"))
-                .collect(Collectors.toMap(parts -> parts[0], parts -> parts[1]));
+        Map<String, String> cookies = sessionCookies();
         String cookie = "Cookie: __Host-access_token=" + cookies.get("__Host-access_token") + "; XSRF-TOKEN="
                 + cookies.get("XSRF-TOKEN");
 
@@ -397,8 +248,28 @@ class GatewaysIT {
         assertThat(received().header("X-Auth-Subject")).isEqualTo(FakeOkta.SUBJECT);
     }
 
+    @EachGateway
+    void cookieOpensAWebSocketOnlyFromItsOwnOrAnAllowedOrigin(Gateway gateway) {
+        String cookie = "Cookie: __Host-access_token=" + sessionCookies().get("__Host-access_token");
+        Function<String, Http.Reply> from = origin -> gateway.raw(
+                "GET",
+                "/profile",
+                cookie,
+                "Origin: " + origin,
+                "Connection: Upgrade",
+                "Upgrade: websocket",
+                "Sec-WebSocket-Version: 13",
+                "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==");
+
+        assertRefused(from.apply("https://other.example"), 403, "csrf_failed");
+        assertRefused(from.apply("null"), 403, "csrf_failed");
+        from.apply(PAGE);
+        from.apply(gateway.tellsScheme() ? gateway.url() : "https://" + gateway.host());
+        assertThat(RECEIVED).extracting(request -> request.header("Upgrade")).containsExactly("websocket", "websocket");
+    }
+
     @ParameterizedTest(autoCloseArguments = false)
-    @MethodSource("nginxAndCaddy")
+    @MethodSource("realGateways")
     void checksShareConnections(Gateway gateway) {
         String mark = "again-" + gateway.port();
         for (int i = 0; i < 10; i++) {
@@ -415,35 +286,19 @@ class GatewaysIT {
     void nothingPassesWhileTokengateIsDown(Gateway gateway) {
         tokengate.close();
 
-        int expected = gateway.name().equals("Caddy") ? 502 : 503;
+        int expected = switch (gateway.kind()) {
+            case CADDY -> 502;
+            case TRAEFIK -> 500;
+            default -> 503;
+        };
         assertThat(gateway.raw("GET", "/orders", reader()).status()).isEqualTo(expected);
         assertThat(gateway.raw("GET", "/status").status()).isEqualTo(expected);
         assertThat(RECEIVED).isEmpty();
     }
 
-    private static String reader() {
-        return "Authorization: Bearer " + okta.token().scopes("orders:read").sign();
-    }
-
-    private static Request received() {
-        assertThat(RECEIVED).hasSize(1);
-        return RECEIVED.get(0);
-    }
-
-    /** Tokengate's access log for the requests whose query is the mark. */
-    private static List<String> checksOf(String mark, int count) {
-        return await().atMost(Duration.ofSeconds(30))
-                .until(
-                        () -> Files.readAllLines(folder.resolve("access_log.log")).stream()
-                                .filter(line -> line.contains("?" + mark + " "))
-                                .toList(),
-                        lines -> lines.size() == count);
-    }
-
-    private static void assertRefused(Http.Reply reply, int status, String reason) {
-        assertThat(reply.status() + " " + reply.reason()).as("%s", reply).isEqualTo(status + " " + reason);
-        assertThat(reply.headers("X-Auth-Reason")).containsExactly(reason);
-        assertThat(reply.header("Content-Type")).startsWith("application/problem+json");
-        assertThat(RECEIVED).isEmpty();
+    private static Map<String, String> sessionCookies() {
+        return tokengate.http().post("/api/session", "", bearer(okta.token().sign())).headers("Set-Cookie").stream()
+                .map(cookie -> cookie.split("[=;]"))
+                .collect(Collectors.toMap(parts -> parts[0], parts -> parts[1]));
     }
 }

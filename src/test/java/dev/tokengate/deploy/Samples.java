@@ -1,11 +1,15 @@
 package dev.tokengate.deploy;
 
+import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Json;
+import dev.tokengate.testing.TestServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.yaml.snakeyaml.Yaml;
 import tools.jackson.databind.JsonNode;
 
@@ -15,6 +19,9 @@ final class Samples {
 
     static final List<String> IDENTITY = List.of(
             "X-Auth-Subject", "X-Auth-User-Id", "X-Auth-Client", "X-Auth-Issuer", "X-Auth-Scopes", "X-Auth-Groups");
+
+    /** The claim header that every sample carries. */
+    static final String EMAIL = "X-Auth-Email";
 
     /** Headers by which some backend lets a client change the method or the path. */
     static final List<String> OVERRIDES = List.of(
@@ -42,7 +49,22 @@ final class Samples {
 
     /** The file's first document. */
     static JsonNode yaml(String name) {
-        return Json.read(Json.write(new Yaml().loadAll(text(name)).iterator().next()));
+        return documents(name).get(0);
+    }
+
+    static List<JsonNode> documents(String name) {
+        List<JsonNode> documents = new ArrayList<>();
+        new Yaml().loadAll(text(name)).forEach(document -> documents.add(Json.read(Json.write(document))));
+        return documents;
+    }
+
+    /** A ready server with the settings and rules of deploy/config. */
+    static TestServer server(FakeOkta okta, String... more) {
+        Stream<String> sample = Stream.of(
+                asSettings("config/application.yml"),
+                "--tokengate.routes-file=" + PROJECT.resolve("deploy/config/routes.yml"));
+        return TestServer.trusting(okta, Stream.concat(sample, Stream.of(more)).toArray(String[]::new))
+                .awaitReady();
     }
 
     /** The argument that makes a server read the file. */

@@ -7,10 +7,9 @@ import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.TestServer;
-import java.net.URI;
 import java.time.Duration;
 import java.util.List;
-import java.util.function.BiFunction;
+import java.util.Locale;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -23,13 +22,24 @@ class SamplesTest {
     private static final String ENVOY_FILTERS =
             "/static_resources/listeners/0/filter_chains/0/filters/0/typed_config/http_filters";
 
+    /** What Tokengate reads besides the method, the path, Host and Authorization. */
+    private static final List<String> READ = List.of(
+            "cookie",
+            "dpop",
+            "x-xsrf-token",
+            "x-forwarded-proto",
+            "traceparent",
+            "origin",
+            "sec-websocket-key",
+            "sec-websocket-version");
+
     private static FakeOkta okta;
     private static TestServer server;
 
     @BeforeAll
     static void start() {
         okta = FakeOkta.start();
-        server = TestServer.trusting(okta, Samples.asSettings("routes.yml")).awaitReady();
+        server = Samples.server(okta);
     }
 
     @AfterAll
@@ -39,52 +49,44 @@ class SamplesTest {
     }
 
     @Test
-    void traefikGetsItsAnswersAndCopiesEveryIdentityHeader() {
-        JsonNode http = Samples.yaml("traefik/dynamic.yml").path("http");
-        JsonNode check = http.at("/middlewares/tokengate/forwardAuth");
-        String path = URI.create(check.path("address").stringValue()).getPath();
-        BiFunction<String, String, Http.Reply> ask = (method, target) -> server.http()
-                .get(
-                        path,
-                        "Authorization",
-                        reader(),
-                        "X-Forwarded-Method",
-                        method,
-                        "X-Forwarded-Proto",
-                        "https",
-                        "X-Forwarded-Host",
-                        "api.example.com",
-                        "X-Forwarded-Port",
-                        "443",
-                        "X-Forwarded-For",
-                        "192.0.2.1",
-                        "X-Forwarded-Uri",
-                        target);
+    void envoyGetsItsAnswersAndReplacesEveryIdentityHeader() {
+        JsonNode sample = Samples.yaml("envoy/envoy.yaml");
+        JsonNode filters = sample.at(ENVOY_FILTERS);
+        JsonNode answer = filters.at("/1/typed_config/http_service/authorization_response");
 
-        assertDecides(ask, Samples.strings(check.path("authResponseHeaders")));
-        assertThat(Samples.strings(http.at("/routers/backend/middlewares")))
-                .containsExactly("strip-headers", "tokengate");
-        assertThat(http.at("/middlewares/strip-headers/headers/customRequestHeaders")
-                        .propertyNames())
-                .containsAll(Samples.IDENTITY)
-                .containsAll(Samples.OVERRIDES);
+        assertDecides(envoyPrefix());
+        assertThat(answer.path("allowed_upstream_headers").findValuesAsString("prefix"))
+                .containsExactly("x-auth-");
+        assertThat(answer.path("allowed_client_headers").findValuesAsString("exact"))
+                .contains("www-authenticate", "x-auth-reason")
+                .allSatisfy(name -> assertThat(askAsEnvoy("DELETE", envoyPrefix() + "/orders/7")
+                                .header(name))
+                        .isNotNull());
+        assertThat(filters.at("/1/typed_config/allowed_headers").findValuesAsString("exact"))
+                .containsAll(READ);
+        assertThat(filters.path(0).findValuesAsString("prefix")).containsExactly("x-auth-");
+        assertThat(filters.path(0).findValuesAsString("remove")).containsAll(Samples.OVERRIDES);
+        assertThat(sample.findValue("max_request_headers_kb").intValue()).isGreaterThan(32 + 32);
     }
 
     @Test
-    void envoyGetsItsAnswersAndCopiesEveryIdentityHeader() {
-        JsonNode filters = Samples.yaml("envoy/envoy.yaml").at(ENVOY_FILTERS);
-        JsonNode answer = filters.at("/1/typed_config/http_service/authorization_response");
+    void envoyGatewayGetsItsAnswersAndReplacesEveryIdentityHeader() {
+        List<JsonNode> objects = Samples.documents("gateway-api/envoy-gateway.yaml");
+        JsonNode policy = objects.get(1).path("spec");
+        String prefix = policy.at("/extAuth/http/path").stringValue();
 
-        assertDecides(
-                SamplesTest::askAsEnvoy, answer.path("allowed_upstream_headers").findValuesAsString("exact"));
-        assertThat(answer.path("allowed_client_headers").findValuesAsString("exact"))
-                .contains("www-authenticate", "x-auth-reason")
-                .allSatisfy(name -> assertThat(askAsEnvoy("DELETE", "/orders/7").header(name))
-                        .isNotNull());
-        assertThat(filters.at("/1/typed_config/allowed_headers").findValuesAsString("exact"))
-                .contains("cookie", "dpop", "x-xsrf-token", "x-forwarded-proto");
-        assertThat(filters.path(0).findValuesAsString("remove"))
+        assertDecides(prefix);
+        assertThat(policy.at("/targetRefs/0/name")).isEqualTo(objects.get(0).at("/metadata/name"));
+        assertThat(Samples.strings(policy.at("/extAuth/http/headersToBackend")))
                 .containsAll(Samples.IDENTITY)
+                .contains(Samples.EMAIL)
+                .allSatisfy(
+                        name -> assertThat(askAsEnvoy("GET", prefix + "/status").header(name))
+                                .isNotBlank());
+        assertThat(Samples.strings(policy.at("/extAuth/headersToExtAuth")))
+                .map(name -> name.toLowerCase(Locale.ROOT))
+                .containsAll(READ);
+        assertThat(Samples.strings(objects.get(2).at("/spec/headers/earlyRequestHeaders/remove")))
                 .containsAll(Samples.OVERRIDES);
     }
 
@@ -93,7 +95,7 @@ class SamplesTest {
     @ValueSource(strings = {"/../..", "/%2e%2e/%2e%2e", "/..;/..;", "/..;a/..;b", "/.%2e;/.%2e;"})
     void pathCannotClimbOutOfEnvoysPrefix(String climb) {
         for (String open : List.of("/actuator/health/liveness", Gateway.METADATA, "/api/me")) {
-            assertThat(askAsEnvoy("GET", climb + open).status()).isIn(400, 403);
+            assertThat(askAsEnvoy("GET", envoyPrefix() + climb + open).status()).isIn(400, 403);
         }
     }
 
@@ -120,25 +122,23 @@ class SamplesTest {
         }
     }
 
-    private static Http.Reply askAsEnvoy(String method, String target) {
-        String prefix = Samples.yaml("envoy/envoy.yaml")
+    private static String envoyPrefix() {
+        return Samples.yaml("envoy/envoy.yaml")
                 .at(ENVOY_FILTERS + "/1/typed_config/http_service/path_prefix")
                 .stringValue();
+    }
+
+    private static Http.Reply askAsEnvoy(String method, String target) {
         return server.http()
-                .raw(method + " " + prefix + target + " HTTP/1.1\r\nhost: api.example.com\r\ncontent-length: 0\r\n"
+                .raw(method + " " + target + " HTTP/1.1\r\nhost: api.example.com\r\ncontent-length: 0\r\n"
                         + "x-forwarded-proto: https\r\nauthorization: " + reader() + "\r\n\r\n");
     }
 
-    private static void assertDecides(BiFunction<String, String, Http.Reply> ask, List<String> copied) {
-        Http.Reply allowed = ask.apply("GET", "/orders/7?page=2");
-        assertThat(allowed.status()).isEqualTo(200);
-        assertThat(copied).hasSameSizeAs(Samples.IDENTITY).doesNotHaveDuplicates();
-        assertThat(copied)
-                .allSatisfy(name -> assertThat(allowed.header(name)).as(name).isNotBlank());
-
-        assertThat(ask.apply("DELETE", "/orders/7").reason()).isEqualTo("scope_missing");
-        assertThat(ask.apply("GET", "/elsewhere").reason()).isEqualTo("route_denied");
-        assertThat(ask.apply("GET", "/orders/7;a=b").reason()).isEqualTo("path_ambiguous");
+    private static void assertDecides(String prefix) {
+        assertThat(askAsEnvoy("GET", prefix + "/orders/7?page=2").status()).isEqualTo(200);
+        assertThat(askAsEnvoy("DELETE", prefix + "/orders/7").reason()).isEqualTo("scope_missing");
+        assertThat(askAsEnvoy("GET", prefix + "/elsewhere").reason()).isEqualTo("route_denied");
+        assertThat(askAsEnvoy("GET", prefix + "/orders/7;a=b").reason()).isEqualTo("path_ambiguous");
     }
 
     private static String reader() {

@@ -1,0 +1,5 @@
+# Settings that go with the gateway samples.
+tokengate:
+  routes-file: deploy/config/routes.yml    # from the working directory
+  gateway.claim-headers:
+    - {header: X-Auth-Email, claim: email}
