@@ -4,6 +4,7 @@ import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.access.AccessDeniedException;
@@ -15,6 +16,10 @@ import org.springframework.security.authorization.ExpressionAuthorizationDecisio
 /** Spring Security's "no", with our reason for it. */
 public record Denial(Refusal refusal) implements AuthorizationResult {
     static final Denial NO_TOKEN = new Denial(new Refusal(Reason.TOKEN_MISSING, "This needs a token."));
+
+    /** With the challenge that Spring sends for it, which an application's clients may rely on. */
+    private static final Refusal SPRINGS_RULE = new Refusal(
+            Reason.ROUTE_DENIED, "This route does not allow the caller.", null, Map.of("error", "insufficient_scope"));
 
     private static final Pattern AUTHORITY = Pattern.compile("'((?:SCOPE|GROUP)_[^']+)'");
 
@@ -45,7 +50,7 @@ public record Denial(Refusal refusal) implements AuthorizationResult {
             return Requirement.scopeMissing(scopes, List.of(), token.caller()).about(token);
         }
         Refusal refusal = token.caller().groups().containsAll(groups)
-                ? new Refusal(Reason.ROUTE_DENIED, "This route does not allow the caller.")
+                ? SPRINGS_RULE
                 : Requirement.groupMissing(groups, token.caller());
         return refusal.about(token);
     }

@@ -108,7 +108,9 @@ public final class Refusals {
         Reason reason = refusal.reason();
         if (reason.isOutage()) {
             response.setHeader(HttpHeaders.RETRY_AFTER, RETRY_AFTER_SECONDS);
-        } else if (reason.status() == 401 || reason.oauthError() != null) {
+        } else if (reason.status() == 401
+                || reason.oauthError() != null
+                || !refusal.challenge().isEmpty()) {
             response.setHeader(HttpHeaders.WWW_AUTHENTICATE, challenge(request, call, refusal, realm));
         }
         response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");

@@ -107,7 +107,7 @@ class HabitsTest {
         String[] admin = bearer(okta.token().claim("groups", List.of("Admins")).sign());
         assertThat(http.get("/secured", admin).status()).isEqualTo(200);
         assertThat(http.get("/secured", with()).status()).isEqualTo(403);
-        assertThat(http.get("/roles", admin).status()).isEqualTo(403);
+        assertThat(http.get("/roles", admin).header("WWW-Authenticate")).contains("insufficient_scope");
         assertThat(http.get("/nobody", admin).reason()).isEqualTo("route_denied");
         assertThat(http.get("/own/" + FakeOkta.SUBJECT, with()).status()).isEqualTo(200);
         assertThat(http.get("/own/another", with()).status()).isEqualTo(403);
