@@ -50,7 +50,7 @@ class FirstRunIT {
     }
 
     @Test
-    void filesSavedOnWindowsWorkAndAnOrgIssuerGetsAWarning() throws Exception {
+    void filesSavedOnWindowsWorkAndTheLogExplainsAnOrgsToken() throws Exception {
         try (FakeOkta okta = FakeOkta.start()) {
             Files.writeString(
                     folder.resolve(".env"), "\uFEFFexport OKTA_OAUTH2_ISSUER=\"" + okta.issuer() + "\"\r\n", UTF_16LE);
@@ -65,9 +65,11 @@ class FirstRunIT {
                                 .get("/api/me", bearer(okta.token().sign()))
                                 .reason())
                         .isEqualTo("client_not_allowed");
-                assertThat(server.output())
-                        .contains("cannot be checked locally")
-                        .doesNotContain("curl -H");
+                assertThat(server.http()
+                                .get("/api/me", bearer(okta.orgToken().sign()))
+                                .status())
+                        .isEqualTo(401);
+                assertThat(server.output()).contains("org server").doesNotContain("curl -H");
             }
         }
     }

@@ -4,17 +4,29 @@ import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jwt.SignedJWT;
+import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Jar;
 import dev.tokengate.testing.Keycloak;
+import dev.tokengate.testing.Recipe;
+import dev.tokengate.testing.TestServer;
+import example.Habits;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
 
 @Tag("real")
 class KeycloakIT {
+    private static final String RECIPES_ISSUER = "https://keycloak.example.com/realms/shop";
+
     @Test
     void keepsAcceptingThroughAKeyRotationAndAStop(@TempDir Path folder) {
         Keycloak keycloak = Keycloak.shared();
@@ -94,6 +106,81 @@ class KeycloakIT {
                     .until(() -> http.get("/api/me", bearer(token)).status() != 200);
             assertThat(http.get("/api/me", bearer(token)).reason()).isEqualTo("token_inactive");
         }
+    }
+
+    @Test
+    void itsRecipeReadsRealmAndClientRolesAndTakesEdDsaOnlyWhenListed(@TempDir Path folder) throws IOException {
+        Keycloak keycloak = Keycloak.shared();
+        String user = keycloak.signIn("n", "roles").accessToken();
+        try (TestServer server = TestServer.start(
+                Recipe.under("Keycloak").with(RECIPES_ISSUER, keycloak.issuer()).savedIn(folder))) {
+            assertThat(groupsOf(server, user)).contains("manager", "clerk").doesNotContain("unrelated", "staff");
+            assertThat(server.me(keycloak.exchange(user, "roles")).reason()).isEqualTo("algorithm_not_allowed");
+        }
+    }
+
+    @Test
+    void besideOktaEachHasItsMappingAndATenantKeepsToItsPaths(@TempDir Path folder) throws Exception {
+        Keycloak keycloak = Keycloak.shared();
+        String user = keycloak.signIn("n", "roles").accessToken();
+        String exchanged = keycloak.exchange(user, "roles", "orders:read");
+        assertThat(SignedJWT.parse(exchanged).getHeader().getAlgorithm()).isEqualTo(JWSAlgorithm.EdDSA);
+        try (FakeOkta okta = FakeOkta.start();
+                TestServer server = TestServer.trusting(
+                        okta,
+                        Habits.USUAL,
+                        Recipe.under("Several issuers")
+                                .with(RECIPES_ISSUER, keycloak.issuer())
+                                .savedIn(folder))) {
+            String oktas = okta.token()
+                    .claim("groups", List.of("Admins"))
+                    .claim("realm_access", Map.of("roles", List.of("manager")))
+                    .claim("org_id", "globex")
+                    .sign();
+            assertThat(groupsOf(server, oktas)).containsExactly("Admins");
+            assertThat(groupsOf(server, user)).contains("manager", "clerk").doesNotContain("staff");
+
+            JsonNode delegated = server.me(exchanged).json();
+            assertThat(delegated.get("userId").asString())
+                    .isEqualTo(SignedJWT.parse(user).getJWTClaimsSet().getSubject());
+            assertThat(delegated.get("clientId").asString()).isEqualTo(Keycloak.API_CLIENT_ID);
+            assertThat(delegated.get("scopes").valueStream().map(JsonNode::asString))
+                    .contains("orders:read");
+
+            assertKeptTo(server, user, "acme", "globex");
+            assertKeptTo(server, exchanged, "acme", "globex");
+            assertKeptTo(server, oktas, "globex", "acme");
+            assertThat(askBoth(server, keycloak.clientToken(), "acme"))
+                    .extracting(Http.Reply::reason)
+                    .containsOnly("claim_mismatch");
+        }
+    }
+
+    private static void assertKeptTo(TestServer server, String token, String own, String other) {
+        assertThat(askBoth(server, token, own)).extracting(Http.Reply::status).containsOnly(200);
+        assertThat(askBoth(server, token, other)).extracting(Http.Reply::reason).containsOnly("claim_mismatch");
+    }
+
+    /** A controller, and the gateway. */
+    private static List<Http.Reply> askBoth(TestServer server, String token, String tenant) {
+        String path = "/tenants/" + tenant;
+        return List.of(
+                server.http().get(path, bearer(token)),
+                server.http()
+                        .get(
+                                "/auth/forward",
+                                "Authorization",
+                                "Bearer " + token,
+                                "X-Forwarded-Method",
+                                "GET",
+                                "X-Forwarded-Uri",
+                                path + "/orders"));
+    }
+
+    private static List<String> groupsOf(TestServer server, String token) {
+        Http.Reply me = server.me(token);
+        assertThat(me.status()).as(me.body()).isEqualTo(200);
+        return me.json().get("groups").valueStream().map(JsonNode::asString).toList();
     }
 
     private static Jar client(Path folder, String id) {

@@ -21,7 +21,9 @@ public final class Keycloak {
     public static final String CLIENT_ID = "service";
     /** Confidential, and gets no token without a DPoP proof. */
     public static final String DPOP_CLIENT_ID = "dpop-service";
-    /** The secret of both confidential clients. */
+    /** Confidential: has a role of the user's, exchanges tokens, and gets them signed with EdDSA. */
+    public static final String API_CLIENT_ID = "orders.api";
+    /** The secret of all confidential clients. */
     public static final String CLIENT_SECRET = "test-client-secret";
     /** Public: sign-in, rotating refresh tokens and the device flow. */
     public static final String APP_CLIENT_ID = "app";
@@ -86,7 +88,26 @@ public final class Keycloak {
         Map<String, String> form = scopes.length == 0
                 ? Map.of("grant_type", "client_credentials")
                 : Map.of("grant_type", "client_credentials", "scope", String.join(" ", scopes));
-        return expect(200, http.form(ENDPOINTS + "/token", form, Http.basic(CLIENT_ID, CLIENT_SECRET)))
+        return accessToken(CLIENT_ID, form);
+    }
+
+    /** RFC 8693, by {@link #API_CLIENT_ID}. The user's token needs the scope "roles", which makes that client an audience. */
+    public String exchange(String userToken, String... scopes) {
+        return accessToken(
+                API_CLIENT_ID,
+                Map.of(
+                        "grant_type",
+                        "urn:ietf:params:oauth:grant-type:token-exchange",
+                        "subject_token",
+                        userToken,
+                        "subject_token_type",
+                        "urn:ietf:params:oauth:token-type:access_token",
+                        "scope",
+                        String.join(" ", scopes)));
+    }
+
+    private String accessToken(String client, Map<String, String> form) {
+        return expect(200, http.form(ENDPOINTS + "/token", form, Http.basic(client, CLIENT_SECRET)))
                 .json()
                 .get("access_token")
                 .asString();

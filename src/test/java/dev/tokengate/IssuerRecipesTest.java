@@ -1,0 +1,124 @@
+package dev.tokengate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.params.provider.Arguments.arguments;
+
+import com.nimbusds.jose.EncryptionMethod;
+import com.nimbusds.jose.JWEAlgorithm;
+import com.nimbusds.jose.JWEHeader;
+import com.nimbusds.jose.JWEObject;
+import com.nimbusds.jose.Payload;
+import com.nimbusds.jose.crypto.RSAEncrypter;
+import com.nimbusds.jose.jwk.KeyUse;
+import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.testing.Recipe;
+import dev.tokengate.testing.TestKeys;
+import dev.tokengate.testing.TestServer;
+import dev.tokengate.testing.TokenBuilder;
+import dev.tokengate.token.Caller;
+import dev.tokengate.token.VerifiedJwt;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.text.ParseException;
+import java.time.Instant;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.springframework.security.oauth2.jwt.JwtDecoder;
+
+/** The recipes of docs/issuers.md as written, with a key file in place of the issuer's keys so that nothing is fetched. */
+class IssuerRecipesTest {
+    private static final RSAKey KEY = TestKeys.rsa();
+    private static final String OKTA = """
+            {"iss": "https://example.okta.com/oauth2/default", "aud": "api://default", "sub": "ada@example.com",
+             "ver": 1, "jti": "AT.1", "uid": "00u1", "cid": "0oa1", "scp": ["read"], "groups": ["staff"]}""";
+
+    @TempDir
+    Path folder;
+
+    /** The heading; a token's claims; the user, client, scopes and groups read from them; a claim that must not differ. */
+    static Stream<Arguments> shapes() {
+        return Stream.of(
+                arguments("Okta", OKTA, "00u1 0oa1 [read] [staff]", "aud"),
+                arguments("Auth0", """
+                {"iss": "https://example.eu.auth0.com/", "sub": "auth0|1", "azp": "spa", "scope": "openid read",
+                 "aud": ["https://orders.example.com", "https://example.eu.auth0.com/userinfo"],
+                 "permissions": ["read", "write"]}""", "auth0|1 spa [openid, read, write] []", "aud"),
+                arguments("Entra", """
+                {"iss": "https://login.microsoftonline.com/11111111-1111-1111-1111-111111111111/v2.0", "ver": "2.0",
+                 "aud": "22222222-2222-2222-2222-222222222222", "sub": "pairwise", "oid": "o1", "azp": "spa",
+                 "uti": "u", "scp": "read write", "roles": ["Clerk"], "groups": ["g1"]}""", "o1 spa [read, write] [Clerk, g1]", "aud"),
+                arguments("Cognito", """
+                {"iss": "https://cognito-idp.eu-west-1.amazonaws.com/eu-west-1_Example", "sub": "s1", "jti": "j",
+                 "client_id": "1example23456789", "token_use": "access", "scope": "orders/read",
+                 "cognito:groups": ["staff"], "username": "ada"}""", "s1 1example23456789 [orders/read] [staff]", "client_id token_use"),
+                arguments("Keycloak", """
+                {"iss": "https://keycloak.example.com/realms/shop", "aud": ["api://default", "account"], "sub": "s1",
+                 "typ": "Bearer", "azp": "app", "scope": "read", "realm_access": {"roles": ["manager"]},
+                 "resource_access": {"orders.api": {"roles": ["clerk"]}, "account": {"roles": ["view"]}}}""", "s1 app [read] [manager, clerk]", "aud"),
+                arguments("GitHub Actions", """
+                {"iss": "https://token.actions.githubusercontent.com", "aud": "https://orders.example.com",
+                 "sub": "repo:example/shop:ref:refs/heads/main", "jti": "j", "actor": "ada",
+                 "repository": "example/shop", "ref": "refs/heads/main"}""", "null null [] []", "repository ref"),
+                arguments("Google", """
+                {"iss": "https://accounts.google.com", "aud": "https://orders.example.com", "sub": "107", "azp": "107",
+                 "email": "billing@example.iam.gserviceaccount.com", "email_verified": true}""", "null 107 [] []", "email email_verified"),
+                arguments("A service with a key file", """
+                {"iss": "billing-service", "aud": "api://default", "sub": "billing", "scope": "read"}""", "null null [read] []", "iss"));
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @MethodSource("shapes")
+    void admitsTheIssuersShapeAndNoStranger(String heading, String claims, String read, String decisive)
+            throws Exception {
+        try (TestServer server = start(Recipe.under(heading))) {
+            String token = token(claims).sign();
+            assertThat(server.me(token).status()).as(server.me(token).body()).isEqualTo(200);
+            Caller caller = ((VerifiedJwt) server.bean(JwtDecoder.class).decode(token)).caller();
+            assertThat(caller.userId() + " " + caller.clientId() + " " + caller.scopes() + " " + caller.groups())
+                    .isEqualTo(read);
+            for (String claim : decisive.split(" ")) {
+                assertThat(server.me(token(claims).claim(claim, "other").sign()).status())
+                        .as(claim)
+                        .isEqualTo(401);
+                assertThat(server.me(token(claims).without(claim).sign()).status())
+                        .as(claim)
+                        .isEqualTo(401);
+            }
+        }
+    }
+
+    @Test
+    void anEncryptedTokenIsOpenedWithTheNamedKey() throws Exception {
+        RSAKey ours =
+                new RSAKey.Builder(TestKeys.rsa()).keyUse(KeyUse.ENCRYPTION).build();
+        Path file = Files.writeString(folder.resolve("private.json"), ours.toJSONString());
+        JWEObject sealed = new JWEObject(
+                new JWEHeader(JWEAlgorithm.RSA_OAEP_256, EncryptionMethod.A256GCM),
+                new Payload(token(OKTA).sign()));
+        sealed.encrypt(new RSAEncrypter(ours));
+        try (TestServer server = start(Recipe.under("Encrypted tokens").with("private.pem", file.toString()))) {
+            assertThat(server.me(sealed.serialize()).body()).contains("ada@example.com");
+            assertThat(server.me(token(OKTA).sign()).status()).isEqualTo(200);
+        }
+    }
+
+    private TestServer start(Recipe recipe) throws IOException {
+        Path key = Files.writeString(
+                folder.resolve("public.json"), KEY.toPublicJWK().toJSONString());
+        return TestServer.start(recipe.savedIn(folder), TestServer.JWT + "public-key-location=" + key);
+    }
+
+    private static TokenBuilder token(String claims) throws ParseException {
+        TokenBuilder token = TokenBuilder.of(KEY)
+                .claim("iat", Instant.now())
+                .claim("exp", Instant.now().plusSeconds(3600));
+        JSONObjectUtils.parse(claims).forEach(token::claim);
+        return token;
+    }
+}
