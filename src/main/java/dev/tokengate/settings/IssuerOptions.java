@@ -2,11 +2,12 @@ package dev.tokengate.settings;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.NestedConfigurationProperty;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /** {@code tokengate.issuer}: those keys of the main issuer's {@link IssuerSettings} that Spring has no name for. */
 public record IssuerOptions(
-        @DefaultValue ClaimNames claims,
+        @DefaultValue @NestedConfigurationProperty ClaimNames claims,
         @DefaultValue List<String> tokenTypes,
         @DefaultValue List<ClaimRule> requireClaims,
         @DefaultValue List<String> decryptionKeyLocations,

@@ -7,33 +7,39 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.NestedConfigurationProperty;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.convert.DurationUnit;
 import org.springframework.util.unit.DataSize;
 
-/** Everything under {@code tokengate.*}. An instance is valid: the constructors refuse what cannot work. */
+/**
+ * Everything under {@code tokengate.*}. An instance is valid: the constructors refuse what cannot work.
+ * {@link SettingsReader} binds it; Boot's annotations only make the build describe it to IDEs.
+ */
+@ConfigurationProperties("tokengate")
 public record Settings(
-        @DefaultValue IssuerOptions issuer,
+        @DefaultValue @NestedConfigurationProperty IssuerOptions issuer,
         @DefaultValue List<IssuerSettings> extraIssuers,
         @DefaultValue List<String> allowedClients,
         @DefaultValue("60s") @DurationUnit(SECONDS) Duration clockSkew,
         @DefaultValue("groups") String groupsClaim,
         @DefaultValue Keys keys,
-        @DefaultValue HttpSettings http,
+        @DefaultValue @NestedConfigurationProperty HttpSettings http,
         @DefaultValue Cache cache,
         @DefaultValue Cors cors,
         @Nullable String publicUrl,
         @DefaultValue Local local,
         @DefaultValue("data") String dataDir,
-        @DefaultValue ClientSettings client,
+        @DefaultValue @NestedConfigurationProperty ClientSettings client,
         @DefaultValue List<RouteSettings> routes,
         @Nullable String routesFile,
         @DefaultValue List<ResourceSettings> resources,
-        @DefaultValue RevocationSettings revocation,
-        @DefaultValue HookSettings hooks,
-        @DefaultValue IntrospectionSettings introspection,
+        @DefaultValue @NestedConfigurationProperty RevocationSettings revocation,
+        @DefaultValue @NestedConfigurationProperty HookSettings hooks,
+        @DefaultValue @NestedConfigurationProperty IntrospectionSettings introspection,
         @DefaultValue Switch api,
-        @DefaultValue GatewaySettings gateway,
+        @DefaultValue @NestedConfigurationProperty GatewaySettings gateway,
         @DefaultValue Switch cookie,
         @DefaultValue Switch inspector) {
 

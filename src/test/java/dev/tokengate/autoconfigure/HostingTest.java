@@ -31,6 +31,7 @@ import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.security.oauth2.server.resource.autoconfigure.JwkSetUriJwtDecoderBuilderCustomizer;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
 import org.springframework.core.env.Environment;
@@ -254,6 +255,13 @@ class HostingTest {
     }
 
     @Test
+    void aCustomizerOfSpringsDecoderStopsTheStart() {
+        withoutWeb()
+                .withBean("theirs", JwkSetUriJwtDecoderBuilderCustomizer.class, () -> builder -> {})
+                .run(context -> assertThat(context).getFailure().hasMessageContaining("The bean theirs"));
+    }
+
+    @Test
     void oktasKeysCountBelowOursInTheSameSource() {
         withoutWeb()
                 .withPropertyValues(
@@ -299,7 +307,7 @@ class HostingTest {
                 "--management.server.port=" + management,
                 "--management.server.address=127.0.0.1",
                 "--management.endpoint.health.probes.add-additional-paths=true",
-                "--management.endpoints.web.exposure.include=health,prometheus,beans")) {
+                "--management.endpoints.web.exposure.include=health,prometheus,beans,loggers")) {
             Http http = new Http(server.url() + "/shop/v1");
             assertThat(http.get("/open/admin").body()).isEqualTo("in");
             assertThat(http.get("/api/me").header("WWW-Authenticate"))
@@ -320,6 +328,18 @@ class HostingTest {
             Http inner = new Http("http://127.0.0.1:" + management);
             assertThat(inner.get("/actuator/prometheus").status()).isEqualTo(200);
             assertThat(inner.get("/actuator/beans").status()).isEqualTo(401);
+            assertThat(inner.post(
+                                    "/actuator/loggers/x",
+                                    "{}",
+                                    bearer(OKTA.token().scopes("actuator:read").sign()))
+                            .reason())
+                    .isEqualTo("scope_missing");
+            assertThat(inner.post(
+                                    "/actuator/loggers/x",
+                                    "{}",
+                                    bearer(OKTA.token().scopes("actuator:write").sign()))
+                            .status())
+                    .isEqualTo(204);
             assertThat(inner.get("/actuator/beans", bearer(OKTA.token().sign())).reason())
                     .isEqualTo("scope_missing");
             assertThat(inner.get(
