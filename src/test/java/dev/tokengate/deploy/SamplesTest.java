@@ -1,18 +1,21 @@
 package dev.tokengate.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.TestServer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
@@ -100,17 +103,20 @@ class SamplesTest {
     }
 
     @Test
-    void kubernetesProbesAnswerWithItsSettings() {
+    void kubernetesProbesAnswerWithItsSettings(@TempDir Path volume) {
         JsonNode container = Samples.yaml("kubernetes/single/deployment.yaml").at("/spec/template/spec/containers/0");
         JsonNode settings = Samples.yaml("kubernetes/single/application.yml");
         assertThat(container.at("/ports/1/containerPort")).isEqualTo(settings.required("management.server.port"));
 
+        String sample = Samples.asSettings("kubernetes/single/application.yml");
+        String data = "--tokengate.data-dir=" + volume;
+        assertThatThrownBy(() -> TestServer.trusting(okta, sample, data))
+                .hasStackTraceContaining("create-store is false");
+        TestServer.trusting(okta, data).close();
+
         int port = Ports.free();
         try (TestServer pod = TestServer.trusting(
-                okta,
-                Samples.asSettings("kubernetes/single/application.yml"),
-                "--management.server.address=127.0.0.1",
-                "--management.server.port=" + port)) {
+                okta, sample, data, "--management.server.address=127.0.0.1", "--management.server.port=" + port)) {
             Http management = new Http("http://127.0.0.1:" + port);
             assertThat(container.findValues("httpGet")).hasSize(3).allSatisfy(probe -> {
                 assertThat(probe.path("port")).isEqualTo(container.at("/ports/1/name"));
