@@ -8,19 +8,45 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 public record HookSettings(
         @DefaultValue Okta okta, @DefaultValue Logout logout) {
 
-    /** @param extraEvents event types that cut a user off besides the usual ones */
+    /** An Okta app whose client id was chosen at its creation, and so is not the app's id. */
+    public record App(
+            @DefaultValue("") String id, @DefaultValue("") String clientId) {
+
+        public App {
+            id = Valid.required("id", id);
+            clientId = Valid.required("client-id", clientId);
+        }
+    }
+
+    /**
+     * @param extraEvents event types that cut someone off besides the usual ones
+     * @param groups names or ids of the groups that nobody leaves without a cut-off; empty for all
+     */
     public record Okta(
-            @Nullable String secret, @DefaultValue List<String> extraEvents) {
+            @Nullable String secret,
+            @DefaultValue List<String> extraEvents,
+            @DefaultValue List<App> apps,
+            @DefaultValue List<String> groups) {
+
+        public static final String LEFT_GROUP = "group.user_membership.remove";
+
         public Okta {
+            groups = Valid.items("groups", groups);
             secret = Valid.optional(secret);
             extraEvents = Valid.items("extra-events", extraEvents);
             if (secret != null && !secret.matches("[ -~]+")) {
                 throw new SettingsException(
                         "secret", "has characters that an HTTP header cannot carry", "Use printable ASCII alone.");
             }
-            if (secret == null && !extraEvents.isEmpty()) {
+            if (!groups.isEmpty() && !extraEvents.contains(LEFT_GROUP)) {
                 throw new SettingsException(
-                        "secret", "is not set, but extra-events is", "Set the secret that Okta's event hook sends.");
+                        "groups", "is for an event that is not turned on", "Add " + LEFT_GROUP + " to extra-events.");
+            }
+            if (secret == null && !(extraEvents.isEmpty() && apps.isEmpty())) {
+                throw new SettingsException(
+                        "secret",
+                        "is not set, but extra-events or apps is",
+                        "Set the secret that Okta's event hook sends.");
             }
         }
 
@@ -30,19 +56,38 @@ public record HookSettings(
         }
     }
 
-    /** @param issuerUri null for the org of the main issuer */
+    /**
+     * @param clientId that of each app that calls; null for none
+     * @param issuerUri null for the org of the main issuer
+     * @param jwkSetUri null for the org's keys and each app's own
+     */
     public record Logout(
-            @Nullable String clientId, @Nullable String issuerUri) {
+            @Nullable List<String> clientId,
+            @Nullable String issuerUri,
+            @Nullable String jwkSetUri) {
+
+        private static final int MAX_APPS = 20;
+
         public Logout {
-            clientId = Valid.optional(clientId);
+            clientId = clientId == null || clientId.isEmpty() ? null : Valid.items("client-id", clientId);
+            if (clientId != null && clientId.size() > MAX_APPS) {
+                throw new SettingsException(
+                        "client-id",
+                        "lists more than 20 apps",
+                        "One app that all users have is enough, since a cut-off holds for every app.");
+            }
+            jwkSetUri = Valid.optional(jwkSetUri);
+            if (jwkSetUri != null) {
+                Valid.url("jwk-set-uri", jwkSetUri);
+            }
             issuerUri = Valid.optional(issuerUri);
             if (issuerUri != null) {
                 Valid.baseUrl("issuer-uri", issuerUri);
             }
-            if (clientId == null && issuerUri != null) {
+            if (clientId == null && (issuerUri != null || jwkSetUri != null)) {
                 throw new SettingsException(
                         "client-id",
-                        "is not set, but issuer-uri is",
+                        "is not set, but issuer-uri or jwk-set-uri is",
                         "Give the client id of the Okta app that has Universal Logout turned on.");
             }
         }

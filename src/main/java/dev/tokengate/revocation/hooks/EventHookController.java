@@ -13,7 +13,6 @@ import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import java.security.MessageDigest;
 import java.time.Clock;
-import java.time.Instant;
 import java.util.Map;
 import org.slf4j.LoggerFactory;
 import org.springframework.http.HttpStatus;
@@ -49,7 +48,7 @@ class EventHookController {
                     .warn("tokengate.hooks.okta.secret is short. Whoever guesses it can sign anyone out.");
         }
         this.secretDigest = Sha512DigestUtils.sha(secret);
-        this.events = new OktaEvents(settings.hooks().okta().extraEvents(), settings.clockSkew());
+        this.events = new OktaEvents(settings.hooks().okta(), settings.clockSkew());
         this.revocations = revocations;
         this.clock = clock;
     }
@@ -82,9 +81,6 @@ class EventHookController {
         if (!batch.isArray()) {
             throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "The body needs a list at data.events.");
         }
-        Instant now = clock.instant();
-        revocations.add(batch.valueStream()
-                .flatMap(event -> events.cutOffs(event, now).stream())
-                .toList());
+        revocations.add(events.cutOffs(batch.valueStream().toList(), clock.instant()));
     }
 }

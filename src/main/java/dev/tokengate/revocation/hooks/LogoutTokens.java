@@ -5,18 +5,23 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.RemoteKeys;
+import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
+import java.net.URI;
 import java.time.Clock;
-import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** Verifies the JWT with which Okta signs a Universal Logout request, by the same checks as any other token. */
@@ -27,7 +32,10 @@ final class LogoutTokens implements AutoCloseable {
     private final Settings settings;
     private final String issuer;
     private final Set<String> ownIssuers = new HashSet<>();
-    private final RemoteKeys keys;
+
+    /** By client id: an app may be pinned to a key of its own, which then speaks for no other app. */
+    private final Map<String, RemoteKeys> keys = new LinkedHashMap<>();
+
     private final Clock clock;
 
     LogoutTokens(Settings settings, TrustSettings trust, IssuerClient client, Clock clock) {
@@ -35,17 +43,36 @@ final class LogoutTokens implements AutoCloseable {
         this.issuer = issuer(settings, trust);
         this.clock = clock;
         ownIssuers.add(issuer);
-        trust.issuers().forEach(each -> Collections.addAll(ownIssuers, each.issuerUri(), originOf(each.issuerUri())));
-        this.keys = new RemoteKeys(issuer, null, client, settings.keys(), clock);
-        keys.start();
+        for (IssuerSettings each : trust.issuers()) {
+            ownIssuers.add(each.issuerUri());
+            if (each.isUrl()) {
+                ownIssuers.add(originOf(each.issuerUri()));
+            }
+        }
+        String keysUrl = settings.hooks().logout().jwkSetUri();
+        if (keysUrl != null) {
+            settings.http().requireSecure("tokengate.hooks.logout.jwk-set-uri", keysUrl);
+        }
+        for (String app : requireNonNull(settings.hooks().logout().clientId())) {
+            keys.put(
+                    app,
+                    keysUrl == null
+                            ? new RemoteKeys(issuer, null, app, client, settings.keys(), clock)
+                            : new RemoteKeys(issuer, URI.create(keysUrl), client, settings.keys(), clock));
+        }
+        keys.values().forEach(RemoteKeys::start);
     }
 
     /** @param audience the URL that was called */
     Caller verify(String token, String audience) {
+        // The unverified sub only chooses the keys. One that is not listed is refused under any.
+        RemoteKeys appKeys = keys.getOrDefault(
+                new Claims(ParsedToken.parse(token).claims()).text("sub"),
+                keys.values().iterator().next());
         Policy policy = new Policy(
                 Policy.Kind.LOGOUT,
-                List.of(TrustedIssuer.of(issuer, List.of(audience), List.of("RS256"), keys)),
-                List.of(requireNonNull(settings.hooks().logout().clientId())),
+                List.of(TrustedIssuer.of(issuer, List.of(audience), List.of("RS256"), appKeys)),
+                List.copyOf(keys.keySet()),
                 settings.clockSkew(),
                 settings.groupsClaim(),
                 // A cut-off of the app must not keep its users from being logged out.
@@ -62,15 +89,16 @@ final class LogoutTokens implements AutoCloseable {
 
     @Override
     public void close() {
-        keys.close();
+        keys.values().forEach(RemoteKeys::close);
     }
 
     static String issuer(Settings settings, TrustSettings trust) {
         String configured = settings.hooks().logout().issuerUri();
-        if (configured == null && trust.issuers().isEmpty()) {
+        if (configured == null
+                && (trust.issuers().isEmpty() || !trust.issuers().get(0).isUrl())) {
             throw new SettingsException(
                     SETTING,
-                    "is not set, and there is no main issuer to take it from",
+                    "is not set, and there is no main issuer's URL to take it from",
                     "Give your Okta org, such as https://example.okta.com.");
         }
         String issuer = configured != null

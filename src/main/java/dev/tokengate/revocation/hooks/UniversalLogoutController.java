@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
+import org.slf4j.LoggerFactory;
 import org.springframework.http.HttpStatus;
 import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.web.bind.annotation.ModelAttribute;
@@ -99,6 +100,9 @@ class UniversalLogoutController {
     private String user(JsonNode subject) {
         String format = OktaEvents.text(subject, "format");
         if (format.equals("email")) {
+            LoggerFactory.getLogger(UniversalLogoutController.class)
+                    .warn(
+                            "Universal Logout named a user by email, which ends only tokens that have that address as sub or email. Choose the format iss_sub in Okta, or add an email claim to access tokens.");
             return member(subject, "email");
         }
         if (!format.equals("iss_sub")) {

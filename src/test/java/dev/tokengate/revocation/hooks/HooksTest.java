@@ -5,10 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import com.nimbusds.jose.jwk.RSAKey;
+import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Json;
+import dev.tokengate.testing.LoopbackServer.Response;
+import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
 import java.nio.file.Path;
@@ -28,15 +32,18 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import tools.jackson.databind.JsonNode;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@ExtendWith(OutputCaptureExtension.class)
 class HooksTest {
     private static final String EVENTS = "/hooks/okta/events";
     private static final String LOGOUT = "/hooks/okta/logout";
@@ -44,6 +51,7 @@ class HooksTest {
     private static final String SECRET = "Basic " + UUID.randomUUID();
     private static final String DEACTIVATE = "user.lifecycle.deactivate";
 
+    private final RSAKey pinned = TestKeys.rsa();
     private FakeOkta okta;
     private TestServer server;
     private Path folder;
@@ -54,7 +62,23 @@ class HooksTest {
     void start(@TempDir Path data) {
         folder = data;
         okta = FakeOkta.start();
+        okta.mount("GET", "/oauth2/v1/keys", request -> switch (request.query().getOrDefault("client_id", "")) {
+            case "0oaPinned" -> keys(okta.orgKey(), pinned);
+            case "0oaSaml" -> Response.empty(400);
+            default -> keys(okta.orgKey());
+        });
+        okta.mount("GET", "/own-keys", request -> keys(pinned));
         serve();
+    }
+
+    private static Response keys(RSAKey... keys) {
+        return Response.json(
+                200,
+                Map.of(
+                        "keys",
+                        Stream.of(keys)
+                                .map(key -> key.toPublicJWK().toJSONObject())
+                                .toList()));
     }
 
     private void serve() {
@@ -63,8 +87,12 @@ class HooksTest {
                         "--tokengate.data-dir=" + folder,
                         "--tokengate.public-url=" + PUBLIC_URL,
                         "--tokengate.hooks.okta.secret=" + SECRET,
-                        "--tokengate.hooks.okta.extra-events=user.session.end,user.account.lock",
-                        "--tokengate.hooks.logout.client-id=" + FakeOkta.CLIENT_ID)
+                        "--tokengate.hooks.okta.extra-events=user.session.end,user.account.lock,application.user_membership.remove",
+                        "--tokengate.hooks.okta.apps[0].id=0oaChosen",
+                        "--tokengate.hooks.okta.apps[0].client-id=My-Shop",
+                        "--tokengate.extra-issuers[0].issuer-uri=billing service",
+                        "--tokengate.extra-issuers[0].jwk-set-uri=" + okta.keysUrl(),
+                        "--tokengate.hooks.logout.client-id=" + FakeOkta.CLIENT_ID + ",0oaPinned,0oaSaml")
                 .awaitReady();
     }
 
@@ -119,6 +147,7 @@ class HooksTest {
                 "user.session.clear",
                 "user.authentication.universal_logout",
                 "user.account.reset_password",
+                "application.user_membership.remove",
                 "user.session.end"
             })
     void aUserEventCutsOffIdAndLoginButNotTheAdmin(String type) {
@@ -146,12 +175,73 @@ class HooksTest {
         assertThat(isCutOff("uid", admin)).isEqualTo(cutOff);
     }
 
+    @Test
+    void anAppsOwnClientIdIsCutOffThroughTheMap() {
+        assertThat(isCutOff("cid", "My-Shop")).isFalse();
+        deliver(event(
+                "application.lifecycle.delete", "target", List.of(Map.of("type", "AppInstance", "id", "0oaChosen"))));
+        assertThat(isCutOff("cid", "My-Shop")).isTrue();
+    }
+
     @ParameterizedTest
-    @ValueSource(strings = {"user.session.end", "user.account.lock"})
-    void signOutAndLockAreOptIn(String type) {
-        JsonNode event = Json.read(Json.write(event(type)));
-        assertThat(new OktaEvents(List.of(), Duration.ZERO).cutOffs(event, Instant.now()))
-                .isEmpty();
+    @CsvSource({
+        "user.session.end,SUCCESS",
+        "user.account.lock,FAILURE",
+        "application.user_membership.remove,SUCCESS",
+        "group.user_membership.remove,SUCCESS",
+        "app.oauth2.as.consent.revoke,SUCCESS",
+        "app.oauth2.as.consent.revoke.implicit.user,SUCCESS",
+        "policy.auth_reevaluate.fail,FAILURE",
+        "user.account.report_suspicious_activity_by_enduser,SUCCESS"
+    })
+    void anOptInCutsOffItsUserAndIsWarnedOfWhileOff(String type, String result, CapturedOutput log) {
+        Map<String, Object> event = event(type, "outcome", Map.of("result", result));
+
+        assertThat(cutOffs(event, List.of())).isEmpty();
+        assertThat(log.getAll().lines()).anyMatch(line -> line.contains(type) && line.contains("cut nobody off"));
+        assertThat(cutOffs(event, List.of(type)))
+                .containsExactly("subject " + user, "subject " + user + "@example.com");
+    }
+
+    @Test
+    void optInsWithAShapeOfTheirOwn() {
+        String risk = "user.risk.detect";
+        for (String level : List.of("{previousLevel=HIGH, level=MEDIUM}", "{previousLevel=LOW, level=HIGH}")) {
+            Map<String, Object> event = event(risk, "debugContext", Map.of("debugData", Map.of("risk", level)));
+            assertThat(cutOffs(event, List.of(risk))).hasSize(level.endsWith("HIGH}") ? 2 : 0);
+        }
+        String breach = "security.breached_credential.detected";
+        assertThat(cutOffs(event(breach, "target", List.of(Map.of("type", "Credential"))), List.of(breach)))
+                .contains("subject " + admin);
+
+        String consent = "app.oauth2.as.consent.revoke.implicit.client";
+        assertThat(cutOffs(event(consent, "target", null), List.of(consent))).isEmpty();
+
+        String left = "group.user_membership.remove";
+        Map<String, Object> leaving = event(
+                left,
+                "target",
+                List.of(person(user), Map.of("type", "UserGroup", "id", "00g1", "displayName", "Admins")));
+        assertThat(cutOffs(leaving, List.of(left), "Staff")).isEmpty();
+        assertThat(cutOffs(leaving, List.of(left), "Staff", "Admins")).hasSize(2);
+        assertThat(cutOffs(leaving, List.of(left), "00g1")).hasSize(2);
+
+        String agent = "workload_principal.ai_agent.deactivate";
+        Map<String, Object> ended = event(
+                agent, "target", List.of(Map.of("id", "x", "detailEntry", Map.of("workload_principal_id", "wlp1"))));
+        assertThat(cutOffs(ended, List.of(agent)))
+                .containsExactly(
+                        "client wlp1", "subject wlp1", "client https://agent.example", "subject https://agent.example");
+    }
+
+    private static List<String> cutOffs(Map<String, Object> event, List<String> optIns, String... groups) {
+        HookSettings.Okta settings = new HookSettings.Okta(
+                SECRET, optIns, List.of(new HookSettings.App("wlp1", "https://agent.example")), List.of(groups));
+        return new OktaEvents(settings, Duration.ZERO)
+                .cutOffs(List.of(Json.read(Json.write(event))), Instant.now()).stream()
+                        .map(entry -> entry.target().kind().code() + " "
+                                + entry.target().value())
+                        .toList();
     }
 
     @Test
@@ -206,11 +296,48 @@ class HooksTest {
     }
 
     @Test
-    void universalLogoutTakesAnEmailInAnyCase() {
+    void universalLogoutTakesAnEmailInAnyCaseAndWarnsOfTheFormat(CapturedOutput log) {
         assertThat(logOut(logoutToken().sign(), email(user.toUpperCase(Locale.ROOT)))
                         .status())
                 .isEqualTo(204);
         assertThat(isCutOff("sub", user + "@Example.com")).isTrue();
+        assertThat(log).contains("Choose the format iss_sub");
+    }
+
+    @Test
+    void eachListedAppMayCallAndAPinnedKeySpeaksForItsAppAlone() {
+        assertThat(logOut(logoutToken().key(pinned).sign(), email(user)).reason())
+                .isEqualTo("key_unknown");
+        assertThat(logOut(logoutToken().key(pinned).claim("sub", "0oaPinned").sign(), email(user))
+                        .status())
+                .isEqualTo(204);
+        assertThat(isCutOff("sub", user + "@example.com")).isTrue();
+
+        Map<String, String> ofNamedIssuer = Map.of("format", "iss_sub", "iss", "billing service", "sub", admin);
+        assertThat(logOut(logoutToken().claim("sub", "0oaSaml").sign(), ofNamedIssuer)
+                        .status())
+                .isEqualTo(204);
+        assertThat(isCutOff("uid", admin)).isTrue();
+    }
+
+    @Test
+    void theKeysAddressCanBeGiven() {
+        try (TestServer other = TestServer.trusting(
+                        okta,
+                        "--tokengate.public-url=" + PUBLIC_URL,
+                        "--tokengate.hooks.logout.client-id=" + FakeOkta.CLIENT_ID,
+                        "--tokengate.hooks.logout.jwk-set-uri=" + okta.orgIssuer() + "/own-keys")
+                .awaitReady()) {
+            String body = Json.write(Map.of("sub_id", email(user)));
+            assertThat(other.http()
+                            .post(LOGOUT, body, bearer(logoutToken().sign()))
+                            .reason())
+                    .isEqualTo("key_unknown");
+            assertThat(other.http()
+                            .post(LOGOUT, body, bearer(logoutToken().key(pinned).sign()))
+                            .status())
+                    .isEqualTo(204);
+        }
     }
 
     @Test
@@ -301,6 +428,8 @@ class HooksTest {
         "okta.extra-events=user.session.end, Set the secret",
         "okta.secret=x okta.extra-events=user.signout, user.session.end",
         "logout.issuer-uri=https://127.0.0.1:1, client id",
+        "okta.secret=x okta.groups=Admins, group.user_membership.remove",
+        "okta.secret=x okta.apps[0].id=0oa1, Give it a value",
         "logout.client-id=x, Give your Okta org"
     })
     void aHookThatCannotWorkStopsTheStart(String settings, String cure) {
