@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.testing.FakeOAuth;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Json;
@@ -202,6 +203,55 @@ class IssuerCommandsTest {
         tool.run("revoke", "mistyped").exits(0).shows("INACTIVE");
         okta.mount("POST", "/oauth2/default/v1/introspect", request -> Response.empty(403));
         tool.run("revoke", token).exits(0).shows("could not confirm");
+    }
+
+    @Test
+    void audienceAndResourceAreSentWithEveryGrant() {
+        tool.file("refresh", oauth.refreshToken("orders:read"))
+                .onPause(err -> oauth.approveDevice(oauth.lastUserCode()));
+        for (String grant : List.of("--json", "--device", "--refresh-token-file=refresh")) {
+            tool.run("token", grant, "--audience", "api://orders", "--resource", "https://api.example.com/a?b=c&d")
+                    .exits(0);
+        }
+        assertThat(oauth.tokenRequests())
+                .hasSize(3)
+                .allSatisfy(request -> assertThat(request.form())
+                        .containsEntry("audience", "api://orders")
+                        .containsEntry("resource", "https://api.example.com/a?b=c&d"));
+        tool.run("token", "--audience", "").fails(2, "--audience is empty");
+    }
+
+    @Test
+    void anEncryptedTokenIsNeverSentNorCalledDeadWithoutProof() {
+        RSAKey key = TestKeys.rsa();
+        String inner = okta.token().sign();
+        tool.file("key", key.toJSONString()).stdin(TestKeys.encrypt(inner, key));
+        tool.run("introspect").fails(2, "encrypted", "--decryption-key");
+        tool.run("revoke").fails(2, "encrypted", "/api/revocations");
+        tool.run("revoke", "--decryption-key", "key", TestKeys.encrypt("opaque", key))
+                .exits(1);
+        assertThat(okta.requests()).isZero();
+
+        tool.run("introspect", "--decryption-key", "key").exits(0);
+        tool.run("revoke", "--decryption-key", "key").exits(0).shows("REVOKED");
+        tool.run("introspect", inner).exits(1);
+
+        // From here on the issuer looks like one that does not know the inner token.
+        tool.run("revoke", "--decryption-key", "key").fails(1, "may still be live");
+        assertThat(tool.run("introspect", "--decryption-key", "key").exits(1).err())
+                .contains("may still be live");
+        okta.mount("POST", "/oauth2/default/v1/introspect", request -> Response.empty(403));
+        tool.run("revoke", "--decryption-key", "key").fails(1, "may still be live");
+    }
+
+    @Test
+    void anIssuerThatIsNoUrlIsAskedOnlyAtItsIntrospectionUri() {
+        tool.env("ISSUER", "billing service")
+                .env("SPRING_SECURITY_OAUTH2_RESOURCESERVER_JWT_JWK_SET_URI", okta.keysUrl())
+                .env("TOKENGATE_ISSUER_INTROSPECTION_URI", okta.issuer() + "/v1/introspect");
+
+        tool.run("introspect", okta.token().sign()).exits(0);
+        tool.run("token").fails(2, "is no URL");
     }
 
     @Test

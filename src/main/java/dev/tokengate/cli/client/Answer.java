@@ -73,6 +73,7 @@ public record Answer(IssuerReply reply, Map<String, String> sent, boolean withPr
                 reply.status() == 401 ? credentialsCure() : "Allow this grant type in the app's settings.";
             case "invalid_scope", "consent_required" ->
                 "Set SCOPE or --scope to custom scopes of the authorization server (Security > API > Scopes in Okta).";
+            case "invalid_target" -> "Give --resource or --audience an API that the issuer knows, or leave it out.";
             case "access_denied" ->
                 device
                         ? "The sign-in was declined."

@@ -8,6 +8,7 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.issuer.KeyFile;
 import dev.tokengate.settings.ClientSettings;
+import dev.tokengate.settings.IssuerSettings;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -59,11 +60,7 @@ public final class ClientOptions {
     }
 
     private OAuthClient client(Shell shell, Setup setup, @Nullable String configuredSecret) {
-        String issuerUri = setup.issuer(issuer).issuerUri();
-        if (!setup.issuer(issuer).isUrl()) {
-            throw Failure.usage(
-                    "The issuer's name is no URL, so there is nothing to call.", "Give --issuer with a URL.");
-        }
+        IssuerSettings called = setup.issuer(issuer);
         String id = clientId != null ? clientId : setup.settings().client().id();
         if (id == null || id.isBlank()) {
             throw Failure.usage("No client id is set.", "Set CLIENT_ID in .env, or give --client-id.");
@@ -73,7 +70,7 @@ public final class ClientOptions {
         }
         if (keyFile != null) {
             ClientAssertion assertion = new ClientAssertion(id, SigningKey.read(keyFile), kid, shell.clock());
-            return new OAuthClient(issuerUri, setup.http(), new ClientCredentials(id, null), assertion);
+            return new OAuthClient(called, setup.http(), new ClientCredentials(id, null), assertion);
         }
         if (kid != null) {
             throw Failure.usage("--kid names the key of --key, which is not given.", "");
@@ -86,6 +83,6 @@ public final class ClientOptions {
                     "The file " + secretFile + " holds a key, which must not be sent as a secret.",
                     "Give it as --key.");
         }
-        return new OAuthClient(issuerUri, setup.http(), new ClientCredentials(id, secret), null);
+        return new OAuthClient(called, setup.http(), new ClientCredentials(id, secret), null);
     }
 }

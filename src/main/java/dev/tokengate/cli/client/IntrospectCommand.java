@@ -48,6 +48,9 @@ public final class IntrospectCommand implements Callable<Integer> {
         } else {
             shell.print(Shell.Style.RED, "INACTIVE", ": the token has expired, was revoked, or is not this issuer's.");
         }
+        if (!active && question.wasDecrypted()) {
+            shell.tell("An issuer may not know a token that it encrypted, so this one may still be live.");
+        }
         return (active ? Exit.FINE : Exit.REFUSED).code();
     }
 }

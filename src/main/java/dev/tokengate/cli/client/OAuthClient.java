@@ -1,11 +1,14 @@
 package dev.tokengate.cli.client;
 
 import dev.tokengate.cli.keys.DpopKey;
+import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.issuer.Discovery;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.IssuerReply;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.text.Printable;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,19 +17,30 @@ import org.jspecify.annotations.Nullable;
 
 /** One client's calls to an issuer's endpoints. */
 public final class OAuthClient {
-    private final String issuer;
+    private final IssuerSettings issuer;
     private final IssuerClient http;
     private final Discovery discovery;
     private final ClientCredentials credentials;
     private final @Nullable ClientAssertion assertion;
+    private final Map<String, String> target = new LinkedHashMap<>();
     private @Nullable String dpopNonce;
 
-    OAuthClient(String issuer, IssuerClient http, ClientCredentials credentials, @Nullable ClientAssertion assertion) {
+    OAuthClient(
+            IssuerSettings issuer,
+            IssuerClient http,
+            ClientCredentials credentials,
+            @Nullable ClientAssertion assertion) {
         this.issuer = issuer;
         this.http = http;
-        this.discovery = new Discovery(issuer, http);
+        this.discovery = new Discovery(issuer.issuerUri(), http);
         this.credentials = credentials;
         this.assertion = assertion;
+    }
+
+    /** Names the API that tokens are wanted for, in every request that follows. */
+    OAuthClient aimedAt(Map<String, String> fields) {
+        target.putAll(fields);
+        return this;
     }
 
     public Answer clientCredentials(List<String> scopes, @Nullable DpopKey dpop) throws IssuerException {
@@ -34,18 +48,18 @@ public final class OAuthClient {
     }
 
     Answer token(Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
-        URI url = discovery.endpoint("token_endpoint");
+        URI url = endpoint("token_endpoint");
         Answer answer = tokenOnce(url, form, dpop);
         return dpop != null && answer.is("use_dpop_nonce") && dpopNonce != null ? tokenOnce(url, form, dpop) : answer;
     }
 
     /** @param endpoint its name in the discovery document */
     Answer call(String endpoint, Map<String, String> form) throws IssuerException {
-        URI url = discovery.endpoint(endpoint);
+        URI url = endpoint(endpoint);
         Answer answer = post(url, url.toString(), form, Map.of());
         // Okta wants an assertion addressed to the endpoint; Keycloak, at some endpoints, only to the issuer.
         if (assertion != null && answer.is("invalid_client")) {
-            Answer second = post(url, issuer, form, Map.of());
+            Answer second = post(url, issuer.issuerUri(), form, Map.of());
             return second.is("invalid_client") ? answer : second;
         }
         return answer;
@@ -69,6 +83,19 @@ public final class OAuthClient {
         return all;
     }
 
+    private URI endpoint(String name) throws IssuerException {
+        if (name.equals("introspection_endpoint") && issuer.introspectionUri() != null) {
+            return URI.create(issuer.introspectionUri());
+        }
+        if (!issuer.isUrl()) {
+            throw Failure.usage(
+                    "The issuer " + Printable.quote(issuer.issuerUri()) + " is no URL, so its " + name
+                            + " cannot be found.",
+                    "Name another with --issuer.");
+        }
+        return discovery.endpoint(name);
+    }
+
     private Answer tokenOnce(URI url, Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
         Map<String, String> headers =
                 dpop == null ? Map.of() : Map.of("DPoP", dpop.proof("POST", url, null, dpopNonce));
@@ -80,6 +107,7 @@ public final class OAuthClient {
     private Answer post(URI url, String audience, Map<String, String> form, Map<String, String> headers)
             throws IssuerException {
         Map<String, String> all = new LinkedHashMap<>(form);
+        all.putAll(target);
         if (assertion != null) {
             all.putAll(assertion.fields(audience));
         }

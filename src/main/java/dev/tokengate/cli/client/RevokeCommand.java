@@ -37,11 +37,18 @@ public final class RevokeCommand implements Callable<Integer> {
         // An issuer answers 200 even when it does nothing, so only introspection tells what happened.
         Optional<Boolean> before = isActive(client, form);
         client.call("revocation_endpoint", form).requireSuccess();
+        Optional<Boolean> after = before.orElse(false) ? isActive(client, form) : before;
+        if (question.wasDecrypted() && !(before.orElse(false) && after.isPresent())) {
+            throw new Failure(
+                    Exit.REFUSED,
+                    "The issuer did not confirm that it ended the token inside the encrypted one, so it may still be live.",
+                    "POST /api/revocations stops it at your server.");
+        }
         if (before.isPresent() && !before.get()) {
             shell.print(Shell.Style.YELLOW, "INACTIVE", ": the issuer knew no such active token of this client.");
             return Exit.FINE.code();
         }
-        Optional<Boolean> after = before.isEmpty() ? before : isActive(client, form);
+
         if (after.orElse(false)) {
             throw new Failure(
                     Exit.REFUSED,

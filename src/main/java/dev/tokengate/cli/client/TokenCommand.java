@@ -2,6 +2,7 @@ package dev.tokengate.cli.client;
 
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.Scopes;
 import dev.tokengate.cli.shell.Setup;
@@ -39,6 +40,12 @@ public final class TokenCommand implements Callable<Integer> {
 
     @Option(names = "--scope", paramLabel = "SCOPE", description = "May be repeated. Default: SCOPE.")
     private List<String> scopes = new ArrayList<>();
+
+    @Option(names = "--audience", paramLabel = "AUDIENCE", description = "The API to ask for, as Auth0 wants it.")
+    private @Nullable String audience;
+
+    @Option(names = "--resource", paramLabel = "URL", description = "The API to ask for, by RFC 8707.")
+    private @Nullable String resource;
 
     @Option(names = "--device", description = "Get a user's token, by a code to confirm in a browser.")
     private boolean device;
@@ -97,12 +104,13 @@ public final class TokenCommand implements Callable<Integer> {
         return refreshFile != null
                 ? refresh(refreshFile, dpop)
                 : client.confidential(shell, setup)
+                        .aimedAt(target())
                         .clientCredentials(wanted(), dpop)
                         .document();
     }
 
     private Map<String, Object> signIn(@Nullable DpopKey dpop) throws IssuerException, IOException {
-        OAuthClient app = client.any(shell, setup);
+        OAuthClient app = client.any(shell, setup).aimedAt(target());
         List<String> asked = wanted().isEmpty() ? List.of("openid") : wanted();
         if (refreshFile == null) {
             return DeviceFlow.signIn(shell, app, asked, dpop);
@@ -122,7 +130,7 @@ public final class TokenCommand implements Callable<Integer> {
     }
 
     private Map<String, Object> refresh(Path path, @Nullable DpopKey dpop) throws IssuerException, IOException {
-        OAuthClient app = client.any(shell, setup);
+        OAuthClient app = client.any(shell, setup).aimedAt(target());
         try (RefreshTokenFile file = RefreshTokenFile.existing(path)) {
             String spent = file.token();
             // Not SCOPE: a refresh keeps the scopes of the sign-in unless told to narrow them.
@@ -134,6 +142,22 @@ public final class TokenCommand implements Callable<Integer> {
             }
             return reply;
         }
+    }
+
+    private Map<String, String> target() {
+        Map<String, String> fields = new LinkedHashMap<>();
+        if (audience != null) {
+            fields.put("audience", audience);
+        }
+        if (resource != null) {
+            fields.put("resource", resource);
+        }
+        fields.forEach((name, value) -> {
+            if (value.isBlank()) {
+                throw Failure.usage("--" + name + " is empty.", "Is the variable that should hold it set?");
+            }
+        });
+        return fields;
     }
 
     private List<String> wanted() {

@@ -2,11 +2,13 @@ package dev.tokengate.cli.client;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.cli.keys.DecryptionOptions;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.cli.shell.TokenText;
+import dev.tokengate.token.Decryption;
 import dev.tokengate.token.ParsedToken;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +28,16 @@ final class TokenQuestion {
                     "access_token, refresh_token or id_token: the hint for the issuer, and which token of a JSON reply.")
     private @Nullable String type;
 
+    @Mixin
+    private final DecryptionOptions decryption = new DecryptionOptions();
+
+    private boolean decrypted;
+
+    /** Whether the form holds the token inside an encrypted one. An issuer may not know it by that. */
+    boolean wasDecrypted() {
+        return decrypted;
+    }
+
     Map<String, String> form(Shell shell) {
         if (type != null
                 && !List.of(TokenText.ACCESS, TokenText.REFRESH, "id_token").contains(type)) {
@@ -34,6 +46,16 @@ final class TokenQuestion {
         String token = argument.read(shell, requireNonNullElse(type, TokenText.ACCESS));
         if (token.length() > ParsedToken.MAX_LENGTH) {
             throw new Failure(Exit.REFUSED, "The token is larger than 32 KiB.", "");
+        }
+        if (Decryption.isEncrypted(token)) {
+            token = decryption.unwrap(token);
+            if (Decryption.isEncrypted(token)) {
+                throw Failure.usage(
+                        "The token is encrypted (a JWE), and Okta can neither introspect nor revoke such a token.",
+                        "With --decryption-key, the signed token inside is sent. POST /api/revocations stops it at your server.");
+            }
+            ParsedToken.parse(token);
+            decrypted = true;
         }
         return type == null ? Map.of("token", token) : Map.of("token", token, "token_type_hint", type);
     }

@@ -1,5 +1,6 @@
 package dev.tokengate.cli.verify;
 
+import dev.tokengate.cli.keys.DecryptionOptions;
 import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;

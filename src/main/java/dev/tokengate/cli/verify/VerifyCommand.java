@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.JOSEException;
+import dev.tokengate.cli.keys.DecryptionOptions;
 import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.keys.SigningKey;
 import dev.tokengate.cli.shell.Display;

@@ -1,4 +1,4 @@
-package dev.tokengate.cli.verify;
+package dev.tokengate.cli.keys;
 
 import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.cli.shell.Failure;
@@ -13,14 +13,14 @@ import java.util.List;
 import picocli.CommandLine.Option;
 
 /** Opens an encrypted token with keys from the command line. */
-final class DecryptionOptions {
+public final class DecryptionOptions {
     @Option(
             names = "--decryption-key",
             paramLabel = "FILE",
             description = "A private key, for an encrypted token. May be repeated.")
     private List<Path> files = new ArrayList<>();
 
-    String unwrap(String token) {
+    public String unwrap(String token) {
         List<RSAKey> keys = new ArrayList<>();
         for (Path file : files) {
             try {
