@@ -179,6 +179,8 @@ class OwnKeyTest {
         tool.file("line", Base64.getEncoder().encodeToString(der))
                 .run("verify", "--secret-file", "line", Tool.FIXED_TOKEN)
                 .fails(2, "never taken as an HMAC secret");
+        tool.run("verify", "--key", "line", tool.run("sign", "--key", "rsa.pem").line())
+                .exits(0);
         for (byte[] k : List.of(der, Files.readAllBytes(folder.resolve("rsa.pub")))) {
             tool.file("key", new OctetSequenceKey.Builder(k).build().toJSONString())
                     .run("verify", "--key", "key", signedByJose4j("HS256", new HmacKey(k)))
@@ -222,6 +224,13 @@ class OwnKeyTest {
         received.decrypt(new RSADecrypter(KeyFile.privateKey(Files.readString(folder.resolve("private.pem")))
                 .toRSAKey()));
         assertThat(received.getPayload()).hasToString("hello");
+
+        String token = TestKeys.encrypt(
+                tool.run("sign", "--key", "rsa.pem", "--sub", "ann").line(), given);
+        tool.run("decode", token).fails(1, "--decryption-key");
+        tool.run("decode", "--decryption-key", "private.pem", token).exits(0).shows("ann");
+        tool.run("verify", "--decryption-key", "private.pem", "--key", "rsa.pub", token)
+                .exits(0);
         tool.run("keygen", "--alg", "RSA1_5", "--force").fails(2, "RSA-OAEP-256");
     }
 
@@ -231,6 +240,13 @@ class OwnKeyTest {
                         .exits(0)
                         .err())
                 .contains("no exp");
+        tool.run(
+                        "verify",
+                        "--key",
+                        "rsa.pub",
+                        tool.run("sign", "--key", "rsa.pem", "--payload", "{}").line())
+                .exits(1)
+                .shows("no exp claim", "Have it issued with one");
         assertThat(tool.run("sign", "--key", "rsa.pem", "--payload", CLAIMS)
                         .exits(0)
                         .err())

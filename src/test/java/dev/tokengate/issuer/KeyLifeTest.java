@@ -4,6 +4,7 @@ import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.KeyUse;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
@@ -245,6 +246,35 @@ class KeyLifeTest {
             assertThat(okta.requests()).isEqualTo(1);
             assertThat(offline.requests()).isZero();
         }
+    }
+
+    @Test
+    void ed25519AndAKeyOnOneLineOfBase64Work(@TempDir Path folder) throws Exception {
+        JWK edwards = TestKeys.ed25519();
+        okta.publish(edwards.toPublicJWK().toJSONObject());
+        RSAKey own = TestKeys.rsa();
+        Path line = Files.writeString(
+                folder.resolve("key.txt"),
+                Base64.getEncoder().encodeToString(own.toPublicKey().getEncoded()) + "\n");
+        server = TestServer.trusting(
+                        okta,
+                        TestServer.JWT + "jws-algorithms=RS256,EdDSA",
+                        "--tokengate.extra-issuers[0].issuer-uri=billing",
+                        "--tokengate.extra-issuers[0].public-key-location=" + line)
+                .awaitReady();
+
+        assertThat(server.me(okta.token().key(edwards).sign()).status()).isEqualTo(200);
+        String forged = okta.token()
+                .key(TestKeys.ed25519())
+                .header("kid", edwards.getKeyID())
+                .sign();
+        assertThat(server.me(forged).reason()).isEqualTo("signature_invalid");
+        assertThat(server.me(okta.token().key(own).claim("iss", "billing").sign())
+                        .status())
+                .isEqualTo(200);
+        assertThat(server.me(okta.token().key(edwards).claim("iss", "billing").sign())
+                        .reason())
+                .isEqualTo("algorithm_not_allowed");
     }
 
     /** Asked with a new token each time, so that every answer took a signature check with the held keys. */

@@ -128,7 +128,7 @@ final class IssuerCheckup {
             findings.fail(
                     "issuer",
                     Failure.usage(
-                            "This is Okta's org server, whose access tokens cannot be checked locally.",
+                            "This is Okta's org server, whose access tokens Okta does not support checking.",
                             "Use a custom authorization server, such as " + announced
                                     + "/oauth2/default, or set tokengate.introspection.mode=always."));
         } else {

@@ -7,6 +7,7 @@ import dev.tokengate.revocation.StoreCheckup.Finding;
 import dev.tokengate.revocation.StoreCheckup.Outcome;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
+import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -19,7 +20,7 @@ public final class HooksCheckup {
         List<Finding> findings = new ArrayList<>();
         String secret = settings.hooks().okta().secret();
         if (secret != null) {
-            new OktaEvents(settings.hooks().okta().extraEvents(), settings.clockSkew());
+            new OktaEvents(settings.hooks().okta(), settings.clockSkew());
             findings.add(
                     secret.length() >= EventHookController.STRONG_SECRET_LENGTH
                             ? Finding.passed("The event hook is set up.")
@@ -31,7 +32,9 @@ public final class HooksCheckup {
         if (settings.hooks().logout().clientId() != null) {
             String issuer = LogoutTokens.issuer(settings, trust);
             try {
-                http.get(new Discovery(issuer, http).endpoint("jwks_uri")).document();
+                String keysUrl = settings.hooks().logout().jwkSetUri();
+                http.get(keysUrl != null ? URI.create(keysUrl) : new Discovery(issuer, http).endpoint("jwks_uri"))
+                        .document();
                 findings.add(Finding.passed("Universal Logout has the keys of " + issuer + "."));
             } catch (IssuerException e) {
                 findings.add(new Finding(
