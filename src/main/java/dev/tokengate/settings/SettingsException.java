@@ -9,7 +9,6 @@ public final class SettingsException extends RuntimeException {
     private final String setting;
     private final String problem;
     private final String cure;
-    private final String origin;
 
     /** The setting and the problem read as one sentence. */
     public SettingsException(String setting, String problem, String cure) {
@@ -18,7 +17,6 @@ public final class SettingsException extends RuntimeException {
 
     private SettingsException(String setting, String problem, String cure, String origin) {
         super(setting + " " + problem + "." + (origin.isEmpty() ? "" : " It comes from " + origin + "."));
-        this.origin = origin;
         this.setting = setting;
         this.problem = problem;
         this.cure = cure;

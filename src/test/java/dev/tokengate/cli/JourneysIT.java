@@ -105,8 +105,24 @@ class JourneysIT {
     @Test
     void doctor() throws IOException {
         writeDotEnv();
-        assertThat(run("doctor").exits(0).out().lines().map(line -> line.replaceFirst("passed +(\\w+).*", "$1")))
-                .containsExactly("settings", "discovery", "issuer", "keys", "clock", "client", "token");
+        assertThat(run("doctor")
+                        .exits(0)
+                        .checks("passed token")
+                        .out()
+                        .lines()
+                        .map(line -> line.replaceFirst("(?:passed|skipped) +(\\w+).*", "$1")))
+                .containsExactly(
+                        "settings",
+                        "discovery",
+                        "issuer",
+                        "keys",
+                        "clock",
+                        "client",
+                        "claims",
+                        "token",
+                        "routes",
+                        "store",
+                        "hooks");
         assertThat(run("--version").exits(0).out()).matches("tokengate \\d+\\.\\d+.*\\R");
     }
 

@@ -134,6 +134,22 @@ class EverySettingTest {
         }
     }
 
+    @Test
+    void theReferenceHasItsRow() throws IOException {
+        String page = Files.readString(Path.of(System.getProperty("project.dir"), "docs/settings.md"));
+        for (String key : KnownKeys.all().keySet()) {
+            String[] steps = key.replace("tokengate.", "")
+                    .replace(TrustSettings.MAIN_ISSUER + ".", "")
+                    .split("\\[n]\\.", -1);
+            assertThat(page.lines())
+                    .as(key)
+                    .anyMatch(row -> row.startsWith("| `" + steps[0] + "` |")
+                            && (steps.length == 1
+                                    || steps[0].equals("extra-issuers")
+                                    || row.contains("`" + steps[1] + "`")));
+        }
+    }
+
     /** The few that may be empty, each laid over sound settings, with real requests. */
     @Test
     void thoseThatMayBeEmptyAdmitNothingMore() throws IOException {
