@@ -221,6 +221,33 @@
         </configuration>
       </plugin>
       <plugin>
+        <!-- Boot sorts the libraries of a reproducible jar by name, and the server searches them in that order for
+             every class. With those first that a start needs most, it is ready sooner. -->
+        <artifactId>maven-antrun-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <property name="jar" value="${project.build.directory}/tokengate.jar"/>
+                <move file="${jar}" tofile="${jar}.sorted"/>
+                <zip destfile="${jar}" keepcompression="true" duplicate="preserve" modificationtime="1797811200000">
+                  <zipfileset src="${jar}.sorted" includes="META-INF/MANIFEST.MF"/>
+                  <zipfileset src="${jar}.sorted" excludes="BOOT-INF/lib/*"/>
+                  <zipfileset src="${jar}.sorted" includes="**/spring-*.jar **/tomcat-*.jar"/>
+                  <zipfileset src="${jar}.sorted" excludes="**/bc*.jar **/netty-*.jar **/swagger-*.jar"/>
+                  <zipfileset src="${jar}.sorted"/>
+                </zip>
+                <delete file="${jar}.sorted"/>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-source-plugin</artifactId>
         <configuration>
           <outputDirectory>${project.build.directory}/library</outputDirectory>
