@@ -30,6 +30,9 @@
     <keycloak.version>26.5.6</keycloak.version>
     <!-- Tests tagged "real" need programs beyond a JDK; the profile of that name lets them in. -->
     <excludedGroups>real</excludedGroups>
+    <!-- The profile native-crypto moves this provider into the server's jar. -->
+    <native-crypto.scope>test</native-crypto.scope>
+    <native-crypto.platform>linux-x86_64</native-crypto.platform>
   </properties>
 
   <!-- What is optional belongs to the server, and to an application only if it adds it. What is excluded is unused,
@@ -110,6 +113,14 @@
           <artifactId>spring-messaging</artifactId>
         </exclusion>
       </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>software.amazon.cryptools</groupId>
+      <artifactId>AmazonCorrettoCryptoProvider</artifactId>
+      <version>2.5.0</version>
+      <classifier>${native-crypto.platform}</classifier>
+      <scope>${native-crypto.scope}</scope>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -386,6 +397,12 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <id>native-crypto</id>
+      <properties>
+        <native-crypto.scope>runtime</native-crypto.scope>
+      </properties>
     </profile>
     <profile>
       <id>real</id>

@@ -80,6 +80,12 @@ final class Throughput {
                 contenders.tokengate(java, "--tokengate.cache.max-size=0"),
                 FORWARD,
                 SHORT_WARM_UP);
+        Program withProvider = contenders.withRules(
+                new Program(),
+                Contenders.plainJar(java, Benchmark.WORK.resolve("native.jar")),
+                Contenders.FEW_RULES,
+                "--tokengate.cache.max-size=0");
+        Row nativeRsa = add("Tokengate forward-auth, cache off, native RSA", withProvider, FORWARD, SHORT_WARM_UP);
         if (java == 25) {
             compare(
                     add(
@@ -94,6 +100,7 @@ final class Throughput {
         compare(forward, haproxy, ceiling);
         compare(crowd, forward, haproxy);
         compare(uncached, haproxy);
+        compare(nativeRsa, haproxy);
         String older = System.getenv("OLDER_JAR");
         if (older != null) {
             Program server = contenders.withRules(

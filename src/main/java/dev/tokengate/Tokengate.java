@@ -1,6 +1,7 @@
 package dev.tokengate;
 
 import dev.tokengate.cli.Cli;
+import dev.tokengate.server.NativeCrypto;
 import dev.tokengate.server.Server;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.WhenSet;
@@ -42,6 +43,7 @@ public final class Tokengate {
     }
 
     private static void serve(String[] args) {
+        NativeCrypto.installIfPacked();
         // Java 17 keeps an idle connection for 20 minutes, long after a NAT has forgotten it. Later ones do this.
         System.getProperties().putIfAbsent("jdk.httpclient.keepalive.timeout", "30");
         try {
