@@ -13,6 +13,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.IntStream;
@@ -36,6 +37,7 @@ final class EntryTable {
     private record Origin(String issuer, String by, String note) {}
 
     private final Kind kind;
+    private final int seed = ThreadLocalRandom.current().nextInt();
     private volatile AtomicReferenceArray<@Nullable Row> slots = new AtomicReferenceArray<>(MIN_SLOTS);
     private final AtomicInteger size = new AtomicInteger();
 
@@ -165,9 +167,10 @@ final class EntryTable {
         slots = fresh;
     }
 
-    /** Fibonacci hashing, so that values that count up do not land side by side. */
-    private static int home(int hash, AtomicReferenceArray<?> table) {
-        return (hash * 0x9E3779B9) >>> Integer.numberOfLeadingZeros(table.length() - 1);
+    /** Seeded, or entries that arrive in another table's order, as from an export, would pile up in one long run. */
+    private int home(int hash, AtomicReferenceArray<?> table) {
+        int mixed = (hash ^ seed) * 0x9E3779B9;
+        return ((mixed ^ (mixed >>> 15)) * 0x85EBCA6B) >>> Integer.numberOfLeadingZeros(table.length() - 1);
     }
 
     private static int next(int slot, AtomicReferenceArray<?> table) {

@@ -9,6 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
@@ -64,5 +65,23 @@ class EntryTableTest {
 
     private static Entry entry(String jti) {
         return Entry.oneToken(new Target(Kind.JTI, "*", jti), null, Instant.EPOCH, "test", "");
+    }
+
+    /** Filling a table in its own order takes quadratic time. */
+    @Test
+    void whatComesFirstInOneTableIsSpreadOverAnother() {
+        List<EntryTable> tables = List.of(new EntryTable(Kind.JTI), new EntryTable(Kind.JTI));
+        for (int i = 0; i < 10_000; i++) {
+            Entry entry = new Entry(new Target(Kind.JTI, Target.ANY_ISSUER, "id-" + i), 1, 1, 1, "test", "");
+            tables.forEach(table -> table.merge(entry));
+        }
+        List<Entry> one = new ArrayList<>();
+        List<Entry> other = new ArrayList<>();
+        tables.get(0).endingBy(1).forEachRemaining(one::add);
+        tables.get(1).endingBy(1).forEachRemaining(other::add);
+
+        assertThat(one.subList(0, 1000))
+                .filteredOn(Set.copyOf(other.subList(0, 1000))::contains)
+                .hasSizeLessThan(300);
     }
 }
