@@ -13,7 +13,6 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -190,18 +189,11 @@ public final class Introspector {
 
     /** Okta names the epoch second at which its window ends; others name a number of seconds. */
     private Duration pauseAskedBy(IssuerReply reply) {
-        Duration asked = number(reply, "X-Rate-Limit-Reset")
+        Duration asked = reply.number("X-Rate-Limit-Reset")
                 .map(second -> Duration.between(clock.instant(), Instant.ofEpochSecond(second)))
-                .or(() -> number(reply, "Retry-After").map(Duration::ofSeconds))
+                .or(() -> reply.number("Retry-After").map(Duration::ofSeconds))
                 .orElse(DEFAULT_PAUSE);
         return Collections.min(List.of(LONGEST_PAUSE, Collections.max(List.of(asked, Duration.ofSeconds(1)))));
-    }
-
-    private static Optional<Long> number(IssuerReply reply, String header) {
-        return reply.headers()
-                .firstValue(header)
-                .filter(value -> value.matches("\\d{1,12}"))
-                .map(Long::valueOf);
     }
 
     private Duration lifeOf(Answer answer) {

@@ -5,6 +5,7 @@ import java.net.URI;
 import java.net.http.HttpHeaders;
 import java.text.ParseException;
 import java.util.Map;
+import java.util.Optional;
 
 /** What an issuer answered, whatever the status. */
 public record IssuerReply(URI url, int status, HttpHeaders headers, String body) {
@@ -30,6 +31,12 @@ public record IssuerReply(URI url, int status, HttpHeaders headers, String body)
             }
         }
         throw new IssuerException(url + " answered HTTP " + status + " with something that is not a JSON object");
+    }
+
+    public Optional<Long> number(String header) {
+        return headers.firstValue(header)
+                .filter(value -> value.matches("\\d{1,12}"))
+                .map(Long::valueOf);
     }
 
     @Override

@@ -205,6 +205,7 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
         }
     }
 
+    @SuppressWarnings("FutureReturnValueIgnored") // It is the call itself.
     private synchronized void fetchNow() {
         if (runningFetch() == null && !fetcher.isShutdown()) {
             Call<State> fetch = new Call<>();

@@ -21,15 +21,11 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.slf4j.MDC;
 import org.slf4j.event.Level;
-import org.slf4j.spi.LoggingEventBuilder;
 
 /** The logger {@code tokengate.audit}: one record for a decision, at a rate that a flood cannot raise. */
 final class Audit {
-    private static final Logger log = LoggerFactory.getLogger("tokengate.audit");
+
     private static final int MAX_FIELD_LENGTH = 512;
     private static final Pattern TRACE_PARENT =
             Pattern.compile("(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-[0-9a-f]{16}-[0-9a-f]{2}(-.*)?");
@@ -59,7 +55,7 @@ final class Audit {
     }
 
     boolean wantsAdmissions() {
-        return log.isDebugEnabled();
+        return AuditRecord.log.isDebugEnabled();
     }
 
     long dropped() {
@@ -71,7 +67,7 @@ final class Audit {
     }
 
     void refused(HttpServletRequest request, Call call, Refusal refusal) {
-        if (log.isInfoEnabled()) {
+        if (AuditRecord.log.isInfoEnabled()) {
             write(requireNonNull(refused.get(refusal.reason())), request, call, refusal.token(), refusal);
         }
     }
@@ -87,7 +83,7 @@ final class Audit {
             return;
         }
         Target target = call.target();
-        LoggingEventBuilder event = eventOf(kind);
+        AuditRecord event = recordOf(kind);
         StringBuilder line = new StringBuilder(refusal == null ? "Allowed" : "Refused reason=" + kind.reason)
                 .append(" request=")
                 .append(Printable.quote(target.method() + " " + target.path()));
@@ -101,13 +97,13 @@ final class Audit {
         });
         long unlogged = kind.unlogged.getAndSet(0);
         if (unlogged > 0) {
-            event.addKeyValue("unlogged", unlogged);
+            event.add("unlogged", unlogged);
             line.append(" unlogged=").append(unlogged);
         }
         if (refusal != null) {
             line.append(": ").append(refusal.detail()).append(refusal.hint() == null ? "" : " " + refusal.hint());
         }
-        event.log(safe(line.toString()));
+        event.write(line.toString());
     }
 
     private static Map<String, @Nullable String> detailsOf(
@@ -132,30 +128,20 @@ final class Audit {
     private static void tellOfDropped(Kind kind) {
         long unlogged = kind.unlogged.getAndSet(0);
         if (unlogged > 0) {
-            eventOf(kind)
-                    .addKeyValue("unlogged", unlogged)
-                    .log(
-                            "Dropped outcome={} reason={} unlogged={}: There were too many to log.",
-                            kind.outcome,
-                            kind.reason,
-                            unlogged);
+            AuditRecord event = recordOf(kind);
+            event.add("unlogged", unlogged);
+            event.write("Dropped outcome=" + kind.outcome + " reason=" + kind.reason + " unlogged=" + unlogged
+                    + ": There were too many to log.");
         }
     }
 
-    private static LoggingEventBuilder eventOf(Kind kind) {
-        return log.atLevel(kind.level).addKeyValue("outcome", kind.outcome).addKeyValue("reason", kind.reason);
+    private static AuditRecord recordOf(Kind kind) {
+        AuditRecord event = new AuditRecord(kind.level, kind.outcome);
+        event.add("reason", kind.reason);
+        return event;
     }
 
-    private static void field(LoggingEventBuilder event, String name, String value) {
-        // An application may have the field in its logging context, and Spring refuses to write one twice.
-        if (MDC.get(name) == null) {
-            event.addKeyValue(
-                    name,
-                    safe(value.length() > MAX_FIELD_LENGTH ? value.substring(0, MAX_FIELD_LENGTH) + "..." : value));
-        }
-    }
-
-    private static String safe(String text) {
-        return Printable.escape(Printable.withoutTokens(text));
+    private static void field(AuditRecord event, String name, String value) {
+        event.add(name, value.length() > MAX_FIELD_LENGTH ? value.substring(0, MAX_FIELD_LENGTH) + "..." : value);
     }
 }

@@ -26,7 +26,6 @@ import org.springframework.http.HttpHeaders;
 
 /** The one place where a refusal becomes HTTP, and is counted and logged. */
 public final class Refusals {
-    public static final String METADATA_PATH = Resources.METADATA_PATH;
 
     public static final String REASON_HEADER = "X-Auth-Reason";
 
@@ -162,7 +161,7 @@ public final class Refusals {
     private String ownMetadataUrl(HttpServletRequest request, Target target) {
         String base = publicUrl.base(request, target) + PublicUrl.servletPath(request);
         // Its host may be the client's own, and long enough to overflow the response's headers.
-        return (base.length() <= MAX_BASE_LENGTH ? base : "") + METADATA_PATH;
+        return (base.length() <= MAX_BASE_LENGTH ? base : "") + Resources.METADATA_PATH;
     }
 
     /** RFC 6750 allows printable ASCII without the quote and the backslash. */

@@ -2,19 +2,16 @@ package dev.tokengate.revocation;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.refusal.AuditRecord;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Caller;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.slf4j.spi.LoggingEventBuilder;
+import org.slf4j.event.Level;
 
 /** The one way to change the denylist, which records each change. A store that fails throws CannotCheckException. */
 public final class Revocations {
-    /** Directly, past whatever thins out the records of requests. */
-    private static final Logger audit = LoggerFactory.getLogger("tokengate.audit");
 
     private final Denylist denylist;
     private final Store store;
@@ -47,7 +44,7 @@ public final class Revocations {
         if (removed) {
             String by = name(maker);
             record("revocation_deleted", target, by)
-                    .log("Revocation deleted: {} by={}", describe(target), Printable.quote(by));
+                    .write("Revocation deleted: " + describe(target) + " by=" + Printable.quote(by));
         }
         return removed;
     }
@@ -65,35 +62,29 @@ public final class Revocations {
     }
 
     private static void recordAdded(Entry entry, String by) {
-        LoggingEventBuilder event = record("revoked", entry.target(), by).addKeyValue("note", field(entry.note()));
+        AuditRecord event = record("revoked", entry.target(), by);
+        event.add("note", entry.note());
         String cutOff = "";
         if (entry.cutOff() != Entry.UNLIMITED) {
             String time = Instant.ofEpochMilli(entry.cutOff()).toString();
-            event = event.addKeyValue("cutOff", time);
+            event.add("cutOff", time);
             cutOff = " cutOff=" + time;
         }
-        event.log(
-                "Revoked: {}{} by={} note={}",
-                describe(entry.target()),
-                cutOff,
-                Printable.quote(by),
-                Printable.quote(Printable.withoutTokens(entry.note())));
+        event.write("Revoked: " + describe(entry.target()) + cutOff + " by=" + Printable.quote(by) + " note="
+                + Printable.quote(entry.note()));
     }
 
-    private static LoggingEventBuilder record(String outcome, Target target, String by) {
-        return audit.atInfo()
-                .addKeyValue("outcome", outcome)
-                .addKeyValue(target.kind().code(), field(target.value()))
-                .addKeyValue("issuer", field(target.issuer()))
-                .addKeyValue("by", by);
-    }
-
-    private static String field(String text) {
-        return Printable.escape(Printable.withoutTokens(text));
+    /** Directly, past whatever thins out the records of requests. */
+    private static AuditRecord record(String outcome, Target target, String by) {
+        AuditRecord event = new AuditRecord(Level.INFO, outcome);
+        event.add(target.kind().code(), target.value());
+        event.add("issuer", target.issuer());
+        event.add("by", by);
+        return event;
     }
 
     private static String describe(Target target) {
-        return target.kind().code() + "=" + Printable.quote(Printable.withoutTokens(target.value())) + " issuer="
+        return target.kind().code() + "=" + Printable.quote(target.value()) + " issuer="
                 + Printable.quote(target.issuer());
     }
 }

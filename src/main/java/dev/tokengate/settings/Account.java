@@ -22,7 +22,6 @@ final class Account {
 
     private static final String REDIS = "spring.data.redis";
 
-    private final ConfigurableEnvironment environment;
     private final boolean inServer;
     private final Values values;
     private final List<Given> properties = new ArrayList<>();
@@ -30,7 +29,7 @@ final class Account {
     final Node mainIssuer;
 
     Account(ConfigurableEnvironment environment) {
-        this.environment = environment;
+
         this.inServer = environment.getPropertySources().contains(SettingsReader.SERVER);
         this.values = new Values(environment);
         this.ours = new Node("tokengate", KnownKeys.OURS, values);

@@ -47,7 +47,9 @@ record Given(String name, PropertySource<?> source, int rank, boolean namesFile)
 
     String file() {
         TextResourceOrigin place = place();
-        return place == null ? "" : requireNonNullElse(place.getResource().getFilename(), "");
+        return place == null || place.getResource() == null
+                ? ""
+                : requireNonNullElse(place.getResource().getFilename(), "");
     }
 
     String origin() {

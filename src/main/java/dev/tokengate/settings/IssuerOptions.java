@@ -12,7 +12,6 @@ public record IssuerOptions(
         @DefaultValue List<ClaimRule> requireClaims,
         @DefaultValue List<String> decryptionKeyLocations,
         @Nullable String introspectionUri) {
-    public static final IssuerOptions NONE = new IssuerOptions(ClaimNames.USUAL, List.of(), List.of(), List.of(), null);
 
     private static final int MAX_DECRYPTION_KEYS = 5;
 

@@ -8,7 +8,6 @@ import dev.tokengate.text.Printable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -64,7 +63,7 @@ final class Node {
     /** Sources come strongest first. A list is taken whole from the first that has any of it, as in Spring. */
     void add(List<String> path, Given property) {
         strongest = requireNonNullElse(strongest, property);
-        if ((shape.isList() || shape.isValue()) && property.rank() > strongest.rank()) {
+        if (!shape.isRecord() && property.rank() > strongest.rank()) {
             return;
         }
         if (path.isEmpty()) {
@@ -91,11 +90,11 @@ final class Node {
                     "is empty",
                     "Give it a value, or remove it." + (shape.isValue() ? "" : " For none at all, write []."));
         }
-        if (winner != null && !children.isEmpty() && shape.isList()) {
+        if (winner != null && !children.isEmpty()) {
             throw winner.refused("is given both whole and item by item", "Keep one of the two forms.");
         }
         if (winner == null || text.isEmpty()) {
-            return children.isEmpty() ? byDefault() : shape.isList() ? list() : map();
+            return children.isEmpty() ? byDefault() : list();
         }
         if (!MAY_BE_EMPTY.contains(key)) {
             values.requireNoEmptyPart(winner);
@@ -104,7 +103,7 @@ final class Node {
             return converted(winner, text);
         }
         if (text.equals(Values.NO_ITEMS)) {
-            return shape.isList() ? List.of() : Map.of();
+            return List.of();
         }
         return split(winner, text);
     }
@@ -125,7 +124,8 @@ final class Node {
 
     /** A heading with every line under it commented out is no slip. An empty item of a list is. */
     private void requireNoValue(Given property) {
-        if (key.endsWith("]") || !(property.isBlank() || property.value() instanceof Map<?, ?> map && map.isEmpty())) {
+        if (key.endsWith("]")
+                || !(property.isBlank() || (property.value() instanceof Map<?, ?> map && map.isEmpty()))) {
             throw property.refused(
                     "is a group of settings, and takes no value of its own",
                     "Write these under it: " + String.join(", ", shape.members().keySet()) + ".");
@@ -163,7 +163,7 @@ final class Node {
         if (property == null) {
             return refused;
         }
-        boolean sameName = property.name().startsWith(node.key) || !property.isVariable() && node.key.contains("[");
+        boolean sameName = property.name().startsWith(node.key) || (!property.isVariable() && node.key.contains("["));
         return refused.from((sameName ? "" : Printable.escape(property.name()) + " in ") + property.origin());
     }
 
@@ -188,15 +188,9 @@ final class Node {
         return List.copyOf(items);
     }
 
-    private Map<String, Object> map() {
-        Map<String, Object> entries = new LinkedHashMap<>();
-        children.forEach((name, entry) -> entries.put(name, requireNonNull(entry.bind())));
-        return Collections.unmodifiableMap(entries);
-    }
-
     private List<Object> split(Given property, String text) {
         Node item = child("0");
-        if (!shape.isList() || !item.shape.isValue()) {
+        if (!item.shape.isValue()) {
             throw property.refused("takes items, and not one value", "Write it as docs/settings.md shows.");
         }
         List<String> items = Stream.of(text.split(",", -1)).map(String::strip).toList();
@@ -218,9 +212,7 @@ final class Node {
         if (shape.isValue()) {
             return defaults.isEmpty() ? null : convert(defaults.get(0));
         }
-        return shape.isList()
-                ? defaults.stream().map(text -> child("0").convert(text)).toList()
-                : Map.of();
+        return defaults.stream().map(text -> child("0").convert(text)).toList();
     }
 
     private Object converted(Given property, String text) {

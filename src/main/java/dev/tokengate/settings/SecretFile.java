@@ -3,6 +3,7 @@ package dev.tokengate.settings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
+import java.nio.CharBuffer;
 import java.nio.file.FileSystemException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -19,7 +20,7 @@ public final class SecretFile {
         try {
             String text = TextFile.read(Path.of(path.strip())).strip();
             if (!text.isEmpty()) {
-                return new StringBuilder(text);
+                return CharBuffer.wrap(text);
             }
             problem = "is empty";
         } catch (FileSystemException | InvalidPathException e) {

@@ -2,7 +2,6 @@ package dev.tokengate.settings;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.text.Printable;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -10,15 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.boot.autoconfigure.ssl.JksSslBundleProperties;
-import org.springframework.boot.autoconfigure.ssl.PemSslBundleProperties;
-import org.springframework.boot.autoconfigure.ssl.PropertiesSslBundle;
-import org.springframework.boot.autoconfigure.ssl.SslProperties;
-import org.springframework.boot.context.properties.bind.Binder;
-import org.springframework.boot.ssl.SslBundle;
-import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.Environment;
@@ -115,36 +106,11 @@ public final class SettingsReader {
                     .requireSecure(
                             (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri", issuer.introspectionUri());
         }
+        String bundle = settings.http().sslBundle();
         return new TrustSettings(
-                List.copyOf(issuers), main.audiences(), environment.matchesProfiles("local"), sslBundle(settings));
-    }
-
-    /** Built here rather than taken from the application context, which the command line does not have. */
-    private @Nullable SslBundle sslBundle(Settings settings) {
-        String name = settings.http().sslBundle();
-        if (name == null) {
-            return null;
-        }
-        String key = "tokengate.http.ssl-bundle";
-        SslProperties.Bundles bundles = Binder.get(environment)
-                .bindOrCreate("spring.ssl", SslProperties.class)
-                .getBundle();
-        PemSslBundleProperties pem = bundles.getPem().get(name);
-        JksSslBundleProperties jks = bundles.getJks().get(name);
-        if (pem == null && jks == null) {
-            throw new SettingsException(
-                    key,
-                    "names the bundle " + Printable.quote(name) + ", which is not defined",
-                    "Set spring.ssl.bundle.pem." + name + ".truststore.certificate to your CA's file.");
-        }
-        try {
-            SslBundle bundle =
-                    pem != null ? PropertiesSslBundle.get(pem) : PropertiesSslBundle.get(requireNonNull(jks));
-            bundle.createSslContext();
-            return bundle;
-        } catch (RuntimeException e) {
-            String cause = NestedExceptionUtils.getMostSpecificCause(e).getMessage();
-            throw new SettingsException(key, "cannot be loaded: " + cause, "Check the files that the bundle names.");
-        }
+                List.copyOf(issuers),
+                main.audiences(),
+                environment.matchesProfiles("local"),
+                bundle == null ? null : NamedBundle.load("tokengate.http.ssl-bundle", bundle, environment));
     }
 }

@@ -23,7 +23,7 @@ import org.springframework.util.ReflectionUtils;
  *
  * @param parameter the constructor's parameter, whose annotations give the default and the unit
  * @param members of a record, by their names as written, in the constructor's order
- * @param item of a list or a map
+ * @param item of a list
  */
 record Shape(
         Class<?> type,
@@ -46,9 +46,7 @@ record Shape(
                 members.put(nameOf(component), of(ResolvableType.forType(component.getGenericType()), member));
             }
         }
-        boolean holdsItems = raw == List.class || raw == Map.class;
-        return new Shape(
-                raw, parameter, members, holdsItems ? of(type.getGeneric(raw == Map.class ? 1 : 0), parameter) : null);
+        return new Shape(raw, parameter, members, raw == List.class ? of(type.getGeneric(), parameter) : null);
     }
 
     static Constructor<?> constructorOf(Class<?> record) {
@@ -77,7 +75,7 @@ record Shape(
         return type == List.class;
     }
 
-    /** One value, as opposed to a record, a list or a map. */
+    /** One value, as opposed to a record or a list. */
     boolean isValue() {
         return !isRecord() && item == null;
     }
@@ -104,9 +102,7 @@ record Shape(
                     ? via(Integer.valueOf(key.first()).toString(), key.rest())
                     : null;
         }
-        if (item != null) {
-            return item.isValue() ? new ArrayList<>(List.of(key.remainder())) : via(key.first(), key.rest());
-        }
+
         for (String member : members.keySet()) {
             Key rest = key.after(member);
             List<String> path = rest == null ? null : via(member, rest);
@@ -125,7 +121,7 @@ record Shape(
         return path;
     }
 
-    /** Every key that takes a value or a list of values, with {@code [n]} for an index or a map's key. */
+    /** Every key that takes a value or a list of values, with {@code [n]} for an index. */
     Map<String, Shape> settingsUnder(String key) {
         if (item != null && item.isRecord()) {
             return item.settingsUnder(key + "[n]");

@@ -14,7 +14,7 @@ import org.springframework.util.StringUtils;
 
 /** Opens an encrypted token. That proves nothing, since anyone can encrypt to a public key: the checks judge what is inside. */
 public final class Decryption {
-    private static final List<String> ALGORITHMS = List.of("RSA-OAEP-256", "RSA-OAEP-384", "RSA-OAEP-512");
+    public static final List<String> ALGORITHMS = List.of("RSA-OAEP-256", "RSA-OAEP-384", "RSA-OAEP-512");
     private static final List<String> CIPHERS =
             List.of("A256GCM", "A192GCM", "A128GCM", "A256CBC-HS512", "A192CBC-HS384", "A128CBC-HS256");
     private static final Pattern FIVE_PARTS = Pattern.compile("eyJ[\\w-]++(\\.[\\w-]*+){4}");

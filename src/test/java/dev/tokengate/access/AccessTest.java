@@ -3,7 +3,7 @@ package dev.tokengate.access;
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.refusal.Refusals;
+import dev.tokengate.credential.Resources;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.TestServer;
@@ -173,7 +173,7 @@ class AccessTest {
             assertThat(reply.reason()).isEqualTo("token_missing");
             assertThat(reply.header("WWW-Authenticate"))
                     .startsWith("Bearer ")
-                    .contains(server.url() + Refusals.METADATA_PATH)
+                    .contains(server.url() + Resources.METADATA_PATH)
                     .doesNotContain("error");
             assertThat(reply.header("Set-Cookie")).isNull();
         }
@@ -279,7 +279,7 @@ class AccessTest {
     void healthAndMetadataIgnoreAnyToken() {
         assertThat(http.get("/actuator/health/readiness", bearer("junk")).status())
                 .isEqualTo(200);
-        JsonNode metadata = http.get(Refusals.METADATA_PATH, bearer("junk")).json();
+        JsonNode metadata = http.get(Resources.METADATA_PATH, bearer("junk")).json();
         assertThat(metadata.get("resource").asString()).isEqualTo(server.url());
         assertThat(metadata.at("/authorization_servers/0").asString()).isEqualTo(okta.issuer());
         assertThat(metadata.get("scopes_supported").toString())

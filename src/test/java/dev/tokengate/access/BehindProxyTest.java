@@ -2,7 +2,7 @@ package dev.tokengate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.refusal.Refusals;
+import dev.tokengate.credential.Resources;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import java.util.stream.Stream;
@@ -17,12 +17,12 @@ class BehindProxyTest {
         };
         try (TestServer server = TestServer.start(all)) {
             String resource = server.http()
-                    .get(Refusals.METADATA_PATH, forwarded)
+                    .get(Resources.METADATA_PATH, forwarded)
                     .json()
                     .get("resource")
                     .asString();
             assertThat(server.http().get("/api/me", forwarded).header("WWW-Authenticate"))
-                    .contains('"' + resource + Refusals.METADATA_PATH);
+                    .contains('"' + resource + Resources.METADATA_PATH);
             return resource.equals(server.url()) ? "its own" : resource;
         }
     }

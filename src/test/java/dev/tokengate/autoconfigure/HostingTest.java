@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tokengate.access.Denial;
 import dev.tokengate.access.Public;
 import dev.tokengate.access.Requires;
-import dev.tokengate.refusal.Refusals;
+import dev.tokengate.credential.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.testing.FakeOkta;
@@ -311,8 +311,8 @@ class HostingTest {
             Http http = new Http(server.url() + "/shop/v1");
             assertThat(http.get("/open/admin").body()).isEqualTo("in");
             assertThat(http.get("/api/me").header("WWW-Authenticate"))
-                    .contains(server.url() + "/shop/v1" + Refusals.METADATA_PATH);
-            assertThat(http.get(Refusals.METADATA_PATH).status()).isEqualTo(200);
+                    .contains(server.url() + "/shop/v1" + Resources.METADATA_PATH);
+            assertThat(http.get(Resources.METADATA_PATH).status()).isEqualTo(200);
             assertThat(http.get("/livez").status()).isEqualTo(200);
             assertThat(http.get(
                                     "/auth/forward",

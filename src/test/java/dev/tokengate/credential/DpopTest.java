@@ -11,7 +11,6 @@ import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
-import dev.tokengate.refusal.Refusals;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.MutableClock;
@@ -266,7 +265,7 @@ class DpopTest {
     void schemeIsAdvertised() {
         assertThat(server.http().get("/api/me").header("WWW-Authenticate")).contains(", DPoP algs=\"");
         assertThat(server.http()
-                        .get(Refusals.METADATA_PATH)
+                        .get(Resources.METADATA_PATH)
                         .json()
                         .get("dpop_signing_alg_values_supported")
                         .toString())

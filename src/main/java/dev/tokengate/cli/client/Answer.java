@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /**
  * An endpoint's reply, with errors in either of Okta's shapes turned into a cause and a cure.
@@ -95,17 +94,10 @@ public record Answer(IssuerReply reply, Map<String, String> sent, boolean withPr
 
     /** Okta gives the end of its window in epoch seconds; others give Retry-After. */
     private String whenToRetry() {
-        return seconds("X-Rate-Limit-Reset")
+        return reply.number("X-Rate-Limit-Reset")
                 .map(reset -> "after " + Instant.ofEpochSecond(reset))
-                .or(() -> seconds("Retry-After").map(wait -> "in " + Printable.span(Duration.ofSeconds(wait))))
+                .or(() -> reply.number("Retry-After").map(wait -> "in " + Printable.span(Duration.ofSeconds(wait))))
                 .orElse("in a minute");
-    }
-
-    private Optional<Long> seconds(String header) {
-        return reply.headers()
-                .firstValue(header)
-                .filter(value -> value.matches("\\d{1,11}"))
-                .map(Long::valueOf);
     }
 
     /** Some issuers repeat in an error what they were sent. */

@@ -12,7 +12,6 @@ import dev.tokengate.cli.shell.Scopes;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.credential.Resources;
-import dev.tokengate.gateway.Routes;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
@@ -126,9 +125,7 @@ public final class DoctorCommand implements Callable<Integer> {
     }
 
     private void routes() {
-        int rules = Routes.of(setup.settings(), setup.environment(), shell.folder())
-                .settings()
-                .size();
+        int rules = setup.routes().settings().size();
         if (rules == 0) {
             findings.skip("routes", "There are no rules, so a gateway would be told to refuse every request.");
         } else {

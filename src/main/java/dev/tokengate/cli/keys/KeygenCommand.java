@@ -16,6 +16,7 @@ import dev.tokengate.issuer.KeyFile;
 import dev.tokengate.issuer.VerificationKey;
 import dev.tokengate.text.Printable;
 import dev.tokengate.text.PrivateFile;
+import dev.tokengate.token.Decryption;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.nio.file.Files;
@@ -45,7 +46,6 @@ import picocli.CommandLine.Option;
             "  tokengate keygen --alg RSA-OAEP-256 --out decryption"
         })
 public final class KeygenCommand implements Callable<Integer> {
-    private static final List<String> ENCRYPTING = List.of("RSA-OAEP-256", "RSA-OAEP-384", "RSA-OAEP-512");
 
     private final Shell shell;
 
@@ -103,13 +103,13 @@ public final class KeygenCommand implements Callable<Integer> {
 
     private Algorithm algorithm() {
         String capitals = algorithmName.toUpperCase(Locale.ROOT);
-        if (ENCRYPTING.contains(capitals)) {
+        if (Decryption.ALGORITHMS.contains(capitals)) {
             return JWEAlgorithm.parse(capitals);
         }
         if (capitals.startsWith("RSA")) {
             throw Failure.usage(
                     "--alg " + Printable.quote(algorithmName) + " is not supported.",
-                    "Choose RS256 to sign, or one of " + String.join(", ", ENCRYPTING) + " to encrypt.");
+                    "Choose RS256 to sign, or one of " + String.join(", ", Decryption.ALGORITHMS) + " to encrypt.");
         }
         String name = Algorithms.named(algorithmName);
         if (Algorithms.HMAC.contains(name)) {

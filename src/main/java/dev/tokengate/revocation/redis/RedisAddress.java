@@ -3,6 +3,7 @@ package dev.tokengate.revocation.redis;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.settings.NamedBundle;
 import dev.tokengate.settings.SettingsException;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.SslVerifyMode;
@@ -13,8 +14,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.autoconfigure.ssl.PropertiesSslBundle;
-import org.springframework.boot.autoconfigure.ssl.SslProperties;
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails;
@@ -67,7 +66,9 @@ record RedisAddress(
         String bundle = settings.getSsl().getBundle();
         return of(
                 settings,
-                settings.getSsl().isEnabled() && StringUtils.hasText(bundle) ? bundle(bundle, bundles, binder) : null);
+                settings.getSsl().isEnabled() && StringUtils.hasText(bundle)
+                        ? bundle(bundle, bundles, environment)
+                        : null);
     }
 
     private static RedisAddress of(DataRedisProperties settings, @Nullable SslBundle bundle) {
@@ -162,22 +163,10 @@ record RedisAddress(
         return requireNonNullElse(value, TIMEOUT);
     }
 
-    private static SslBundle bundle(String name, @Nullable SslBundles bundles, Binder binder) {
-        try {
-            if (bundles != null) {
-                return bundles.getBundle(name);
-            }
-            SslProperties.Bundles declared =
-                    binder.bindOrCreate("spring.ssl", SslProperties.class).getBundle();
-            var pem = declared.getPem().get(name);
-            return pem != null
-                    ? PropertiesSslBundle.get(pem)
-                    : PropertiesSslBundle.get(
-                            requireNonNull(declared.getJks().get(name), "there is none of this name"));
-        } catch (RuntimeException e) {
-            throw refused(
-                    "ssl.bundle", "cannot be used: " + RedisLink.describe(e), "Declare it under spring.ssl.bundle.");
-        }
+    private static SslBundle bundle(String name, @Nullable SslBundles bundles, Environment environment) {
+        return bundles != null && bundles.getBundleNames().contains(name)
+                ? bundles.getBundle(name)
+                : NamedBundle.load(SECTION + ".ssl.bundle", name, environment);
     }
 
     private static void copy(DataRedisConnectionDetails details, DataRedisProperties settings) {

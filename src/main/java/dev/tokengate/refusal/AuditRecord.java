@@ -1,0 +1,35 @@
+package dev.tokengate.refusal;
+
+import dev.tokengate.text.Printable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.MDC;
+import org.slf4j.event.Level;
+import org.slf4j.spi.LoggingEventBuilder;
+
+/** One record of the logger {@code tokengate.audit}: fields for a structured log, and a line for a plain one. */
+public final class AuditRecord {
+    static final Logger log = LoggerFactory.getLogger("tokengate.audit");
+
+    private LoggingEventBuilder event;
+
+    public AuditRecord(Level level, String outcome) {
+        this.event = log.atLevel(level);
+        add("outcome", outcome);
+    }
+
+    public void add(String name, Object value) {
+        // An application may have the field in its logging context, and Spring refuses to write one twice.
+        if (MDC.get(name) == null) {
+            event = event.addKeyValue(name, value instanceof String text ? safe(text) : value);
+        }
+    }
+
+    public void write(String line) {
+        event.log(safe(line));
+    }
+
+    private static String safe(String text) {
+        return Printable.escape(Printable.withoutTokens(text));
+    }
+}
