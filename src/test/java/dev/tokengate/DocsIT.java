@@ -1,0 +1,132 @@
+package dev.tokengate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tokengate.testing.Jar;
+import dev.tokengate.testing.Program;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Types each page's offline commands, in order, into one shell beside a server in the profile local. */
+class DocsIT {
+    private static final Path PROJECT = Path.of(System.getProperty("project.dir", "."));
+    private static final Pattern BLOCK = Pattern.compile("(?m)^([^\\n]*)\\n\\n```(sh|yaml)\\n((?s:.*?))^```");
+    private static final Pattern FILE_NAME = Pattern.compile("as `([\\w-]+\\.yml)`:$");
+    private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]*)(?:#([^)]*))?\\)");
+
+    /** A block is left out if it needs another program, an issuer or another host, or starts a server of its own. */
+    private static final Pattern NEEDS_MORE = Pattern.compile(
+            "mvnw|docker|kubectl|nginx|traefik|\\bnode |bench/run|train\\.sh|unzip|:8000|# \\.env|OKTA_|okta\\.com"
+                    + "|tokengate\\.jar (token|doctor|introspect|revoke|--)|curl (?![^\\n]*(localhost:8080|\\\\\\n))");
+
+    /** A line that ends in a comment such as "# 403" expects that status, and any other a success. */
+    private static final String CURL = """
+            curl() {
+              local status
+              status=$(command curl --noproxy '*' -sS -w '%{stderr}%{http_code}' "$@" 2>&1 >/dev/null)
+              [[ $status == ${EXPECT:-2??} ]] || { echo "$status from curl ${*: -1}" >&2; return 1; }
+            }
+            """;
+
+    @TempDir
+    static Path root;
+
+    private static Jar.Server server;
+
+    @BeforeAll
+    static void start() throws IOException {
+        Files.createSymbolicLink(
+                Files.createDirectory(root.resolve("target")).resolve("tokengate.jar"),
+                PROJECT.resolve("target/tokengate.jar").toAbsolutePath());
+        server = Jar.in(root).serve("--spring.profiles.active=local");
+    }
+
+    @AfterAll
+    static void stop() {
+        server.close();
+    }
+
+    static Stream<Path> pages() throws IOException {
+        try (Stream<Path> files = Files.list(PROJECT.resolve("docs"))) {
+            return Stream.concat(
+                    Stream.of(PROJECT.resolve("README.md")),
+                    files.filter(file -> file.toString().endsWith(".md")).sorted())
+                    .toList()
+                    .stream();
+        }
+    }
+
+    @Test
+    void offlineCommandsWorkAsTyped() throws IOException {
+        List<String> tried = new ArrayList<>();
+        for (Path page : pages().toList()) {
+            String script = scriptOf(page);
+            if (!script.isEmpty()) {
+                ProcessBuilder shell =
+                        new ProcessBuilder("bash", "-euo", "pipefail", "-c", CURL + script).directory(root.toFile());
+                shell.environment().clear();
+                shell.environment().put("PATH", System.getProperty("java.home") + "/bin:" + System.getenv("PATH"));
+                try (Program typed = Program.start(shell)) {
+                    assertThat(typed.awaitExit(Duration.ofMinutes(5)))
+                            .as("%s%n%s%s", page, script, typed.err())
+                            .isZero();
+                }
+                tried.add(page.getFileName().toString());
+            }
+        }
+        assertThat(tried).contains("README.md", "cli.md", "revocation.md", "rules.md");
+    }
+
+    private static String scriptOf(Path page) throws IOException {
+        StringBuilder script = new StringBuilder();
+        for (MatchResult block : BLOCK.matcher(Files.readString(page)).results().toList()) {
+            Matcher named = FILE_NAME.matcher(block.group(1));
+            if (named.find()) {
+                Files.writeString(root.resolve(named.group(1)), block.group(3));
+            } else if (block.group(2).equals("sh")
+                    && !NEEDS_MORE.matcher(block.group(3)).find()) {
+                script.append(block.group(3)
+                        .replace("localhost:8080", "127.0.0.1:" + server.port())
+                        .replaceAll("(?m)^(curl .*# (\\d{3}).*)", "EXPECT=$2 $1")
+                        .replaceAll(
+                                "(?m)^(java .*?) +# exits with (\\d).*",
+                                "status=0; $1 || status=\\$?; [[ \\$status == $2 ]]"));
+            }
+        }
+        return script.toString();
+    }
+
+    @ParameterizedTest
+    @MethodSource("pages")
+    void everyLinkLeadsSomewhere(Path page) throws IOException {
+        for (MatchResult link : LINK.matcher(Files.readString(page)).results().toList()) {
+            Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+            assertThat(target).exists();
+            if (link.group(2) != null) {
+                assertThat(Files.readAllLines(target).stream()
+                                .filter(line -> line.startsWith("#"))
+                                .map(heading -> heading.toLowerCase(Locale.ROOT)
+                                        .replaceAll("[^\\w -]", "")
+                                        .strip()
+                                        .replace(' ', '-')))
+                        .as(link.group())
+                        .contains(link.group(2));
+            }
+        }
+    }
+}
