@@ -276,6 +276,12 @@ public final class Habits {
             throw new Closed();
         }
 
+        @GetMapping("/failing")
+        @Requires
+        String failing() {
+            throw new IllegalStateException();
+        }
+
         @GetMapping("/open/broken")
         @Public
         String broken() {

@@ -46,10 +46,7 @@ public record Declaration(
 
     private static Declaration read(Class<?> type, Method method) {
         Set<Annotation> rules = Rules.covering(type, method);
-        List<Requirement> requirements = rules.stream()
-                .filter(Requires.class::isInstance)
-                .map(rule -> Requirement.of((Requires) rule))
-                .toList();
+        List<Requirement> requirements = Requirement.among(rules);
         boolean bySpring = rules.stream().anyMatch(Rules::guardsForSpring);
         boolean guarded =
                 !requirements.isEmpty() || (bySpring && !rules.stream().allMatch(Rules::permitsAll));

@@ -22,16 +22,19 @@ import org.springframework.web.servlet.resource.ResourceHttpRequestHandler;
 /** Holds the handler that Spring MVC chose to its declaration, before any of the request's body is read. */
 public final class HandlerGuard implements HandlerInterceptor {
     private final AuthorizationManagerBeforeMethodInterceptor methodSecurity;
+    private final RequiresManager manager;
     private final HandlerLookup handlers;
     private final PublicRoutes publicRoutes;
     private final @Nullable ServerRules server;
 
     HandlerGuard(
             @Qualifier(MethodSecurity.INTERCEPTOR) AuthorizationManagerBeforeMethodInterceptor methodSecurity,
+            RequiresManager manager,
             HandlerLookup handlers,
             PublicRoutes publicRoutes,
             Optional<ServerRules> server) {
         this.methodSecurity = methodSecurity;
+        this.manager = manager;
         this.handlers = handlers;
         this.publicRoutes = publicRoutes;
         this.server = server.orElse(null);
@@ -61,8 +64,14 @@ public final class HandlerGuard implements HandlerInterceptor {
         return true;
     }
 
-    /** Spring MVC reads a multipart body before it looks for the handler. */
-    public void judgeUpload(HttpServletRequest request) {
+    /** What cannot wait until Spring MVC has chosen the handler. */
+    public void judgeAhead(HttpServletRequest request) {
+        String scope = server == null ? null : server.scopeFor().apply(request);
+        if (scope != null) {
+            manager.requireScope(scope);
+        }
+        // A multipart body is read first.
+
         if (StringUtils.startsWithIgnoreCase(request.getContentType(), "multipart/")) {
             try {
                 HttpServletRequest scratch = HandlerLookup.scratch(request);

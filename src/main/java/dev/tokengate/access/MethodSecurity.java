@@ -1,17 +1,11 @@
 package dev.tokengate.access;
 
-import dev.tokengate.settings.SettingsException;
 import java.lang.reflect.Method;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInvocation;
-import org.jspecify.annotations.Nullable;
-import org.springframework.aop.framework.AopProxyUtils;
-import org.springframework.aop.support.AopUtils;
 import org.springframework.aop.support.StaticMethodMatcherPointcut;
-import org.springframework.beans.factory.FactoryBean;
 import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.context.annotation.Bean;
@@ -57,39 +51,8 @@ public class MethodSecurity {
         return interceptor;
     }
 
-    /** A handler's fault closes its route instead, which {@link Endpoints} reports. */
     @Bean
-    static SmartInitializingSingleton tokengateRuleAudit(ConfigurableListableBeanFactory beans) {
-        return () -> {
-            boolean inServer = beans.getBeanNamesForType(ServerRules.class, false, false).length > 0;
-            beans.getBeanNamesIterator().forEachRemaining(name -> {
-                Object made = beans.getSingleton(name);
-                Class<?> type = made == null || made instanceof FactoryBean
-                        ? beans.getType(name, false)
-                        : AopProxyUtils.ultimateTargetClass(made);
-                if (type != null && !Rules.isFrameworks(type)) {
-                    audit(name, ClassUtils.getUserClass(type), made instanceof FactoryBean ? null : made, inServer);
-                }
-            });
-        };
-    }
-
-    private static void audit(String name, Class<?> type, @Nullable Object made, boolean inServer) {
-        for (Method method : Rules.methodsOf(type)) {
-            Declaration declared = Declaration.of(type, method);
-            boolean routed = Rules.isHandler(type, method);
-            String fault = Rules.missingVariable(type, method, declared.requirements());
-            fault = fault != null || routed ? fault : declared.fault(inServer);
-            boolean guarded = !declared.requirements().isEmpty() || (inServer && declared.bySpring());
-            if (fault == null && !routed && guarded && made != null && !AopUtils.isAopProxy(made)) {
-                fault = "the bean was made before method security, or outside Spring, so it has no proxy";
-            }
-            if (fault != null) {
-                throw new SettingsException(
-                        type.getName() + "#" + method.getName() + " (the bean " + name + ")",
-                        "has a rule that cannot be enforced: " + fault,
-                        "Change the method, or remove the annotation.");
-            }
-        }
+    static RuleAudit tokengateRuleAudit(ConfigurableListableBeanFactory beans) {
+        return new RuleAudit(beans);
     }
 }

@@ -9,11 +9,13 @@ import dev.tokengate.token.Caller;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import java.lang.annotation.Annotation;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.convert.DurationStyle;
@@ -39,6 +41,13 @@ public record Requirement(
                 declared.dpop(),
                 StepUp.of(List.of(declared.acr()), maxAgeOf(declared)),
                 declared.introspect());
+    }
+
+    static List<Requirement> among(Set<Annotation> rules) {
+        return rules.stream()
+                .filter(Requires.class::isInstance)
+                .map(rule -> of((Requires) rule))
+                .toList();
     }
 
     static Requirement scope(String scope) {
@@ -95,6 +104,24 @@ public record Requirement(
             }
         }
         return null;
+    }
+
+    /** Whether every caller who meets all of those meets this. Says no where it cannot tell. */
+    boolean followsFrom(List<Requirement> met) {
+        List<String> held = met.stream().flatMap(other -> other.scopes.stream()).toList();
+        return !met.isEmpty()
+                && held.containsAll(scopes)
+                && (!Collections.disjoint(anyScope, held)
+                        || met.stream().anyMatch(other -> isNarrowed(anyScope, other.anyScope)))
+                && met.stream().anyMatch(other -> isNarrowed(anyGroup, other.anyGroup))
+                && met.stream().flatMap(other -> other.claims.stream()).toList().containsAll(claims)
+                && (!dpop || met.stream().anyMatch(Requirement::dpop))
+                && (!introspect || met.stream().anyMatch(Requirement::introspect))
+                && (stepUp == null || met.stream().anyMatch(other -> stepUp.equals(other.stepUp)));
+    }
+
+    private static boolean isNarrowed(List<String> choices, List<String> fewer) {
+        return choices.isEmpty() || (!fewer.isEmpty() && choices.containsAll(fewer));
     }
 
     /** One set that is enough. Of the alternatives it has one that the caller holds, or else the first. */

@@ -15,10 +15,9 @@ import org.springframework.security.authorization.AuthorizationDecision;
 import org.springframework.security.authorization.AuthorizationManager;
 import org.springframework.security.authorization.AuthorizationResult;
 import org.springframework.security.core.Authentication;
-import org.springframework.security.web.access.intercept.RequestAuthorizationContext;
 
-/** {@link Requires}, as Spring Security's method security and its request rules ask about it. */
-public final class RequiresManager implements AuthorizationManager<MethodInvocation> {
+/** {@link Requires}, as Spring Security's method security asks about it. */
+final class RequiresManager implements AuthorizationManager<MethodInvocation> {
     private static final AuthorizationResult GRANTED = new AuthorizationDecision(true);
 
     private final Gate gate;
@@ -45,9 +44,10 @@ public final class RequiresManager implements AuthorizationManager<MethodInvocat
         return declared.isEmpty() ? new AuthorizationDecision(false) : judge(declared, variables);
     }
 
-    public AuthorizationManager<RequestAuthorizationContext> scope(String scope) {
-        List<Requirement> needed = List.of(Requirement.scope(scope));
-        return (same, request) -> judge(needed, Map.of());
+    void requireScope(String scope) {
+        if (judge(List.of(Requirement.scope(scope)), Map.of()) instanceof Denial denial) {
+            throw denial.toException();
+        }
     }
 
     private AuthorizationResult judge(List<Requirement> requirements, Map<String, String> pathVariables) {

@@ -53,7 +53,13 @@ final class Rules {
     }
 
     static List<Method> methodsOf(Class<?> type) {
-        return List.of(ReflectionUtils.getUniqueDeclaredMethods(type, ReflectionUtils.USER_DECLARED_METHODS));
+        // Spring's list lacks the default methods of an interface's own parents.
+        return Stream.concat(
+                        Stream.of(
+                                ReflectionUtils.getUniqueDeclaredMethods(type, ReflectionUtils.USER_DECLARED_METHODS)),
+                        Stream.of(type.getMethods()).filter(method -> method.isDefault() && !method.isBridge()))
+                .distinct()
+                .toList();
     }
 
     /** A controller's class speaks for its handlers, and another bean's for all that can be called from outside. */
@@ -89,14 +95,16 @@ final class Rules {
     }
 
     static boolean isHandler(Class<?> type, Method method) {
-        return AnnotatedElementUtils.hasAnnotation(method, RequestMapping.class)
-                || (isController(type) && AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class));
+        return isController(type)
+                && (AnnotatedElementUtils.hasAnnotation(method, RequestMapping.class)
+                        || AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class));
     }
 
-    /** Such as a message's or a GraphQL query's handler, or that of a functional route. */
+    /** Such as a message's or a GraphQL query's handler, that of a functional route, or an HttpRequestHandler. */
     private static boolean isOtherEntrance(Method method) {
         return Stream.of(method.getParameterTypes())
                         .anyMatch(type -> type.getSimpleName().equals("ServerRequest"))
+                || method.getName().equals("handleRequest")
                 || MergedAnnotations.from(method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY).stream()
                         .anyMatch(found -> found.getType().getSimpleName().endsWith("Mapping"));
     }
@@ -158,13 +166,18 @@ final class Rules {
         }
         Set<Annotation> held = covering(type, method);
         for (Method other : WITH_OWN_RULES.get(type)) {
-            if (on(other).stream().anyMatch(kind.and(rule -> !held.contains(rule)))
+            if (on(other).stream().anyMatch(kind.and(rule -> !follows(rule, held)))
                     && SelfCalls.leads(type, method, other)) {
                 return "it calls " + other.getName()
-                        + " on this, where no proxy applies that method's rule; repeat the rule here, or move that method to another bean";
+                        + " on this, where no proxy applies that method's rule; ask for as much here, or move that method to another bean";
             }
         }
         return null;
+    }
+
+    private static boolean follows(Annotation rule, Set<Annotation> held) {
+        return held.contains(rule)
+                || (rule instanceof Requires ours && Requirement.of(ours).followsFrom(Requirement.among(held)));
     }
 
     /** Each of the handler's paths must have each variable that a claim is compared with. */

@@ -5,6 +5,8 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -16,6 +18,7 @@ import org.springframework.asm.ClassReader;
 import org.springframework.asm.ClassVisitor;
 import org.springframework.asm.Handle;
 import org.springframework.asm.MethodVisitor;
+import org.springframework.asm.Opcodes;
 import org.springframework.asm.SpringAsmInfo;
 import org.springframework.asm.Type;
 import org.springframework.util.ClassUtils;
@@ -33,6 +36,7 @@ final class SelfCalls extends ClassVisitor {
     private final Map<String, Set<String>> calls = new HashMap<>();
 
     private String reading = "";
+    private boolean readingInterface;
 
     private SelfCalls(Class<?> type) {
         super(SpringAsmInfo.ASM_VERSION);
@@ -45,8 +49,16 @@ final class SelfCalls extends ClassVisitor {
                 .flatMap(outer -> Stream.of(outer.getNestMembers())
                         .filter(member ->
                                 member.getEnclosingClass() == outer && !Modifier.isStatic(member.getModifiers())));
-        for (Class<?> each : Stream.concat(lineage.stream(), inner).toList()) {
+        // A default method calls on it too.
+        Stream<Class<?>> withDefaults = Stream.of(type.getMethods())
+                .filter(Method::isDefault)
+                .<Class<?>>map(Method::getDeclaringClass)
+                .filter(each -> !Rules.isFrameworks(each));
+        for (Class<?> each : Stream.concat(Stream.concat(lineage.stream(), inner), withDefaults)
+                .distinct()
+                .toList()) {
             reading = Type.getInternalName(each);
+            readingInterface = each.isInterface();
             try (InputStream code = each.getResourceAsStream(ClassUtils.getClassFileName(each))) {
                 if (code != null) {
                     new ClassReader(code).accept(this, ClassReader.SKIP_DEBUG | ClassReader.SKIP_FRAMES);
@@ -74,43 +86,74 @@ final class SelfCalls extends ClassVisitor {
     @Override
     public MethodVisitor visitMethod(
             int access, String name, String descriptor, @Nullable String signature, String @Nullable [] thrown) {
-        Set<String> called = calls.computeIfAbsent(
-                ownNames.contains(reading) ? name + descriptor : reading, first -> new HashSet<>());
-        return new MethodVisitor(api) {
-            /** A bean that injects or looks up itself gets its proxy, and makes its next call on that. */
-            private boolean onProxy;
+        return new Body(calls.computeIfAbsent(isOwn(reading) ? name + descriptor : reading, first -> new HashSet<>()));
+    }
 
-            @Override
-            public void visitFieldInsn(int opcode, String owner, String field, String type) {
-                onProxy |= !field.startsWith("this$")
-                        && type.startsWith("L")
-                        && ownNames.contains(Type.getType(type).getInternalName());
+    private boolean isOwn(String type) {
+        return ownNames.contains(type) || (readingInterface && type.equals(reading));
+    }
+
+    /** A bean that injects or looks up itself gets its proxy. Where a call's receiver is in doubt, it counts as this. */
+    private final class Body extends MethodVisitor {
+        private final Set<String> called;
+
+        /** For each value of the bean's own type that was loaded and not yet used, latest first: whether it is this. */
+        private final Deque<Boolean> loaded = new ArrayDeque<>();
+
+        Body(Set<String> called) {
+            super(SpringAsmInfo.ASM_VERSION);
+            this.called = called;
+        }
+
+        @Override
+        public void visitVarInsn(int opcode, int slot) {
+            if (opcode == Opcodes.ALOAD && slot == 0) {
+                loaded.push(true);
             }
+        }
 
-            @Override
-            public void visitTypeInsn(int opcode, String type) {
-                onProxy |= ownNames.contains(type);
-                called.add(type);
+        @Override
+        public void visitFieldInsn(int opcode, String owner, String field, String type) {
+            if ((opcode == Opcodes.GETFIELD || opcode == Opcodes.PUTFIELD) && (isOwn(owner) || owner.equals(reading))) {
+                loaded.poll();
             }
+            if (opcode != Opcodes.PUTFIELD
+                    && type.startsWith("L")
+                    && isOwn(Type.getType(type).getInternalName())) {
+                loaded.push(field.startsWith("this$"));
+            }
+        }
 
-            @Override
-            public void visitMethodInsn(int opcode, String owner, String method, String type, boolean isInterface) {
-                if (ownNames.contains(owner)) {
-                    if (!onProxy) {
-                        called.add(method + type);
-                    }
-                    onProxy = false;
+        @Override
+        public void visitTypeInsn(int opcode, String type) {
+            if (isOwn(type)) {
+                loaded.push(false);
+            }
+            called.add(type);
+        }
+
+        @Override
+        public void visitMethodInsn(int opcode, String owner, String method, String type, boolean isInterface) {
+            if (isOwn(owner) && (opcode == Opcodes.INVOKESTATIC || !isOnAnother(type.startsWith("()")))) {
+                called.add(method + type);
+            }
+        }
+
+        @Override
+        public void visitInvokeDynamicInsn(String method, String type, Handle factory, Object... arguments) {
+            for (Object argument : arguments) {
+                if (argument instanceof Handle body
+                        && isOwn(body.getOwner())
+                        && (body.getTag() == Opcodes.H_INVOKESTATIC
+                                || !isOnAnother(!body.getName().startsWith("lambda$")))) {
+                    called.add(body.getName() + body.getDesc());
                 }
             }
+        }
 
-            @Override
-            public void visitInvokeDynamicInsn(String method, String type, Handle factory, Object... arguments) {
-                for (Object argument : arguments) {
-                    if (argument instanceof Handle body) {
-                        visitMethodInsn(0, body.getOwner(), body.getName(), body.getDesc(), false);
-                    }
-                }
-            }
-        };
+        /** @param receiverIsLatest false where arguments were loaded after it */
+        private boolean isOnAnother(boolean receiverIsLatest) {
+            return Boolean.FALSE.equals(loaded.poll()) && (receiverIsLatest || !loaded.contains(true));
+        }
     }
 }

@@ -1,5 +1,8 @@
 package dev.tokengate.access;
 
+import jakarta.servlet.http.HttpServletRequest;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.springframework.security.web.util.matcher.RequestMatcher;
 
 /**
@@ -8,5 +11,7 @@ import org.springframework.security.web.util.matcher.RequestMatcher;
  *
  * @param open what needs no token, besides {@link Public} handlers
  * @param underOwnChain the requests that a chain of the user's judges
+ * @param scopeFor the scope that a request needs whichever chain it takes, or null
  */
-public record ServerRules(RequestMatcher open, RequestMatcher underOwnChain) {}
+public record ServerRules(
+        RequestMatcher open, RequestMatcher underOwnChain, Function<HttpServletRequest, @Nullable String> scopeFor) {}

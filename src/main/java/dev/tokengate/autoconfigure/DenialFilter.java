@@ -20,6 +20,9 @@ import org.springframework.web.filter.OncePerRequestFilter;
 
 /** Sees each denial just before Spring's ExceptionTranslationFilter does, records its reason, and sorts it by status. */
 final class DenialFilter extends OncePerRequestFilter {
+    /** The request attribute that is set while this filter waits for the request's outcome. */
+    static final String WAITING = DenialFilter.class.getName();
+
     private final HandlerGuard guard;
     private final Callers callers;
     private final Credentials credentials;
@@ -36,7 +39,7 @@ final class DenialFilter extends OncePerRequestFilter {
     protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws ServletException, IOException {
         try {
-            guard.judgeUpload(request);
+            guard.judgeAhead(request);
             chain.doFilter(request, response);
         } catch (ServletException | RuntimeException failure) {
             AccessDeniedException denial = RefusalResolver.denialIn(failure);
@@ -65,6 +68,11 @@ final class DenialFilter extends OncePerRequestFilter {
         } catch (RefusedException e) {
             return e.refusal();
         }
+    }
+
+    @Override
+    protected String getAlreadyFilteredAttributeName() {
+        return WAITING;
     }
 
     @Override

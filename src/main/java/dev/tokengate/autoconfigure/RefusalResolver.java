@@ -56,11 +56,13 @@ final class RefusalResolver implements HandlerExceptionResolver {
         }
         AccessDeniedException denial = denialIn(failure);
         Refusal refusal = denial == null ? null : Denial.explain(denial, callers);
-        if (denial != null && refusal != null) {
-            if (!isNamedByApplication(denial, handler)) {
-                // On to the filter chain, whose entry point or denied handler answers.
-                throw denial;
-            }
+        if (denial != null
+                && (refusal != null || request.getAttribute(DenialFilter.WAITING) != null)
+                && !isNamedByApplication(denial, handler)) {
+            // On to the filter chain, whose entry point or denied handler answers.
+            throw denial;
+        }
+        if (refusal != null) {
             refusals.record(request, response, refusal);
         }
         return null;

@@ -97,8 +97,7 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
             springs.doFilter(request, response, (same, sameResponse) -> {
                 if (attempt.token() != null || passesOtherwise(request, response, attempt, before)) {
                     attempt.checkWith(null);
-                    request.setAttribute(Callers.TOKEN, attempt.token());
-                    chain.doFilter(request, response);
+                    proceed(request, response, chain, attempt.token());
                 }
             });
             if (!attempt.isOver() && Refusals.isBare(response)) {
@@ -107,14 +106,25 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
                         ? Reason.REQUEST_INVALID
                         : attempt.token() == null ? Reason.TOKEN_MALFORMED : Reason.CLAIM_INVALID;
                 refusals.record(request, response, new Refusal(reason, "The application does not take this token."));
-            } else if (attempt.isOver() && attempt.token() != null && !Refusals.wasRefused(request)) {
-                decisions.allowed(request, () -> refusals.callOf(request), attempt.token());
             }
         } catch (AuthenticationServiceException failure) {
             if (!(failure.getCause() instanceof CannotCheckException outage)) {
                 throw failure;
             }
             refusals.write(request, response, outage.refusal());
+        }
+    }
+
+    private void proceed(
+            HttpServletRequest request, HttpServletResponse response, FilterChain chain, @Nullable VerifiedJwt token)
+            throws ServletException, IOException {
+        request.setAttribute(Callers.TOKEN, token);
+        try {
+            chain.doFilter(request, response);
+        } finally {
+            if (token != null && !Refusals.wasRefused(request)) {
+                decisions.allowed(request, () -> refusals.callOf(request), token);
+            }
         }
     }
 

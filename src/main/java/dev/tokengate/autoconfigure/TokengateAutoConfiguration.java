@@ -14,13 +14,13 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.JwkSetUriJwtDecoderBuilderCustomizer;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
+import org.springframework.boot.web.context.reactive.ReactiveWebApplicationContext;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Fallback;
 import org.springframework.context.annotation.Import;
-import org.springframework.core.env.Environment;
 import org.springframework.security.config.annotation.method.configuration.EnableMethodSecurity;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
 
@@ -39,8 +39,15 @@ public class TokengateAutoConfiguration {
 
     /** In time for the beans that are made with it. */
     @Bean
-    static BeanFactoryPostProcessor tokengateSettingsReader(Environment environment) {
-        return beans -> SettingsReader.settingsOf(beans, environment);
+    static BeanFactoryPostProcessor tokengateSettingsReader(ApplicationContext context) {
+        // There Spring's own decoder would do the checking, and every setting of ours nothing.
+        if (context instanceof ReactiveWebApplicationContext) {
+            throw new SettingsException(
+                    "This application",
+                    "runs on WebFlux, and Tokengate protects servlet applications",
+                    "Put the Tokengate server behind your gateway instead.");
+        }
+        return beans -> SettingsReader.settingsOf(beans, context.getEnvironment());
     }
 
     @Bean
@@ -65,17 +72,5 @@ public class TokengateAutoConfiguration {
             }
         }
         return new Attempt.Decoder(decoder);
-    }
-
-    /** There Spring's own decoder would do the checking, and every setting of ours nothing. */
-    @Bean
-    @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
-    static BeanFactoryPostProcessor tokengateServletsOnly() {
-        return beans -> {
-            throw new SettingsException(
-                    "This application",
-                    "runs on WebFlux, and Tokengate protects servlet applications",
-                    "Put the Tokengate server behind your gateway instead.");
-        };
     }
 }

@@ -1,7 +1,6 @@
 package dev.tokengate.server;
 
 import dev.tokengate.access.Endpoints;
-import dev.tokengate.access.RequiresManager;
 import dev.tokengate.access.ServerRules;
 import dev.tokengate.autoconfigure.DefaultChain;
 import dev.tokengate.autoconfigure.WebAutoConfiguration;
@@ -38,7 +37,7 @@ import org.springframework.security.web.util.matcher.OrRequestMatcher;
 import org.springframework.security.web.util.matcher.RequestMatcher;
 import org.springframework.util.function.SingletonSupplier;
 
-/** The server's chain: the library's, with the actuator's rules. It takes what no chain of the user's does. */
+/** The server's chain: the library's. The actuator's scopes hold in a user's chain too. */
 @AutoConfiguration(before = WebAutoConfiguration.class)
 @Conditional(ServerEnvironment.InServer.class)
 @ConditionalOnWebApplication
@@ -61,23 +60,31 @@ class ServerSecurity {
                     environment.getProperty("spring.mvc.servlet.path", "").replaceFirst("/$", "");
             open.add(PathPatternRequestMatcher.pathPattern(HttpMethod.GET, servlet + "/swagger-ui/**"));
         }
+        RequestMatcher isOpen = new OrRequestMatcher(open);
+        RequestMatcher actuator = EndpointRequest.toAnyEndpoint();
+        RequestMatcher metrics = EndpointRequest.to("prometheus", "metrics");
         return new ServerRules(
-                new OrRequestMatcher(open),
+                isOpen,
                 request -> !beans.containsBean(ONLY_CHAIN)
                         && beans.getBeanProvider(SecurityFilterChain.class).stream()
-                                .anyMatch(chain -> chain.matches(request)));
+                                .anyMatch(chain -> chain.matches(request)),
+                request -> {
+                    if (!actuator.matches(request) || isOpen.matches(request)) {
+                        return null;
+                    }
+                    return metrics.matches(request)
+                            ? Endpoints.METRICS_SCOPE
+                            : request.getMethod().equals("GET") ? "actuator:read" : "actuator:write";
+                });
     }
 
     /** Not a bean beside theirs: Spring would order the two by chance, and refuses any chain after a catch-all. */
     @Bean
     WebSecurityCustomizer serverChainLast(
-            ObjectProvider<SecurityFilterChain> chains,
-            ObjectProvider<HttpSecurity> http,
-            RequiresManager manager,
-            ServerRules rules) {
+            ObjectProvider<SecurityFilterChain> chains, ObjectProvider<HttpSecurity> http, ServerRules rules) {
         return web -> {
             if (chains.stream().noneMatch(ServerSecurity::takesAll)) {
-                web.addSecurityFilterChainBuilder(() -> serverChain(http.getObject(), manager, rules));
+                web.addSecurityFilterChainBuilder(() -> serverChain(http.getObject(), rules));
             }
         };
     }
@@ -89,17 +96,9 @@ class ServerSecurity {
 
     @Bean(ONLY_CHAIN)
     @ConditionalOnMissingBean
-    SecurityFilterChain serverChain(HttpSecurity http, RequiresManager manager, ServerRules rules) {
+    SecurityFilterChain serverChain(HttpSecurity http, ServerRules rules) {
         return DefaultChain.build(
-                http,
-                routes -> routes.requestMatchers(rules.open())
-                        .permitAll()
-                        .requestMatchers(EndpointRequest.to("prometheus", "metrics"))
-                        .access(manager.scope(Endpoints.METRICS_SCOPE))
-                        .requestMatchers(EndpointRequest.toAnyEndpoint().withHttpMethod(HttpMethod.GET))
-                        .access(manager.scope("actuator:read"))
-                        .requestMatchers(EndpointRequest.toAnyEndpoint())
-                        .access(manager.scope("actuator:write")));
+                http, routes -> routes.requestMatchers(rules.open()).permitAll());
     }
 
     /** Tomcat has already refused control characters, and the token's own checks name the rest more exactly. */

@@ -3,6 +3,8 @@ package dev.tokengate.autoconfigure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tokengate.credential.Resources;
+import dev.tokengate.refusal.Decisions;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.TestServer;
@@ -94,6 +96,75 @@ class OwnBeansTest {
                             .header("Access-Control-Allow-Origin"))
                     .isEqualTo(FRIEND);
             assertThat(http.post("/orders", "{}", "X-Token", token).body()).isEqualTo("their advice");
+        }
+    }
+
+    static class ChainForAll {
+        @Bean
+        SecurityFilterChain chain(HttpSecurity http) {
+            return http.authorizeHttpRequests(routes -> routes.requestMatchers("/own/**")
+                            .permitAll()
+                            .requestMatchers("/actuator/env")
+                            .denyAll()
+                            .anyRequest()
+                            .authenticated())
+                    .oauth2ResourceServer(server -> server.jwt(Customizer.withDefaults()))
+                    .build();
+        }
+    }
+
+    @Test
+    void theServersActuatorKeepsItsScopesUnderAChainOfTheirs() {
+        try (TestServer server = TestServer.trusting(
+                OKTA,
+                List.of(ChainForAll.class),
+                "--management.endpoints.web.exposure.include=health,prometheus,beans,env")) {
+            Http http = server.http();
+            String[] plain = Http.bearer(OKTA.token().sign());
+            String[] operator = Http.bearer(
+                    OKTA.token().scopes("actuator:read", "metrics:read").sign());
+
+            assertThat(http.get("/actuator/health/liveness").status()).isEqualTo(200);
+            for (String path : List.of("/actuator/prometheus", "/actuator/beans")) {
+                assertThat(http.get(path).reason()).isEqualTo("token_missing");
+                assertThat(http.get(path, plain).reason()).isEqualTo("scope_missing");
+                assertThat(http.get(path, operator).status()).isEqualTo(200);
+            }
+            assertThat(http.get("/actuator/env", operator).status()).isEqualTo(403);
+        }
+    }
+
+    @Test
+    void anAnonymousCallersRefusalPassesACatchAllAdviceBy() {
+        List<Class<?>> beans = new ArrayList<>(Habits.USUAL);
+        beans.add(ChainForAll.class);
+        try (TestServer app = TestServer.application(OKTA, beans)) {
+            assertThat(app.http().get("/own/another").reason()).isEqualTo("token_missing");
+        }
+    }
+
+    @Test
+    void anAdmissionCountsEvenIfTheHandlerFails() {
+        try (TestServer app = TestServer.application(OKTA, List.of(Habits.Errors.class))) {
+            assertThat(app.http()
+                            .get("/failing", Http.bearer(OKTA.token().sign()))
+                            .status())
+                    .isEqualTo(500);
+            assertThat(app.bean(Decisions.class).count(null)).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void anApplicationWorksUnderAContextAndServletPath() {
+        try (TestServer app = TestServer.application(
+                OKTA,
+                List.of(Habits.Errors.class),
+                "--server.servlet.context-path=/shop",
+                "--spring.mvc.servlet.path=/v1")) {
+            assertThat(app.http().get("/shop/v1/open/admin").body()).isEqualTo("in");
+            assertThat(app.http().get("/shop/v1/failing").reason()).isEqualTo("token_missing");
+            assertThat(app.http().get("/shop/v1" + Resources.METADATA_PATH).body())
+                    .contains(OKTA.issuer());
         }
     }
 
