@@ -68,6 +68,17 @@ class IssuerRecipesTest {
                 arguments("Google", """
                 {"iss": "https://accounts.google.com", "aud": "https://orders.example.com", "sub": "107", "azp": "107",
                  "email": "billing@example.iam.gserviceaccount.com", "email_verified": true}""", "null 107 [] []", "email email_verified"),
+                arguments("Kubernetes", """
+                        {"iss": "https://cluster.example.com", "aud": ["https://orders.example.com"],
+                         "sub": "system:serviceaccount:shop:billing", "kubernetes.io": {"namespace": "shop"}}""", "null null [] []", "kubernetes.io"),
+                arguments("Zitadel", """
+                        {"iss": "https://example.zitadel.cloud", "aud": ["200000000000000001", "app"], "sub": "17",
+                         "azp": "app", "urn:zitadel:iam:org:project:roles": {"clerk": {"1": "example.com"}}}""", "17 app [clerk] []", "aud"),
+                arguments("Spring Authorization Server", """
+                        {"iss": "https://auth.example.com", "aud": "shop-frontend", "sub": "ada", "scope": ["read"]}""", "ada shop-frontend [read] []", "aud"),
+                arguments("Duende", """
+                        {"iss": "https://identity.example.com", "aud": "orders", "sub": "s1", "client_id": "app",
+                         "scope": ["read"], "role": "clerk"}""", "s1 app [read] [clerk]", "aud"),
                 arguments("A service with a key file", """
                 {"iss": "billing-service", "aud": "api://default", "sub": "billing", "scope": "read"}""", "null null [read] []", "iss"));
     }

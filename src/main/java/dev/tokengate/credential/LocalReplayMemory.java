@@ -19,7 +19,7 @@ public final class LocalReplayMemory implements ReplayMemory {
     private static final long SWEEP_EVERY_MILLIS = 5000;
 
     private final Map<UUID, Long> keptUntil = new ConcurrentHashMap<>();
-    private final AtomicLong nextSweep = new AtomicLong();
+    private final AtomicLong lastSweep = new AtomicLong();
     private final int capacity;
     private final Clock clock;
 
@@ -35,8 +35,9 @@ public final class LocalReplayMemory implements ReplayMemory {
     @Override
     public boolean isFirstUse(String id, Instant keepUntil) {
         long now = clock.millis();
-        long due = nextSweep.get();
-        if (now >= due && nextSweep.compareAndSet(due, now + SWEEP_EVERY_MILLIS)) {
+        long last = lastSweep.get();
+        // Either way, since the clock may be set back.
+        if (Math.abs(now - last) >= SWEEP_EVERY_MILLIS && lastSweep.compareAndSet(last, now)) {
             keptUntil.values().removeIf(until -> until < now);
         }
         if (keptUntil.size() >= capacity) {

@@ -32,6 +32,13 @@ public final class Checkpoint {
         public @Nullable Refusal refusal() {
             return identity == null ? objection : null;
         }
+
+        public String sentence() {
+            if (objection == null) {
+                return "The request passes as this caller.";
+            }
+            return identity == null ? objection.detail() : "The route is public, so the request passes as anonymous.";
+        }
     }
 
     private final Supplier<Routes> routes;

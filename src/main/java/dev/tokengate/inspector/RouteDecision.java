@@ -34,12 +34,11 @@ record RouteDecision(
         if (objection == null) {
             String sentence = presentation == Presentation.WITH_PROOF
                     ? "The request passes as this caller if it has a valid DPoP proof."
-                    : "The request passes as this caller.";
+                    : decision.sentence();
             return new RouteDecision(Verdict.Outcome.ofPassing(presentation), 200, null, sentence, null, rules);
         }
         if (decision.identity() != null) {
-            String sentence = "The route is public, so the request passes as anonymous.";
-            return new RouteDecision(Verdict.Outcome.VALID, 200, null, sentence, objection.detail(), rules);
+            return new RouteDecision(Verdict.Outcome.VALID, 200, null, decision.sentence(), objection.detail(), rules);
         }
         Reason reason = objection.reason();
         return new RouteDecision(

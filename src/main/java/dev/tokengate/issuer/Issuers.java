@@ -59,13 +59,13 @@ public final class Issuers implements AutoCloseable {
     }
 
     private static FixedKeys keysInFile(String setting, String location, List<String> algorithms) {
-        String names = "names " + Printable.quote(location) + ", which ";
+        String names = naming(location);
         List<VerificationKey> keys;
         try {
             keys = KeyFile.publicKeys(read(location));
         } catch (IOException | IllegalArgumentException e) {
             throw new SettingsException(
-                    setting, names + e.getMessage(), "Give the path of the issuer's public key in PEM form.");
+                    setting, names + faultOf(location, e), "Give the path of the issuer's public key in PEM form.");
         }
         if (keys.stream().anyMatch(VerificationKey::isWeak)) {
             throw new SettingsException(
@@ -84,11 +84,10 @@ public final class Issuers implements AutoCloseable {
         try {
             return decryptionKey(KeyFile.privateKey(read(location)));
         } catch (IOException | IllegalArgumentException e) {
-            // A key pasted in place of its path must not reach the log.
-            String file = KeyFile.looksLikeKey(location) ? "a key in place of its file" : Printable.quote(location);
+
             throw new SettingsException(
                     setting,
-                    "names " + file + (KeyFile.looksLikeKey(location) ? "" : ", which " + e.getMessage()),
+                    naming(location) + faultOf(location, e),
                     "Give the path of an RSA private key; `tokengate keygen --alg RSA-OAEP-256` makes one.");
         }
     }
@@ -100,6 +99,16 @@ public final class Issuers implements AutoCloseable {
             return rsa;
         }
         throw new IOException("holds no RSA key of at least 2048 bits");
+    }
+
+    /** A key pasted in place of its path must not reach the log. */
+    private static String naming(String location) {
+        return "names " + (KeyFile.looksLikeKey(location) ? "a key in place of its file" : Printable.quote(location))
+                + ", which ";
+    }
+
+    private static String faultOf(String location, Exception cause) {
+        return KeyFile.looksLikeKey(location) ? "is no path" : String.valueOf(cause.getMessage());
     }
 
     /** Files and the class path only: a URL here would bypass the one client. */

@@ -51,7 +51,8 @@ public final class Denylist implements RevokedTokens {
         if (subjects.size() > 0 && cutsOffSubject(token, issuer)) {
             return SUBJECT;
         }
-        if (clients.size() > 0 && clients.covers(caller.clientId(), issuer, caller, clock)) {
+        // A service's own token may name it in sub alone.
+        if (clients.covers(caller.clientId() != null ? caller.clientId() : caller.subject(), issuer, caller, clock)) {
             return CLIENT;
         }
         return !token.actingParties().isEmpty() && cutsOffActor(token, issuer) ? ACTOR : null;

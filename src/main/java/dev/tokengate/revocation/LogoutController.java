@@ -2,11 +2,13 @@ package dev.tokengate.revocation;
 
 import dev.tokengate.access.Requires;
 import dev.tokengate.credential.TokenCookie;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletResponse;
 import java.time.Clock;
+import java.time.Instant;
 import java.util.List;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -21,9 +23,11 @@ class LogoutController {
 
     private final Revocations revocations;
     private final TokenCookie cookie;
+    private final boolean acceptsBareReplies;
     private final Clock clock;
 
-    LogoutController(Revocations revocations, TokenCookie cookie, Clock clock) {
+    LogoutController(Revocations revocations, TokenCookie cookie, Settings settings, Clock clock) {
+        this.acceptsBareReplies = settings.introspection().acceptBareReplies();
         this.revocations = revocations;
         this.cookie = cookie;
         this.clock = clock;
@@ -35,7 +39,9 @@ class LogoutController {
     void logout(VerifiedJwt token, HttpServletResponse response) {
         Caller caller = token.caller();
         Target target = TokenText.target(token.signedText(), token.getId(), Denylist.issuerOf(caller));
-        revocations.add(List.of(Entry.oneToken(target, token.getExpiresAt(), clock.instant(), BY, "")), caller);
+        // After a bare reply, the expiry only says when the issuer is asked again.
+        Instant expiry = acceptsBareReplies && token.isIntrospected() ? null : token.getExpiresAt();
+        revocations.add(List.of(Entry.oneToken(target, expiry, clock.instant(), BY, "")), caller);
         // Only now: after a 503 the browser needs its token to try again.
         cookie.clear(response);
     }

@@ -35,8 +35,8 @@ final class Sweeper implements AutoCloseable {
         this.clock = clock;
         long offset = clock.millis() - monotonicMillis();
         Arrays.fill(offsets, offset);
-        // A machine may boot with a wrong clock, so for the first hour it counts as up to a day fast.
-        Arrays.fill(offsets, 0, ROUNDS_AN_HOUR, offset - ROUNDS_A_DAY * EVERY_MILLIS);
+        // A machine may boot with a wrong clock, so nothing is dropped in the first hour.
+        Arrays.fill(offsets, 0, ROUNDS_AN_HOUR, Long.MIN_VALUE / 2);
         CustomizableThreadFactory threads = new CustomizableThreadFactory("denylist-sweeper-");
         threads.setDaemon(true);
         this.timer = Executors.newSingleThreadScheduledExecutor(threads);

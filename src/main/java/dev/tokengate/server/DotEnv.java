@@ -23,6 +23,8 @@ public final class DotEnv {
     private static final Pattern QUOTED =
             Pattern.compile("\\h*(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|'([^']*)')\\h*(?:#.*)?");
 
+    private static final Pattern UNEXPANDED_SECRET =
+            Pattern.compile("[^=]*(SECRET|PASSWORD)\\h*=\\h*\"?\\$[A-Z_][A-Z0-9_]*\"?(\\h+#.*|\\h*)");
     private static final Pattern LIST_ITEM =
             Pattern.compile("(?i)(tokengate|spring.security|okta).*[._\\[]\\d+([._\\]].*)?");
 
@@ -56,6 +58,12 @@ public final class DotEnv {
             Matcher assignment = ASSIGNMENT.matcher(lines.get(i));
             if (assignment.matches()) {
                 String value = value(assignment.group(2), where);
+                if (UNEXPANDED_SECRET.matcher(lines.get(i)).matches()) {
+                    throw new SettingsException(
+                            where,
+                            "would make the name of a variable the secret",
+                            "Write ${NAME} for its value, or single quotes for this very text.");
+                }
                 refuseRepeatedItem(where, assignment.group(1), variables.put(assignment.group(1), value), value);
             } else if (!IGNORED.matcher(lines.get(i)).matches()) {
                 throw new SettingsException(

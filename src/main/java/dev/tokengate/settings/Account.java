@@ -10,6 +10,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.boot.env.DefaultPropertiesPropertySource;
 import org.springframework.core.env.CommandLinePropertySource;
 import org.springframework.core.env.CompositePropertySource;
 import org.springframework.core.env.ConfigurableEnvironment;
@@ -113,6 +114,20 @@ final class Account {
                 .flatMap(property ->
                         placeholder.matcher(property.value().toString()).results())
                 .anyMatch(reference -> Key.plain(reference.group(1)).equals(Key.plain(stranger.name())));
+    }
+
+    /** By default each node of a fleet would keep a list of its own. An application has other uses for Redis. */
+    void requireStoreChosenBesideRedis() {
+        boolean chosen = properties.stream()
+                .anyMatch(property -> property.key().after("tokengate.revocation.store") != null
+                        && !DefaultPropertiesPropertySource.hasMatchingName(property.source()));
+        for (Given property : properties) {
+            if (inServer && !chosen && property.key().after(REDIS) != null && !property.isBlank()) {
+                throw property.refused(
+                        "has no effect while the store is the embedded one",
+                        "Set tokengate.revocation.store to redis, or to embedded if you mean that.");
+            }
+        }
     }
 
     /** Spring binds these, and would take an unset placeholder for the password. */

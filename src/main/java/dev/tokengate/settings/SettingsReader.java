@@ -50,6 +50,8 @@ public final class SettingsReader {
         Settings settings = (Settings) requireNonNull(account.get().ours.bind());
         if (settings.revocation().store() == RevocationSettings.Store.REDIS) {
             account.get().requireRedisResolved();
+        } else {
+            account.get().requireStoreChosenBesideRedis();
         }
         return settings;
     }

@@ -51,15 +51,16 @@ final class Valid {
     }
 
     static URI url(String key, String value) {
+
+        URI url = parseUrl(value);
+        if (value.contains("@") && (url == null || url.getUserInfo() != null)) {
+            throw new SettingsException(key, "holds a user name or password", "Remove what stands before the @.");
+        }
         if (value.contains("{") || value.contains("<")) {
             throw new SettingsException(
                     key,
                     "still holds a placeholder: " + Printable.quote(value),
                     "Put your own host in its place, such as example.okta.com.");
-        }
-        URI url = parseUrl(value);
-        if (value.contains("@") && (url == null || url.getUserInfo() != null)) {
-            throw new SettingsException(key, "holds a user name or password", "Remove what stands before the @.");
         }
         if (url == null || !List.of("http", "https").contains(url.getScheme())) {
             throw new SettingsException(

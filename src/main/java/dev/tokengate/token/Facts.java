@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +33,10 @@ record Facts(
     static Facts of(Claims claims, Mapping mapping, List<String> scopes, List<String> groups) {
         List<String> actingParties = new ArrayList<>();
         for (Claims actor : claims.actors()) {
-            Claims.PARTIES.stream().map(actor::text).filter(Objects::nonNull).forEach(actingParties::add);
+            Stream.concat(Claims.PARTIES.stream().map(actor::text), Stream.of(mapping.client(actor)))
+                    .distinct()
+                    .filter(Objects::nonNull)
+                    .forEach(actingParties::add);
         }
         return new Facts(
                 claims.text("jti"),

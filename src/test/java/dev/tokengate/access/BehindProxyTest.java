@@ -50,8 +50,7 @@ class BehindProxyTest {
                                 issuer,
                                 "--tokengate.public-url=https://api.example.com/auth",
                                 "--tokengate.cors.allowed-origins=https://app.example.com",
-                                "--tokengate.cookie.enabled=yes",
-                                "--tokengate.revocation.store=")
+                                "--tokengate.cookie.enabled=yes")
                         .awaitReady()) {
             String bearer = "Bearer " + issuer.token().sign();
             assertThat(proxied.http()

@@ -290,6 +290,19 @@ class DpopTest {
     }
 
     @Test
+    void memoryIsStillSweptAfterTheClockStepsBack() {
+        MutableClock clock = new MutableClock();
+        ReplayMemory memory = new LocalReplayMemory(2, clock);
+        clock.advance(Duration.ofHours(2));
+        memory.isFirstUse("a", clock.instant().plusSeconds(60));
+        clock.reset();
+        memory.isFirstUse("b", clock.instant().plusSeconds(60));
+
+        clock.advance(Duration.ofSeconds(61));
+        assertThat(memory.isFirstUse("c", clock.instant().plusSeconds(60))).isTrue();
+    }
+
+    @Test
     void fullMemorySaysSoInsteadOfForgetting() {
         MutableClock clock = new MutableClock();
         ReplayMemory memory = new LocalReplayMemory(2, clock);

@@ -9,6 +9,7 @@ import dev.tokengate.testing.Json;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -96,6 +97,28 @@ class InspectorTest {
                 okta.idToken().sign(),
                 "x".repeat(33_000),
                 "not-a-token");
+    }
+
+    @Test
+    void saysWhichClaimsGaveScopesGroupsAndClientAndWhereAMissingScopeStands() {
+        String token = okta.token()
+                .scopes("other")
+                .claim("groups", List.of("a"))
+                .claim("permissions", List.of("orders:read"))
+                .sign();
+        Map<String, String> meanings = new HashMap<>();
+        inspect(token)
+                .path("claims")
+                .forEach(claim -> meanings.put(
+                        claim.path("name").asString(), claim.path("meaning").asString("")));
+
+        assertThat(meanings).containsEntry("scp", "Scopes granted").containsEntry("groups", "The user's groups");
+        assertThat(meanings.get("cid")).contains("read as the client");
+        assertThat(ask("token", token, "path", "/orders/1")
+                        .json()
+                        .at("/gateway/hint")
+                        .asString())
+                .contains("\"permissions\" has it");
     }
 
     @Test

@@ -71,6 +71,16 @@ class ClaimsAndAuditTest {
         return token.serialize();
     }
 
+    @Test
+    void aClientsCutOffReachesAServiceThatOnlySubNames() {
+        String name = unique();
+        admin.revoke("client", name);
+
+        assertThat(admin.verdict(OKTA.token().claim("sub", name).without("cid").sign()))
+                .isEqualTo(REVOKED);
+        assertThat(admin.verdict(OKTA.token().claim("sub", name).sign())).isEqualTo("ok");
+    }
+
     @ParameterizedTest
     @CsvSource({"subject,sub", "client,sub", "client,client_id", "client,cid"})
     void aCutOffReachesEveryActor(String member, String claim) {

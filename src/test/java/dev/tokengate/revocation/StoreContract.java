@@ -148,7 +148,7 @@ abstract class StoreContract {
         store.add(List.of(entry(ended, 1, 5000), entry(extended, 1, 5000), entry(extended, 1, Entry.UNLIMITED)));
 
         store.dropEnded(List.of(extended), server.clock().millis());
-        server.bean(Sweeper.class).sweep();
+        IntStream.range(0, 70).forEach(minute -> server.bean(Sweeper.class).sweep());
 
         assertThat(server.bean(Denylist.class).get(ended)).isNull();
         assertThat(storedValues()).contains(extended.value()).doesNotContain(ended.value());
@@ -178,7 +178,7 @@ abstract class StoreContract {
         Store store = server.bean(Store.class);
         store.add(List.of(entry(ended, 1, Instant.now().minusSeconds(300).toEpochMilli())));
 
-        server.clock().advance(Duration.ofHours(2));
+        server.clock().advance(Duration.ofDays(400));
         try (Sweeper sweeper = new Sweeper(server.bean(Denylist.class), store, server.clock())) {
             sweeper.sweep();
             server.clock().reset();

@@ -141,9 +141,10 @@ class StoreSettingsTest {
     void theUrlsPasswordStaysOutOfTheLog(CapturedOutput log) {
         try (Redis redis = Redis.start(folder, "requirepass " + PASSWORD)) {
             String url = "--spring.data.redis.url=redis://:" + PASSWORD + "@" + redis.address();
-            assertThatThrownBy(() -> TestServer.trusting(OKTA, "--" + REDIS, url + "\n"))
+            assertThatThrownBy(() -> TestServer.trusting(OKTA, "--" + REDIS, url + " x"))
                     .hasStackTraceContaining("is not a Redis URL");
-            try (TestServer node = TestServer.trusting(OKTA, "--" + REDIS, url).awaitReady()) {
+            try (TestServer node =
+                    TestServer.trusting(OKTA, "--" + REDIS, url + "\n").awaitReady()) {
                 Admin admin = Admin.of(node.http(), OKTA);
                 admin.revoke("jti", "stored");
                 redis.kill();

@@ -110,6 +110,9 @@ class SlipsTest {
                 arguments(
                         ".env", "TOKENGATE_REVOCATION_STORE=redis\nSPRING_DATA_REDIS_PASSWORD=${UNSET}", "is not set"),
                 arguments(".env", "TOKENGATE_ROUTES_0_PATH=/a\nTOKENGATE_ROUTES_0_PATH=/b", "line 2, sets"),
+                arguments(".env", "TOKENGATE_HOOKS_OKTA_SECRET=$HOOK_SECRET", "Write ${NAME}"),
+                arguments(".env", "SPRING_DATA_REDIS_URL=redis://:hunter2@127.0.0.1", "Set tokengate.revocation.store"),
+                arguments(".env", "TOKENGATE_PUBLIC_URL=https://me:hunter2@{host}", "user name or password"),
                 arguments(".env", "SECRET=a\nSECRET_FILE=b", "sets the same as SECRET"),
                 arguments(".env", "OKTA_OAUTH2_CLIENT_SECRET_FILE=hunter2", "names a file that does not exist"),
                 arguments(YAML, RULE + "scopes:", "is empty"),
@@ -260,7 +263,10 @@ class SlipsTest {
     @Test
     void springsSecretsComeFromFilesInTheServer() {
         written.file("password", "a${b}c\n")
-                .env("SPRING_DATA_REDIS_PASSWORD=", "SPRING_DATA_REDIS_PASSWORD_FILE=" + folder.resolve("password"));
+                .env(
+                        "TOKENGATE_REVOCATION_STORE=embedded",
+                        "SPRING_DATA_REDIS_PASSWORD=",
+                        "SPRING_DATA_REDIS_PASSWORD_FILE=" + folder.resolve("password"));
 
         assertThat(Binder.get(written.read().environment())
                         .bind("spring.data.redis.password", String.class)

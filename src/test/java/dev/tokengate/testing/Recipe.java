@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 public record Recipe(String yaml) {
     public static Recipe under(String heading) throws IOException {
         String page = Files.readString(Path.of(System.getProperty("project.dir", "."), "docs/issuers.md"));
-        return new Recipe(Pattern.compile("(?s)# " + heading + "\\R[^#]*?```yaml\\R(.*?)```")
+        return new Recipe(Pattern.compile("(?s)# " + heading + "\\R(?:(?!\\n#).)*?```yaml\\R(.*?)```")
                 .matcher(page)
                 .results()
                 .findFirst()

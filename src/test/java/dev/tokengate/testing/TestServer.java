@@ -1,7 +1,6 @@
 package dev.tokengate.testing;
 
 import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.nimbusds.jwt.JWT;
 import dev.tokengate.Tokengate;

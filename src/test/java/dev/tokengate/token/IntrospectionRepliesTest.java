@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.nimbusds.jose.jwk.RSAKey;
+import dev.tokengate.testing.Http;
 import dev.tokengate.testing.LoopbackServer;
 import dev.tokengate.testing.LoopbackServer.Request;
 import dev.tokengate.testing.LoopbackServer.Response;
@@ -151,6 +152,13 @@ class IntrospectionRepliesTest {
             assertThat(asked)
                     .as("without a key, an encrypted token is no opaque one")
                     .isEmpty();
+
+            assertThat(lenient.http().post("/api/logout", "", Http.bearer(bare)).status())
+                    .isEqualTo(204);
+            lenient.clock().advance(Duration.ofDays(1));
+            assertThat(lenient.me(bare).reason())
+                    .as("nobody knows when it ends")
+                    .isEqualTo("token_revoked");
         }
     }
 

@@ -170,7 +170,7 @@ public final class DoctorCommand implements Callable<Integer> {
             Map<String, Object> reply = answer.document();
             String token = TokenCommand.accessToken(reply);
             findings.pass("client", "The issuer accepts the credentials.");
-            token(decoder, token, "DPoP".equalsIgnoreCase(String.valueOf(reply.get("token_type"))));
+            token(decoder, token, wanted, "DPoP".equalsIgnoreCase(String.valueOf(reply.get("token_type"))));
             return token;
         } catch (IssuerException | Failure e) {
             findings.fail("client", Failure.of(e));
@@ -186,11 +186,22 @@ public final class DoctorCommand implements Callable<Integer> {
         }
     }
 
-    private void token(TokenDecoder decoder, String token, boolean bound) {
+    private void token(TokenDecoder decoder, String token, List<String> wanted, boolean bound) {
         Presentation presentation = bound ? Presentation.WITH_PROOF : Presentation.BEARER;
-        Report.Mapped mapping = decoder.report(token, presentation).mapping();
-        if (mapping != null) {
-            findings.pass("claims", mapping.sentence());
+        Report report = decoder.report(token, presentation);
+        Report.Mapped mapping = report.mapping();
+        if (mapping != null && report.claims() != null) {
+            List<String> missing = wanted.stream()
+                    .filter(scope -> !mapping.scopes().contains(scope))
+                    .toList();
+            if (missing.isEmpty()) {
+                findings.pass("claims", mapping.sentence());
+            } else {
+                findings.warn(
+                        "claims",
+                        mapping.sentence(),
+                        "The token lacks the scopes " + missing + "." + new Claims(report.claims()).hintFor(missing));
+            }
         }
         try {
             decoder.decode(token, presentation);

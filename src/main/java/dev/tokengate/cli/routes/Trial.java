@@ -103,12 +103,7 @@ final class Trial {
 
     static String why(Checkpoint.Decision decision) {
         Refusal refusal = decision.refusal();
-        if (refusal != null) {
-            return refusal.detail() + (refusal.hint() == null ? "" : " " + refusal.hint());
-        }
-        return decision.token() == null
-                ? "The route is public, so the request passes as anonymous."
-                : "The request passes as this caller.";
+        return decision.sentence() + (refusal == null || refusal.hint() == null ? "" : " " + refusal.hint());
     }
 
     static void showRules(Shell shell, Checkpoint.Decision decision, String indent) {

@@ -79,6 +79,7 @@ final class OktaEvents {
     /** These report a finding, not an action. Their outcome may be that of the sign-in which led to it. */
     private static final Set<String> FINDINGS = Set.of(LOCK, RISK, POLICY, BREACH, REPORT);
 
+    private static final Set<String> DONE_OR_DUE = Set.of("", "SUCCESS", "SCHEDULED", "DEFERRED");
     private static final Pattern RISK_BELOW_HIGH = Pattern.compile("\\blevel=(NONE|LOW|MEDIUM)\\b");
 
     private final Map<String, Party> turnedOn = new HashMap<>(USUAL);
@@ -144,7 +145,15 @@ final class OktaEvents {
             }
         }
         String result = text(event.path("outcome"), "result");
-        return result.isEmpty() || result.equals("SUCCESS") || FINDINGS.contains(type);
+        if (DONE_OR_DUE.contains(result) || FINDINGS.contains(type)) {
+            return true;
+        }
+        log.info(
+                "The {} event {} has the outcome {}, so it cuts nobody off.",
+                type,
+                Printable.quote(text(event, "uuid")),
+                Printable.quote(result));
+        return false;
     }
 
     private Stream<Target> named(JsonNode event, Party party) {

@@ -24,6 +24,8 @@ class OktaEventsTest {
     @ParameterizedTest
     @CsvSource({
         "user.session.end,SUCCESS",
+        "user.session.end,SCHEDULED",
+        "user.session.end,DEFERRED",
         "user.account.lock,FAILURE",
         "application.user_membership.remove,SUCCESS",
         "group.user_membership.remove,SUCCESS",
