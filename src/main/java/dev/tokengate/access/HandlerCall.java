@@ -23,6 +23,12 @@ final class HandlerCall extends SimpleMethodInvocation {
         return this;
     }
 
+    /** Spring formats this for its debug log on every call, whatever the level. */
+    @Override
+    public String toString() {
+        return getMethod().getName();
+    }
+
     Map<String, String> pathVariables() {
         return asVariables(request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE));
     }

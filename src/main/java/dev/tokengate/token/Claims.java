@@ -147,9 +147,12 @@ public record Claims(Map<String, Object> all) implements Serializable {
 
     /** Issuers say so in one of four members: Ory Hydra in token_use, Keycloak in typ, others in the rest. */
     boolean saysItIsARefreshToken() {
-        return Stream.of("token_use", "token_type", "token_usage", "typ")
-                .map(this::text)
-                .anyMatch(kind -> kind != null && REFRESH.matcher(kind).matches());
+        for (String name : List.of("token_use", "token_type", "token_usage", "typ")) {
+            if (all.get(name) instanceof String kind && REFRESH.matcher(kind).matches()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     List<String> strings(String name) {

@@ -1,6 +1,7 @@
 package dev.tokengate.token;
 
 import dev.tokengate.settings.ClaimNames;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -58,7 +59,9 @@ record Mapping(ClaimNames names, String groupsClaim) {
     }
 
     private static List<String> present(Claims claims, List<String> names) {
-        return names.stream().filter(name -> claims.at(name) != null).toList();
+        List<String> found = new ArrayList<>(names);
+        found.removeIf(name -> claims.at(name) == null);
+        return found;
     }
 
     private static List<String> joined(List<String> names, Function<String, List<String>> values) {

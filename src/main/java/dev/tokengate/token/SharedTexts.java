@@ -29,9 +29,16 @@ final class SharedTexts {
         return copy == null ? value : (T) copy;
     }
 
-    /** An estimate of the heap that a string, or a list of them, takes beyond what is shared. */
+    /** An estimate of the heap that a JSON value takes beyond what is shared. */
     @SuppressWarnings("ReferenceEquality")
     int ownBytes(@Nullable Object value) {
+        if (value instanceof Map<?, ?> object) {
+            int bytes = 160;
+            for (Map.Entry<?, ?> member : object.entrySet()) {
+                bytes += BYTES_PER_MEMBER + ownBytes(member.getKey()) + ownBytes(member.getValue());
+            }
+            return bytes;
+        }
         if (value == null || copies.get(value) == value) {
             return 0;
         }

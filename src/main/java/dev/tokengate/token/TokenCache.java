@@ -1,6 +1,7 @@
 package dev.tokengate.token;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -18,8 +19,9 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tokens that passed, by the SHA-256 of their whole text. The request brings that text each time, so an entry holds
- * only the {@link Facts}. Refused tokens never enter, so junk cannot push good ones out.
+ * Tokens that passed, by the SHA-256 of their whole text. The request brings that text each time, so an entry needs
+ * only the {@link Facts}; while there is room to spare, it keeps the parsed claims too. Refused tokens never enter,
+ * so junk cannot push good ones out.
  */
 public final class TokenCache {
     /** The digest, the entry, its facts and times, and Caffeine's nodes. */
@@ -40,14 +42,20 @@ public final class TokenCache {
     }
 
     /** @param inner the signed token inside an encrypted one, so that a returning token costs no decryption */
-    private record Entry(Facts facts, @Nullable String inner, TrustedIssuer issuer, VerificationKey key) {}
+    private record Entry(
+            Facts facts, @Nullable Claims claims, @Nullable String inner, TrustedIssuer issuer, VerificationKey key) {}
 
     private final @Nullable Cache<Digest, Entry> tokens;
     private final SharedTexts texts;
+    private final long maxBytes;
     private final LongAdder hits = new LongAdder();
     private final LongAdder misses = new LongAdder();
 
+    /** As of the last change. Asking Caffeine takes a lock. */
+    private volatile long usedBytes;
+
     TokenCache(long maxBytes, Clock clock) {
+        this.maxBytes = maxBytes;
         this.texts = new SharedTexts(maxBytes / SHARED_PART);
         this.tokens = maxBytes == 0
                 ? null
@@ -65,6 +73,7 @@ public final class TokenCache {
         Facts facts = entry.facts;
         int bytes = BYTES_PER_ENTRY;
         for (Object part : Arrays.asList(
+                entry.claims == null ? null : entry.claims.all(),
                 entry.inner,
                 facts.id(),
                 facts.subject(),
@@ -83,22 +92,20 @@ public final class TokenCache {
 
     /** A token whose key is no longer trusted is not a hit: it takes the full path, and gets that path's answer. */
     Examination.@Nullable Authentic get(String text) {
-        Entry known =
-                tokens == null || text.length() > ParsedToken.MAX_LENGTH ? null : tokens.getIfPresent(Digest.of(text));
-        if (known == null || !known.issuer.keys().stillTrusts(known.key)) {
+        Digest digest = tokens == null || text.length() > ParsedToken.MAX_LENGTH ? null : Digest.of(text);
+        Entry known = tokens == null || digest == null ? null : tokens.getIfPresent(digest);
+        if (digest == null || known == null || !known.issuer.keys().stillTrusts(known.key)) {
             misses.increment();
             return null;
         }
         hits.increment();
+        if (known.claims != null && usedBytes > maxBytes / 8 * 5) {
+            store(digest, new Entry(known.facts, null, known.inner, known.issuer, known.key));
+        }
         String signed = requireNonNullElse(known.inner, text);
+        Claims claims = known.claims != null ? known.claims : new Claims(LazyJson.claimsOf(signed));
         return Examination.Authentic.signed(
-                text,
-                signed,
-                LazyJson.headerOf(signed),
-                new Claims(LazyJson.claimsOf(signed)),
-                known.facts,
-                known.issuer,
-                known.key);
+                text, signed, LazyJson.headerOf(signed), claims, known.facts, known.issuer, known.key);
     }
 
     /** An issuer's word is not kept here: it lasts only as long as introspection's own cache says. */
@@ -106,14 +113,20 @@ public final class TokenCache {
         if (tokens != null && token.key() != null) {
             String text = token.jwt().getTokenValue();
             String signed = token.jwt().signedText();
-            tokens.put(
+            store(
                     Digest.of(text),
                     new Entry(
                             shared(token.jwt().facts),
+                            usedBytes < maxBytes / 2 ? token.jwt().claims : null,
                             signed.equals(text) ? null : signed,
                             token.issuer(),
                             token.key()));
         }
+    }
+
+    private void store(Digest digest, Entry entry) {
+        requireNonNull(tokens).put(digest, entry);
+        usedBytes = bytes();
     }
 
     /** Few users have the same set of groups, so only their names are shared. */

@@ -16,6 +16,8 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.util.SerializationUtils;
 
 class TokenCacheTest {
@@ -55,6 +57,25 @@ class TokenCacheTest {
     }
 
     @Test
+    void parsedClaimsAreKeptOnlyWhileThereIsRoom() throws Exception {
+        TokenCache cache = cacheOf(100_000);
+        TokenDecoder decoder = decoderWith(cache);
+        List<String> tokens =
+                IntStream.range(0, 120).mapToObj(i -> okta.token().sign()).toList();
+        Map<String, Object> claims = decoder.decode(tokens.get(0)).caller().claims();
+        assertThat(decoder.decode(tokens.get(0)).caller().claims()).isSameAs(claims);
+
+        IntStream.range(0, 3).forEach(round -> tokens.forEach(decoder::decode));
+        long misses = cache.misses();
+        tokens.forEach(decoder::decode);
+
+        assertThat(cache.misses()).isEqualTo(misses);
+        assertThat(decoder.decode(tokens.get(0)).caller().claims())
+                .isNotSameAs(claims)
+                .isEqualTo(claims);
+    }
+
+    @Test
     void groupsThatNoOtherTokenHasCountAgainstTheSize() throws Exception {
         TokenCache cache = cacheOf(100_000);
         List<String> groups = IntStream.range(0, 300)
@@ -64,9 +85,11 @@ class TokenCacheTest {
         assertThat(cache.bytes()).isGreaterThan(300 * 50);
     }
 
-    @Test
-    void aCachedTokenReadsLikeANewOne() throws Exception {
-        TokenCache cache = cacheOf(1_000_000);
+    /** The smaller cache has no room to keep the parsed claims. */
+    @ParameterizedTest
+    @ValueSource(longs = {1_000_000, 6000})
+    void aCachedTokenReadsLikeANewOne(long bytes) throws Exception {
+        TokenCache cache = cacheOf(bytes);
         TokenDecoder decoder = decoderWith(cache);
         String token = okta.token()
                 .claim("groups", List.of("Ärzte", "b"))
