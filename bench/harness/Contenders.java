@@ -46,6 +46,7 @@ final class Contenders {
                 java(25),
                 "@" + BENCH.resolveSibling("deploy/image/jvm.options"),
                 "-XX:AOTCache=" + APP.resolve("tokengate.aot"),
+                "-Dorg.sqlite.lib.path=" + APP.resolve("native"),
                 "-Xmx" + heap,
                 "-jar",
                 APP.resolve("tokengate.jar").toString()));

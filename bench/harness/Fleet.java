@@ -1,8 +1,9 @@
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
-/** The cost of a million revocations in each store, and how fast one reaches another node. */
+/** The cost of a million revocations in each store and of moving them, and how fast one reaches another node. */
 final class Fleet {
     private static final int WARM_UP = 200;
     private static final int SAMPLES = 1000;
@@ -22,24 +23,57 @@ final class Fleet {
         try (Program server = contenders.image(Denylists.inSqlite(), Contenders.LARGE_HEAP)) {
             printLoad("SQLite", server, issuer, emptySeconds, emptyHeap);
         }
-        try (Program redis = new Program()) {
-            redis.start(
-                            List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + redis.port, "--save", ""),
-                            Map.of())
-                    .awaitListening();
+        try (Program redis = redis()) {
             Denylists.intoRedis(redis);
-            String[] settings = {
-                "--tokengate.revocation.store=redis",
-                "--spring.data.redis.host=127.0.0.1",
-                "--spring.data.redis.port=" + redis.port
-            };
-            try (Program first = contenders.image(Contenders.LARGE_HEAP, settings)) {
+            try (Program first = contenders.image(Contenders.LARGE_HEAP, storeIn(redis))) {
                 printLoad("Redis", first, issuer, emptySeconds, emptyHeap);
-                try (Program second = contenders.image(Contenders.LARGE_HEAP, settings)) {
+                try (Program second = contenders.image(Contenders.LARGE_HEAP, storeIn(redis))) {
                     second.awaitAccepting(token);
                     printSpread(first, second, issuer);
                 }
             }
+        }
+        printMove(contenders, issuer);
+    }
+
+    private static Program redis() throws Exception {
+        Program redis = new Program();
+        redis.start(List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + redis.port, "--save", ""), Map.of())
+                .awaitListening();
+        return redis;
+    }
+
+    private static String[] storeIn(Program redis) {
+        return new String[] {
+            "--tokengate.revocation.store=redis",
+            "--spring.data.redis.host=127.0.0.1",
+            "--spring.data.redis.port=" + redis.port
+        };
+    }
+
+    private static void printMove(Contenders contenders, Issuer issuer) throws Exception {
+        Path file = Benchmark.WORK.resolve("denylist.ndjson");
+        double exportSeconds;
+        try (Program from = contenders.image(Denylists.inSqlite(), Contenders.SMALL_HEAP)) {
+            from.awaitAccepting(issuer.tokens.get(0));
+            long start = System.nanoTime();
+            from.export(file, issuer.token(issuer.key, "revocations:read"));
+            exportSeconds = (System.nanoTime() - start) / 1e9;
+        }
+        try (Program redis = redis();
+                Program to = contenders.image(Contenders.SMALL_HEAP, storeIn(redis))) {
+            to.awaitAccepting(issuer.tokens.get(0));
+            long start = System.nanoTime();
+            String reply = to.importFrom(file, issuer.token(issuer.key, "revocations:write"))
+                    .body();
+            double importSeconds = (System.nanoTime() - start) / 1e9;
+            if (!reply.equals("{\"imported\":" + Denylists.ENTRIES + "}")) {
+                throw new IllegalStateException("The import answered " + reply + "; see " + to.log());
+            }
+            Denylists.requireLoaded(to, issuer);
+            Benchmark.print(
+                    "%nIn a 256 MB heap, the export of 1,000,000 entries from SQLite took %.1f s, and their import into Redis %.1f s.",
+                    exportSeconds, importSeconds);
         }
     }
 

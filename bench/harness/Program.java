@@ -88,6 +88,17 @@ final class Program implements AutoCloseable {
                 .POST(HttpRequest.BodyPublishers.ofString(json)));
     }
 
+    void export(Path file, String token) throws IOException, InterruptedException {
+        HTTP.send(request("/api/revocations/export", token).build(), HttpResponse.BodyHandlers.ofFile(file));
+    }
+
+    HttpResponse<String> importFrom(Path file, String token) throws IOException, InterruptedException {
+        return send(request("/api/revocations/import", token)
+                .timeout(Duration.ofMinutes(10))
+                .header("Content-Type", "application/x-ndjson")
+                .POST(HttpRequest.BodyPublishers.ofFile(file)));
+    }
+
     private HttpRequest.Builder request(String path, String token) {
         return HttpRequest.newBuilder(URI.create(url(path)))
                 .timeout(Duration.ofSeconds(30))

@@ -30,11 +30,25 @@ public final class TokenCache {
     private static final int SHARED_PART = 32;
 
     private record Digest(long first, long second, long third, long fourth) {
+        /** Copying one is cheaper than searching the providers for each request. */
+        private static final MessageDigest BLANK = blank();
+
         static Digest of(String text) {
+            ByteBuffer hash = ByteBuffer.wrap(copyOfBlank().digest(text.getBytes(UTF_8)));
+            return new Digest(hash.getLong(), hash.getLong(), hash.getLong(), hash.getLong());
+        }
+
+        private static MessageDigest copyOfBlank() {
             try {
-                ByteBuffer hash =
-                        ByteBuffer.wrap(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)));
-                return new Digest(hash.getLong(), hash.getLong(), hash.getLong(), hash.getLong());
+                return (MessageDigest) BLANK.clone();
+            } catch (CloneNotSupportedException ofThisProvider) {
+                return blank();
+            }
+        }
+
+        private static MessageDigest blank() {
+            try {
+                return MessageDigest.getInstance("SHA-256");
             } catch (NoSuchAlgorithmException e) {
                 throw new IllegalStateException("Every JDK has SHA-256", e);
             }

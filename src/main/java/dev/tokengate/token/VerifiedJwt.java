@@ -3,6 +3,7 @@ package dev.tokengate.token;
 import static java.util.Objects.requireNonNullElse;
 
 import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +16,7 @@ public final class VerifiedJwt extends Jwt implements OAuth2AuthenticatedPrincip
     private static final long serialVersionUID = 1L;
 
     /** Spring copies the maps it is given, and refuses empty ones. The getters below answer instead. */
-    private static final Map<String, Object> UNUSED = Map.of("", "");
+    private static final Map<String, Object> UNUSED = Collections.singletonMap("", "");
 
     /** Whose word the claims rest on. */
     enum Source {
