@@ -174,7 +174,7 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
     }
 
     private void requireAudience(HttpServletRequest request, List<String> audiences, @Nullable VerifiedJwt token) {
-        if (!resources.narrowAny()) {
+        if (resources.narrowing().isEmpty()) {
             return;
         }
         Target target = publicUrl.targetOf(request);

@@ -104,8 +104,9 @@ public final class Resources {
                 .orElse(null);
     }
 
-    public boolean narrowAny() {
-        return !narrowing.isEmpty();
+    /** Those with audiences of their own. */
+    public List<Resource> narrowing() {
+        return narrowing;
     }
 
     /**

@@ -71,8 +71,9 @@ public final class Checkpoint {
         VerifiedJwt token = null;
         try {
             token = caller.get();
-            Refusal misdirected =
-                    resources.narrowAny() ? resources.objectionTo(token.caller().audiences(), request) : null;
+            Refusal misdirected = resources.narrowing().isEmpty()
+                    ? null
+                    : resources.objectionTo(token.caller().audiences(), request);
             if (misdirected != null) {
                 throw misdirected.toException();
             }

@@ -1,5 +1,6 @@
 package dev.tokengate.gateway;
 
+import dev.tokengate.credential.Resources;
 import dev.tokengate.credential.Target;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
@@ -27,9 +28,12 @@ public final class Routes {
     /** @param variables of the path, for the rule's claims */
     record Match(Rule rule, Map<String, String> variables) {}
 
+    public record Warning(String risk, String cure) {}
+
     private static final Comparator<Rule> IN_ORDER = Comparator.comparingInt(Rule::index);
 
     private final List<RouteSettings> settings;
+    private final List<Rule> all = new ArrayList<>();
     private final RuleIndex anyHost = new RuleIndex();
     private final Map<String, RuleIndex> byHost = new HashMap<>();
 
@@ -37,9 +41,9 @@ public final class Routes {
     Routes(String list, List<RouteSettings> settings) {
         this.settings = settings;
         Set<String> ids = new HashSet<>();
-        int index = 0;
         for (RouteSettings route : settings) {
-            Rule rule = new Rule(list, index++, route);
+            Rule rule = new Rule(list, all.size(), route);
+            all.add(rule);
             if (route.id() != null && !ids.add(route.id())) {
                 throw new SettingsException(rule.toString(), "has the id of an earlier rule", "Give each its own.");
             }
@@ -67,6 +71,23 @@ public final class Routes {
 
     public List<RouteSettings> settings() {
         return settings;
+    }
+
+    /** The client chooses the host's name, so a rule for any host can let it past a resource's audiences. */
+    public List<Warning> warningsAbout(Resources resources) {
+        List<Warning> warnings = new ArrayList<>();
+        for (Resources.Resource resource : resources.narrowing()) {
+            all.stream()
+                    .filter(rule ->
+                            rule.settings().host() == null && !rule.settings().open())
+                    .filter(rule -> rule.reachesInto(resource.path()))
+                    .findFirst()
+                    .ifPresent(rule -> warnings.add(new Warning(
+                            rule + " takes any host, but the audiences of "
+                                    + resource.settings().url() + " bind only on " + resource.host() + ".",
+                            "Give the rule a host, unless your gateway sends no other name to that backend.")));
+        }
+        return warnings;
     }
 
     /**

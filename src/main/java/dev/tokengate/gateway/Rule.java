@@ -153,6 +153,20 @@ public final class Rule {
                 && matches(Reading.LOOSEST, Reading.parse(Reading.LOOSEST.of(path) + "/"));
     }
 
+    /** Whether this could match that literal path, or one below it. */
+    boolean reachesInto(String path) {
+        List<String> folders = path.isEmpty() ? List.of() : segmentsOf(path);
+        for (int i = 0; i < folders.size(); i++) {
+            if (i < segments.size() && takesAnyNumber(segments.get(i))) {
+                return true;
+            }
+            if (i == segments.size() || !covers(segments.get(i), folders.get(i))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     /** Whether this matches every host and path that the other does. Says no where it cannot tell. */
     boolean covers(Rule other) {
         if (settings.host() != null && !settings.host().equals(other.settings.host())) {

@@ -1,5 +1,6 @@
 package dev.tokengate.gateway;
 
+import dev.tokengate.credential.Resources;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -39,8 +40,13 @@ final class RuleBook implements Supplier<List<RouteSettings>>, AutoCloseable {
     private @Nullable Content lastSeen;
 
     @SuppressWarnings("FutureReturnValueIgnored") // poll throws nothing.
-    RuleBook(Settings settings, ConfigurableEnvironment environment, Clock clock) {
-        this.reader = () -> Routes.of(settings, environment, Path.of(""));
+    RuleBook(Settings settings, ConfigurableEnvironment environment, Resources resources, Clock clock) {
+        this.reader = () -> {
+            Routes routes = Routes.of(settings, environment, Path.of(""));
+            routes.warningsAbout(resources)
+                    .forEach(warning -> log.warn("{} {}", Printable.escape(warning.risk()), warning.cure()));
+            return routes;
+        };
         this.clock = clock;
         Path file = settings.routesFile() == null ? null : Path.of(settings.routesFile());
         this.judged = file == null ? null : contentOf(file);

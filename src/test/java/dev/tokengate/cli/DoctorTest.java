@@ -148,6 +148,13 @@ class DoctorTest {
         tool.run("doctor", "--tokengate.resources[0].url=https://a.test", "--tokengate.resources[0].audiences=other")
                 .exits(2)
                 .checks("failed settings");
+        tool.run(
+                        "doctor",
+                        "--tokengate.resources[0].url=https://a.test",
+                        "--tokengate.resources[0].audiences=api://default")
+                .exits(0)
+                .checks("warning routes")
+                .shows("Give the rule a host");
         tool.file("routes.yml", "routes: [{path: /a/**}, {path: /a/b}]");
         tool.run("doctor").exits(2).checks("failed routes", "passed store").shows("can never be reached");
     }

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.credential.Resources;
 import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.testing.FakeOkta;
@@ -27,6 +28,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.NullSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.test.system.CapturedOutput;
@@ -100,10 +102,40 @@ class RoutesFileTest {
     private RuleBook bookOf(Path file) {
         MockEnvironment environment = new MockEnvironment()
                 .withProperty("tokengate.gateway.enabled", "true")
+                .withProperty("tokengate.resources[0].url", "https://tools.test/v1/mcp")
+                .withProperty("tokengate.resources[0].audiences", "mcp")
+                .withProperty("tokengate.resources[1].url", "https://tools.test/docs")
                 .withProperty("tokengate.routes-file", file.toString());
-        RuleBook book = new RuleBook(new SettingsReader(environment).settings(), environment, Clock.systemUTC());
+        Settings settings = new SettingsReader(environment).settings();
+        RuleBook book = new RuleBook(settings, environment, new Resources(settings), Clock.systemUTC());
         book.close();
         return book;
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            path: /v1/mcp                   | true
+            path: /V1/MCP/call              | true
+            path: /*/mcp                    | true
+            path: /**                       | true
+            path: /v1/mcp, host: tools.test | false
+            path: /v1/mcp, public: true     | false
+            path: /v1                       | false
+            path: /v1/mcp2/**               | false
+            path: /docs                     | false
+            """)
+    void warnsOfARuleThatLetsAnotherHostNamePastAResourcesAudiences(String rule, boolean warns, CapturedOutput log)
+            throws IOException {
+        String warning = "takes any host, but the audiences of https://tools.test/v1/mcp";
+        Path file = Files.writeString(folder.resolve("routes.yml"), CLOSED);
+        RuleBook book = bookOf(file);
+        assertThat(log.getAll()).doesNotContain(warning);
+
+        Files.writeString(file, "routes: [{" + rule + "}]");
+        IntStream.range(0, 2).forEach(round -> book.poll(file));
+
+        assertThat(book.state().reloads()).isEqualTo(1);
+        assertThat(log.getAll().contains(warning)).isEqualTo(warns);
     }
 
     @ParameterizedTest

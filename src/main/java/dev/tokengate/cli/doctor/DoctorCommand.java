@@ -12,6 +12,7 @@ import dev.tokengate.cli.shell.Scopes;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.credential.Resources;
+import dev.tokengate.gateway.Routes;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
@@ -125,7 +126,8 @@ public final class DoctorCommand implements Callable<Integer> {
     }
 
     private void routes() {
-        int rules = setup.routes().settings().size();
+        Routes routes = setup.routes();
+        int rules = routes.settings().size();
         if (rules == 0) {
             findings.skip("routes", "There are no rules, so a gateway would be told to refuse every request.");
         } else {
@@ -133,6 +135,8 @@ public final class DoctorCommand implements Callable<Integer> {
                     "routes",
                     (rules == 1 ? "The one rule is" : "All " + rules + " rules are") + " valid and within reach.");
         }
+        routes.warningsAbout(new Resources(setup.settings()))
+                .forEach(warning -> findings.warn("routes", warning.risk(), warning.cure()));
     }
 
     private void hooks() {
