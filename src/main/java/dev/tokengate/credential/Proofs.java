@@ -78,7 +78,7 @@ public final class Proofs {
             throw invalid(explain(String.valueOf(e.getErrors().iterator().next().getDescription())), null);
         } catch (RuntimeException e) {
             throw invalid(
-                    "is not a dpop+jwt with htm, htu, iat and jti, signed by the public key in its header",
+                    "is not a dpop+jwt with htm, htu, iat and jti, signed (RS, PS or ES) by the public key in its header",
                     Printable.quote(e.getMessage()));
         }
     }

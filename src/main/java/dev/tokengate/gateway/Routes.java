@@ -1,6 +1,5 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.credential.Resources;
 import dev.tokengate.credential.Target;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
@@ -27,8 +26,6 @@ import org.springframework.http.server.PathContainer;
 public final class Routes {
     /** @param variables of the path, for the rule's claims */
     record Match(Rule rule, Map<String, String> variables) {}
-
-    public record Warning(String risk, String cure) {}
 
     private static final Comparator<Rule> IN_ORDER = Comparator.comparingInt(Rule::index);
 
@@ -73,21 +70,8 @@ public final class Routes {
         return settings;
     }
 
-    /** The client chooses the host's name, so a rule for any host can let it past a resource's audiences. */
-    public List<Warning> warningsAbout(Resources resources) {
-        List<Warning> warnings = new ArrayList<>();
-        for (Resources.Resource resource : resources.narrowing()) {
-            all.stream()
-                    .filter(rule ->
-                            rule.settings().host() == null && !rule.settings().open())
-                    .filter(rule -> rule.reachesInto(resource.path()))
-                    .findFirst()
-                    .ifPresent(rule -> warnings.add(new Warning(
-                            rule + " takes any host, but the audiences of "
-                                    + resource.settings().url() + " bind only on " + resource.host() + ".",
-                            "Give the rule a host, unless your gateway sends no other name to that backend.")));
-        }
-        return warnings;
+    List<Rule> all() {
+        return all;
     }
 
     /**

@@ -43,7 +43,7 @@ final class RuleBook implements Supplier<List<RouteSettings>>, AutoCloseable {
     RuleBook(Settings settings, ConfigurableEnvironment environment, Resources resources, Clock clock) {
         this.reader = () -> {
             Routes routes = Routes.of(settings, environment, Path.of(""));
-            routes.warningsAbout(resources)
+            RuleWarning.about(routes, resources)
                     .forEach(warning -> log.warn("{} {}", Printable.escape(warning.risk()), warning.cure()));
             return routes;
         };

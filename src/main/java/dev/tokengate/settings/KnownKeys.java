@@ -212,7 +212,13 @@ final class KnownKeys {
         String spelt = property.isVariable()
                 ? nearest.toUpperCase(Locale.ROOT).replace("[N]", "_n").replaceAll("[.-]", "_")
                 : nearest;
+        boolean underAList = !property.isVariable()
+                && property.name().matches(".*\\[\\d+]\\.[^.]+")
+                && lettersOf(property.name().replaceFirst("\\.[^.]+$", "")).equals(lettersOf(nearest));
         return property.refused(
-                "is not a setting", "Correct or remove it. The nearest one is " + spelt + "; see docs/settings.md.");
+                "is not a setting",
+                underAList
+                        ? "Each item of " + spelt + " is text. In YAML, put quotes around one that starts with {."
+                        : "Correct or remove it. The nearest one is " + spelt + "; see docs/settings.md.");
     }
 }

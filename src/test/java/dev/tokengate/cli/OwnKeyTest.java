@@ -207,6 +207,17 @@ class OwnKeyTest {
     }
 
     @Test
+    void aKeyWhoseProofsTheServerRefusesIsNoDpopKey() {
+        tool.run("keygen", "--alg", "EdDSA").exits(0);
+        String token = tool.run("sign", "--key", "private.pem").line();
+
+        tool.run("proof", "--dpop-key", "private.pem", "--url", "https://a.test/")
+                .fails(2, "RSA or EC");
+        tool.run("verify", "--key", "public.pem", "--dpop-key", "public.pem", token)
+                .fails(2, "RSA or EC");
+    }
+
+    @Test
     void keygenMakesAPairForEncryptedTokens() throws Exception {
         tool.run("keygen", "--alg", "rsa-oaep-256").exits(0).shows("jwk.json");
         RSAKey given = RSAKey.parse(Files.readString(folder.resolve("jwk.json")));

@@ -77,7 +77,7 @@ class SignTest {
     @Test
     void keygenRefusesWhatMakesNoSoundPair() {
         tool.run("keygen", "--alg", "HS256").fails(2, "secret");
-        tool.run("keygen", "--alg", "none").fails(2, "not supported");
+        tool.run("keygen", "--alg", "none").fails(2, "not supported", "EdDSA", "RSA-OAEP-256");
         tool.run("keygen", "--bits", "1024").fails(2, "2048");
         tool.file("taken", "").run("keygen", "--alg", "ES256", "--out", "taken").fails(2, "cannot be written");
     }

@@ -173,6 +173,7 @@ class VerifyTest {
     @Test
     void verifyingNeverCreatesASecret() {
         new Tool(folder).run("verify", Tool.FIXED_TOKEN).fails(2, "no issuer or local secret");
+        new Tool(folder).run("verify", "--alg", "RS256", Tool.FIXED_TOKEN).fails(2, "options rule out local tokens");
         tool.run("verify", "--spring.profiles.active=local", Tool.FIXED_TOKEN).exits(1);
         assertThat(folder).isEmptyDirectory();
     }

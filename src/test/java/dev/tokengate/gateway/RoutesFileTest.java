@@ -139,6 +139,32 @@ class RoutesFileTest {
     }
 
     @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            path: /a, methods: [GET, DELTE] | names the method DELTE
+            path: '/users/:id/**'           | takes :id literally
+            path: '/report?full=1'          | seems to name a query
+            """)
+    void warnsOfARuleThatLikelyMissesWhatItWasWrittenFor(String rule, String warning, CapturedOutput log)
+            throws IOException {
+        Path file = folder.resolve("routes.yml");
+        bookOf(Files.writeString(file, "routes: [{path: '/v?/a:b/k=v/{id:x?=y}', methods: [get, PROPFIND]}]"));
+        assertThat(log.getAll()).doesNotContain("routes[0]");
+
+        bookOf(Files.writeString(file, "routes: [{" + rule + "}]"));
+        assertThat(log.getAll()).contains("routes[0]", warning);
+    }
+
+    @Test
+    void variableWithoutQuotesIsToldToGetThem() throws IOException {
+        Path file = Files.writeString(
+                folder.resolve("routes.yml"), "routes: [{path: '/{t}', require-claims: [{name: org, any-of: [{t}]}]}]");
+
+        assertThatThrownBy(() -> bookOf(file))
+                .isInstanceOfSatisfying(
+                        SettingsException.class, e -> assertThat(e.cure()).contains("quotes"));
+    }
+
+    @ParameterizedTest
     @NullSource
     @ValueSource(
             strings = {

@@ -13,6 +13,7 @@ import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.credential.Resources;
 import dev.tokengate.gateway.Routes;
+import dev.tokengate.gateway.RuleWarning;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
@@ -135,7 +136,7 @@ public final class DoctorCommand implements Callable<Integer> {
                     "routes",
                     (rules == 1 ? "The one rule is" : "All " + rules + " rules are") + " valid and within reach.");
         }
-        routes.warningsAbout(new Resources(setup.settings()))
+        RuleWarning.about(routes, new Resources(setup.settings()))
                 .forEach(warning -> findings.warn("routes", warning.risk(), warning.cure()));
     }
 

@@ -6,7 +6,9 @@ import com.nimbusds.jose.JOSEObjectType;
 import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.Payload;
 import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.util.Base64URL;
+import dev.tokengate.cli.shell.Failure;
 import java.net.URI;
 import java.nio.file.Path;
 import java.security.MessageDigest;
@@ -21,15 +23,25 @@ import org.jspecify.annotations.Nullable;
 /** Makes DPoP proofs (RFC 9449). */
 public final class DpopKey {
     private final SigningKey key;
+    private final String thumbprint;
     private final Clock clock;
 
     public DpopKey(Path file, Clock clock) {
         this.key = SigningKey.read(file);
+        this.thumbprint = thumbprintOf(key.jwk());
         this.clock = clock;
     }
 
+    /** Refuses a key whose proofs the server would refuse. */
+    public static String thumbprintOf(JWK key) {
+        if (key instanceof OctetKeyPair) {
+            throw Failure.usage("A DPoP key must be RSA or EC.", "`tokengate keygen --alg ES256` makes one.");
+        }
+        return SigningKey.thumbprint(key);
+    }
+
     String thumbprint() {
-        return SigningKey.thumbprint(key.jwk());
+        return thumbprint;
     }
 
     /** @param accessToken the token that the proof goes with; null at a token endpoint */

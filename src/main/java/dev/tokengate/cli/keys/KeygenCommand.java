@@ -14,6 +14,7 @@ import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.issuer.KeyFile;
 import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.text.PrivateFile;
 import dev.tokengate.token.Decryption;
@@ -106,16 +107,17 @@ public final class KeygenCommand implements Callable<Integer> {
         if (Decryption.ALGORITHMS.contains(capitals)) {
             return JWEAlgorithm.parse(capitals);
         }
-        if (capitals.startsWith("RSA")) {
-            throw Failure.usage(
-                    "--alg " + Printable.quote(algorithmName) + " is not supported.",
-                    "Choose RS256 to sign, or one of " + String.join(", ", Decryption.ALGORITHMS) + " to encrypt.");
+        if (Algorithms.HMAC.contains(capitals)) {
+            throw Failure.usage(capitals + " takes a secret, not a key pair.", "`tokengate secret` makes one.");
         }
-        String name = Algorithms.named(algorithmName);
-        if (Algorithms.HMAC.contains(name)) {
-            throw Failure.usage(name + " takes a secret, not a key pair.", "`tokengate secret` makes one.");
-        }
-        return JWSAlgorithm.parse(name);
+        return IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream()
+                .filter(algorithmName::equalsIgnoreCase)
+                .findFirst()
+                .map(JWSAlgorithm::parse)
+                .orElseThrow(() -> Failure.usage(
+                        "--alg " + Printable.quote(algorithmName) + " is not supported.",
+                        "To sign, choose RS, PS or ES with 256, 384 or 512, or EdDSA. To encrypt, choose one of "
+                                + String.join(", ", Decryption.ALGORITHMS) + "."));
     }
 
     private KeyPair generate(Algorithm algorithm) throws GeneralSecurityException {

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.JOSEException;
 import dev.tokengate.cli.keys.DecryptionOptions;
+import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.keys.KeyFiles;
-import dev.tokengate.cli.keys.SigningKey;
 import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
@@ -95,7 +95,7 @@ public final class VerifyCommand implements Callable<Integer> {
         String token = decryption.unwrap(argument.read(shell, trust.member()));
         Verdict verdict = trust.hasOwnKey() ? byOwnKey(token, clock) : bySettings(token, clock);
         if (dpopKey != null) {
-            verdict.requireProofKey(SigningKey.thumbprint(KeyFiles.anyKey(dpopKey)));
+            verdict.requireProofKey(DpopKey.thumbprintOf(KeyFiles.anyKey(dpopKey)));
         } else if (verdict.claims().proofKey() != null) {
             verdict.addHint("binding", "--dpop-key judges it as sent with a proof.");
         }
@@ -132,7 +132,9 @@ public final class VerifyCommand implements Callable<Integer> {
                 trusted.add(LocalIssuer.open(setup.settings(), configured).trusted());
             } else if (trusted.isEmpty()) {
                 throw Failure.usage(
-                        "There is no issuer or local secret to check the token against.",
+                        trust.admitsLocalTokens()
+                                ? "There is no issuer or local secret to check the token against."
+                                : "There is no issuer to check the token against, and the options rule out local tokens.",
                         "Set ISSUER or SECRET in .env, or give --key, --secret-file or --jwks-url.");
             }
             Policy policy = trust.policy(setup, trusted);

@@ -1,0 +1,50 @@
+package dev.tokengate.gateway;
+
+import dev.tokengate.credential.Resources;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** A rule that is valid, yet is likely to leave requests to a later and laxer one, or to a wrong token. */
+public record RuleWarning(String risk, String cure) {
+    private static final Set<String> USUAL_METHODS =
+            Set.of(("GET HEAD POST PUT PATCH DELETE OPTIONS TRACE CONNECT QUERY PURGE"
+                            + " PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK REPORT SEARCH")
+                    .split(" ", -1));
+
+    private static final Pattern QUERY = Pattern.compile("[^{]*\\?[\\w-]+=.*");
+
+    public static List<RuleWarning> about(Routes routes, Resources resources) {
+        List<RuleWarning> warnings = new ArrayList<>();
+        for (Rule rule : routes.all()) {
+            for (String method : rule.settings().methods()) {
+                if (!USUAL_METHODS.contains(method)) {
+                    warnings.add(new RuleWarning(rule + " names the method " + method + ".", "Check its spelling."));
+                }
+            }
+            for (String segment : rule.segments()) {
+                if (segment.startsWith(":")) {
+                    warnings.add(new RuleWarning(
+                            rule + " takes " + segment + " literally.", "For any one segment, write * or {name}."));
+                } else if (QUERY.matcher(segment).matches()) {
+                    warnings.add(new RuleWarning(
+                            rule + " seems to name a query.", "Rules see the path alone, so leave the query out."));
+                }
+            }
+        }
+        // The client chooses the host's name.
+        for (Resources.Resource resource : resources.narrowing()) {
+            routes.all().stream()
+                    .filter(rule ->
+                            rule.settings().host() == null && !rule.settings().open())
+                    .filter(rule -> rule.reachesInto(resource.path()))
+                    .findFirst()
+                    .ifPresent(rule -> warnings.add(new RuleWarning(
+                            rule + " takes any host, but the audiences of "
+                                    + resource.settings().url() + " bind only on " + resource.host() + ".",
+                            "Give the rule a host, unless your gateway sends no other name to that backend.")));
+        }
+        return warnings;
+    }
+}
