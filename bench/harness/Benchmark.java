@@ -13,9 +13,8 @@ final class Benchmark {
     private Benchmark() {}
 
     public static void main(String[] args) throws Exception {
-        List<String> chosen = args.length == 0
-                ? SECTIONS
-                : List.of(args).equals(List.of("short")) ? SECTIONS.subList(0, 2) : List.of(args);
+        boolean brief = List.of(args).equals(List.of("short"));
+        List<String> chosen = args.length == 0 ? SECTIONS : brief ? SECTIONS.subList(0, 2) : List.of(args);
         if (!SECTIONS.containsAll(chosen)) {
             System.err.println("The sections are " + SECTIONS);
             System.exit(2);
@@ -32,7 +31,7 @@ final class Benchmark {
                     case "throughput" -> new Throughput(contenders, issuer).againstPeers(25);
                     case "strain" -> new Throughput(contenders, issuer).underStrain();
                     case "java17" -> new Throughput(contenders, issuer).againstPeers(17);
-                    case "startup" -> Startup.measure(contenders, issuer);
+                    case "startup" -> Startup.measure(contenders, issuer, brief ? 3 : 9);
                     case "outage" -> Endurance.outage(contenders, issuer);
                     case "fleet" -> Fleet.measure(contenders, issuer);
                     default -> Endurance.soak(contenders, issuer);

@@ -6,12 +6,11 @@ import java.util.concurrent.Callable;
 
 /** From launch to the first 200 for a good token, and to the end of the decode command. */
 final class Startup {
-    private static final int RUNS = 3;
     private static final String SPRING = "Stock Spring";
 
     private Startup() {}
 
-    static void measure(Contenders contenders, Issuer issuer) throws Exception {
+    static void measure(Contenders contenders, Issuer issuer, int runs) throws Exception {
         String token = issuer.tokens.get(0);
         Map<String, Callable<Double>> launches = new LinkedHashMap<>();
         launches.put(SPRING, () -> firstAnswer(contenders.stockSpring(25), token));
@@ -30,7 +29,7 @@ final class Startup {
         launches.put("The command decode", () -> decode(Contenders.plainJar(25, Contenders.SERVER), token));
 
         Map<String, List<Double>> seconds = new LinkedHashMap<>();
-        for (int run = 0; run < RUNS; run++) {
+        for (int run = 0; run < runs; run++) {
             for (Map.Entry<String, Callable<Double>> launch : launches.entrySet()) {
                 seconds.computeIfAbsent(launch.getKey(), name -> new ArrayList<>())
                         .add(launch.getValue().call());
