@@ -1,13 +1,23 @@
 package dev.tokengate.access;
 
+import static dev.tokengate.text.Printable.quote;
+
+import dev.tokengate.requirement.Requirement;
+import dev.tokengate.requirement.StepUp;
+import dev.tokengate.settings.ClaimRule;
+import dev.tokengate.settings.SettingsException;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
+import org.springframework.boot.convert.DurationStyle;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.method.HandlerMethod;
@@ -46,7 +56,7 @@ public record Declaration(
 
     private static Declaration read(Class<?> type, Method method) {
         Set<Annotation> rules = Rules.covering(type, method);
-        List<Requirement> requirements = Requirement.among(rules);
+        List<Requirement> requirements = requirementsIn(rules);
         boolean bySpring = rules.stream().anyMatch(Rules::guardsForSpring);
         boolean guarded =
                 !requirements.isEmpty() || (bySpring && !rules.stream().allMatch(Rules::permitsAll));
@@ -72,5 +82,38 @@ public record Declaration(
         return silent && inServer && declared.fault(true) == null && !Rules.isFrameworks(handler.getBeanType())
                 ? "it has no @Requires, @Public or @PreAuthorize"
                 : declared.fault(inServer);
+    }
+
+    static Requirement requirementOf(Requires declared) {
+        return new Requirement(
+                List.of(declared.value()),
+                List.of(declared.anyScope()),
+                List.of(declared.anyGroup()),
+                Stream.of(declared.claims())
+                        .map(claim -> new ClaimRule(claim.name(), List.of(claim.anyOf())))
+                        .toList(),
+                declared.dpop(),
+                StepUp.of(List.of(declared.acr()), maxAgeOf(declared)),
+                declared.introspect());
+    }
+
+    static List<Requirement> requirementsIn(Set<Annotation> rules) {
+        return rules.stream()
+                .filter(Requires.class::isInstance)
+                .map(rule -> requirementOf((Requires) rule))
+                .toList();
+    }
+
+    private static @Nullable Duration maxAgeOf(Requires declared) {
+        try {
+            return declared.maxAge().isEmpty()
+                    ? null
+                    : DurationStyle.detectAndParse(declared.maxAge(), ChronoUnit.SECONDS);
+        } catch (IllegalArgumentException e) {
+            throw new SettingsException(
+                    "@Requires(maxAge = " + quote(declared.maxAge()) + ")",
+                    "is not a duration",
+                    "Write it like 30s or 5m.");
+        }
     }
 }

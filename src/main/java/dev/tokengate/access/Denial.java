@@ -1,5 +1,6 @@
 package dev.tokengate.access;
 
+import dev.tokengate.requirement.Requirement;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;

@@ -1,7 +1,8 @@
 package dev.tokengate.access;
 
+import dev.tokengate.requirement.Requirement;
+import dev.tokengate.requirement.RequirementSource;
 import dev.tokengate.settings.ResourceSettings;
-import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import jakarta.servlet.ServletException;
@@ -36,7 +37,7 @@ public final class Endpoints {
 
     private final ListableBeanFactory beans;
     private final HandlerLookup handlers;
-    private final ObjectProvider<Supplier<List<RouteSettings>>> gatewayRules;
+    private final ObjectProvider<RequirementSource> sources;
     private final List<ResourceSettings> resources;
     private final boolean inServer;
     private final Supplier<List<Requirement>> ofOperator =
@@ -46,11 +47,11 @@ public final class Endpoints {
             Settings settings,
             ListableBeanFactory beans,
             HandlerLookup handlers,
-            ObjectProvider<Supplier<List<RouteSettings>>> gatewayRules,
+            ObjectProvider<RequirementSource> sources,
             Optional<ServerRules> server) {
         this.beans = beans;
         this.handlers = handlers;
-        this.gatewayRules = gatewayRules;
+        this.sources = sources;
         this.resources = settings.resources();
         this.inServer = server.isPresent();
     }
@@ -69,11 +70,11 @@ public final class Endpoints {
 
     private SortedSet<String> scopesWith(List<Requirement> declared) {
         SortedSet<String> scopes = new TreeSet<>();
-        Stream<RouteSettings> rules = gatewayRules.stream().flatMap(inForce -> inForce.get().stream());
-        Stream.concat(declared.stream(), rules.map(Requirement::of)).forEach(requirement -> {
-            scopes.addAll(requirement.scopes());
-            scopes.addAll(requirement.anyScope());
-        });
+        Stream.concat(declared.stream(), sources.stream().flatMap(source -> source.requirements().stream()))
+                .forEach(requirement -> {
+                    scopes.addAll(requirement.scopes());
+                    scopes.addAll(requirement.anyScope());
+                });
         resources.forEach(resource -> scopes.addAll(resource.scopes()));
         return scopes;
     }

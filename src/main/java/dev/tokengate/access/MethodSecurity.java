@@ -1,5 +1,6 @@
 package dev.tokengate.access;
 
+import dev.tokengate.requirement.Authorizer;
 import java.lang.reflect.Method;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -20,7 +21,7 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.function.SingletonSupplier;
 
 /** Puts {@link Requires} under Spring's method security, and stops the start at a rule that would do nothing. */
-@Import({Gate.class, Callers.class, RequiresManager.class})
+@Import({Authorizer.class, Callers.class, RequiresManager.class})
 public class MethodSecurity {
     static final String INTERCEPTOR = "tokengateRequiresInterceptor";
 

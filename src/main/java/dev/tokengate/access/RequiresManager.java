@@ -2,6 +2,8 @@ package dev.tokengate.access;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.requirement.Authorizer;
+import dev.tokengate.requirement.Requirement;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.VerifiedJwt;
@@ -20,11 +22,11 @@ import org.springframework.security.core.Authentication;
 final class RequiresManager implements AuthorizationManager<MethodInvocation> {
     private static final AuthorizationResult GRANTED = new AuthorizationDecision(true);
 
-    private final Gate gate;
+    private final Authorizer authorizer;
     private final Callers callers;
 
-    RequiresManager(Gate gate, Callers callers) {
-        this.gate = gate;
+    RequiresManager(Authorizer authorizer, Callers callers) {
+        this.authorizer = authorizer;
         this.callers = callers;
     }
 
@@ -56,7 +58,7 @@ final class RequiresManager implements AuthorizationManager<MethodInvocation> {
             return Denial.NO_TOKEN;
         }
         try {
-            requirements.forEach(requirement -> gate.authorize(token, requirement, pathVariables));
+            requirements.forEach(requirement -> authorizer.authorize(token, requirement, pathVariables));
             return GRANTED;
         } catch (RefusedException | CannotCheckException e) {
             return new Denial(e.refusal().about(token));

@@ -1,5 +1,6 @@
 package dev.tokengate.access;
 
+import dev.tokengate.requirement.Requirement;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
@@ -177,7 +178,8 @@ final class Rules {
 
     private static boolean follows(Annotation rule, Set<Annotation> held) {
         return held.contains(rule)
-                || (rule instanceof Requires ours && Requirement.of(ours).followsFrom(Requirement.among(held)));
+                || (rule instanceof Requires ours
+                        && Declaration.requirementOf(ours).followsFrom(Declaration.requirementsIn(held)));
     }
 
     /** Each of the handler's paths must have each variable that a claim is compared with. */

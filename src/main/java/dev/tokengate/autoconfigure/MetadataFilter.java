@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.access.Endpoints;
-import dev.tokengate.credential.Proofs;
 import dev.tokengate.credential.PublicUrl;
-import dev.tokengate.credential.Resources;
-import dev.tokengate.credential.Target;
+import dev.tokengate.dpop.DpopProofs;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.refusal.Problem;
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.ResourceSettings;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
@@ -90,7 +90,7 @@ final class MetadataFilter extends GenericFilterBean {
         List<Resources.Resource> atPath = resources.all().stream()
                 .filter(resource -> resource.path().equals(path))
                 .toList();
-        Target own = publicUrl.targetOf(request);
+        RequestTarget own = publicUrl.targetOf(request);
         return Stream.of(own.at(request.getHeader("X-Forwarded-Host")), own.at(request.getServerName()), own)
                 .flatMap(asked ->
                         atPath.stream().filter(resource -> resource.host().equals(asked.host())))
@@ -118,7 +118,7 @@ final class MetadataFilter extends GenericFilterBean {
         }
         metadata.put("scopes_supported", scopes);
         metadata.put("bearer_methods_supported", List.of("header"));
-        metadata.put("dpop_signing_alg_values_supported", Proofs.ALGORITHMS);
+        metadata.put("dpop_signing_alg_values_supported", DpopProofs.ALGORITHMS);
         metadata.put("dpop_bound_access_tokens_required", false);
         metadata.put("tls_client_certificate_bound_access_tokens", false);
         response.setContentType(MediaType.APPLICATION_JSON_VALUE);

@@ -5,10 +5,10 @@ import dev.tokengate.access.Endpoints;
 import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.credential.Credentials;
 import dev.tokengate.credential.PublicUrl;
-import dev.tokengate.credential.Resources;
-import dev.tokengate.credential.Target;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
@@ -177,7 +177,7 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
         if (resources.narrowing().isEmpty()) {
             return;
         }
-        Target target = publicUrl.targetOf(request);
+        RequestTarget target = publicUrl.targetOf(request);
         Refusal objection = resources.objectionTo(audiences, target);
         if (objection == null && resources.covering(target) == null) {
             // A controller answers under any Host header, so naming another host must not lift the demand.

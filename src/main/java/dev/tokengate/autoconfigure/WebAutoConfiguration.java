@@ -4,14 +4,14 @@ import dev.tokengate.access.Callers;
 import dev.tokengate.access.MvcSecurity;
 import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.credential.Credentials;
-import dev.tokengate.credential.LocalReplayMemory;
-import dev.tokengate.credential.Proofs;
 import dev.tokengate.credential.PublicUrl;
-import dev.tokengate.credential.ReplayMemory;
-import dev.tokengate.credential.Resources;
 import dev.tokengate.credential.TokenCookie;
+import dev.tokengate.dpop.DpopProofs;
+import dev.tokengate.dpop.LocalReplayMemory;
+import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.settings.WhenSet;
@@ -43,7 +43,7 @@ import org.springframework.security.web.SecurityFilterChain;
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 @Import({
     PublicUrl.class,
-    Proofs.class,
+    DpopProofs.class,
     TokenCookie.class,
     Credentials.class,
     Decisions.class,

@@ -1,5 +1,7 @@
 package dev.tokengate.credential;
 
+import dev.tokengate.dpop.DpopProofs;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.RefusedException;
@@ -11,10 +13,10 @@ import org.springframework.http.HttpHeaders;
 /** Finds a request's token, and verifies it together with what its way of travelling needs: a proof, or a CSRF header. */
 public final class Credentials {
     private final TokenDecoder decoder;
-    private final Proofs proofs;
+    private final DpopProofs proofs;
     private final TokenCookie cookie;
 
-    Credentials(TokenDecoder decoder, Proofs proofs, TokenCookie cookie) {
+    Credentials(TokenDecoder decoder, DpopProofs proofs, TokenCookie cookie) {
         this.decoder = decoder;
         this.proofs = proofs;
         this.cookie = cookie;
@@ -32,7 +34,7 @@ public final class Credentials {
                 : Credential.usesDpop(request);
     }
 
-    public VerifiedJwt verify(HttpServletRequest request, Target target) {
+    public VerifiedJwt verify(HttpServletRequest request, RequestTarget target) {
         Credential credential = Credential.in(request, cookie);
         boolean withProof = credential.kind() == Credential.Kind.DPOP;
         VerifiedJwt token =

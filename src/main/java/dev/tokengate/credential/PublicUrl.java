@@ -2,6 +2,7 @@ package dev.tokengate.credential;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.Settings;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.URI;
@@ -23,7 +24,7 @@ public final class PublicUrl {
     }
 
     /** At a gateway route the request's own host is an internal one, and the original request has the public one. */
-    public String base(HttpServletRequest request, Target target) {
+    public String base(HttpServletRequest request, RequestTarget target) {
         return configured != null || target.authority() == null
                 ? base(request)
                 : requireNonNullElse(target.scheme(), "https") + "://" + target.authority() + request.getContextPath();
@@ -31,17 +32,18 @@ public final class PublicUrl {
 
     /** The URL that the client called, without its query. */
     public String of(HttpServletRequest request) {
-        Target target = targetOf(request);
+        RequestTarget target = targetOf(request);
         return target.scheme() + "://" + target.authority() + target.path();
     }
 
-    public Target targetOf(HttpServletRequest request) {
+    public RequestTarget targetOf(HttpServletRequest request) {
         if (configured == null) {
-            return new Target(request.getMethod(), request.getScheme(), authority(request), request.getRequestURI());
+            return new RequestTarget(
+                    request.getMethod(), request.getScheme(), authority(request), request.getRequestURI());
         }
         String path = configured.getRawPath()
                 + request.getRequestURI().substring(request.getContextPath().length());
-        return new Target(request.getMethod(), configured.getScheme(), configured.getRawAuthority(), path);
+        return new RequestTarget(request.getMethod(), configured.getScheme(), configured.getRawAuthority(), path);
     }
 
     /** Tomcat has already applied the forwarded headers of trusted proxies, and no others. */

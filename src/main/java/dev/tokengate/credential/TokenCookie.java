@@ -3,6 +3,8 @@ package dev.tokengate.credential;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
@@ -55,7 +57,7 @@ public final class TokenCookie {
     }
 
     /** Another origin can make a browser send the cookie, but can neither read the value nor add the header. */
-    public void requireCsrfProof(HttpServletRequest request, Target target) {
+    public void requireCsrfProof(HttpServletRequest request, RequestTarget target) {
         if (opensWebSocket(request, target)) {
             requireKnownOrigin(request.getHeader(HttpHeaders.ORIGIN), target);
             return;
@@ -74,7 +76,7 @@ public final class TokenCookie {
     }
 
     /** Gateways drop Upgrade from their question, and pass the handshake's other headers on. */
-    private static boolean opensWebSocket(HttpServletRequest request, Target target) {
+    private static boolean opensWebSocket(HttpServletRequest request, RequestTarget target) {
         return (target.method().equals("GET") || target.method().equals("CONNECT"))
                 && ("websocket".equalsIgnoreCase(request.getHeader(HttpHeaders.UPGRADE))
                         || request.getHeader("Sec-WebSocket-Key") != null
@@ -82,7 +84,7 @@ public final class TokenCookie {
     }
 
     /** A WebSocket can carry no header of the page's, and CORS does not apply to it. The origin * allows no cookies. */
-    private void requireKnownOrigin(@Nullable String origin, Target target) {
+    private void requireKnownOrigin(@Nullable String origin, RequestTarget target) {
         // The site's pages may be on https although TLS ended before the gateway; the reverse would be a downgrade.
         Stream<String> own = target.authority() == null
                 ? Stream.empty()

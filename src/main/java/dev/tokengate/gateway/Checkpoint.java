@@ -1,9 +1,9 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.access.Gate;
-import dev.tokengate.credential.Resources;
-import dev.tokengate.credential.Target;
 import dev.tokengate.gateway.IdentityHeaders.Identity;
+import dev.tokengate.requirement.Authorizer;
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Refusal;
@@ -43,20 +43,20 @@ public final class Checkpoint {
 
     private final Supplier<Routes> routes;
     private final Resources resources;
-    private final Gate gate;
+    private final Authorizer authorizer;
     private final IdentityHeaders headers;
     private final Identity anonymous;
 
-    public Checkpoint(Settings settings, Supplier<Routes> routes, Resources resources, Gate gate) {
+    public Checkpoint(Settings settings, Supplier<Routes> routes, Resources resources, Authorizer authorizer) {
         this.routes = routes;
         this.resources = resources;
-        this.gate = gate;
+        this.authorizer = authorizer;
         this.headers = new IdentityHeaders(settings.gateway().claimHeaders());
         this.anonymous = headers.anonymous();
     }
 
     /** @param caller verifies the request's token, or throws the refusal */
-    public Decision decide(Target request, Supplier<VerifiedJwt> caller) {
+    public Decision decide(RequestTarget request, Supplier<VerifiedJwt> caller) {
         List<Routes.Match> matches;
         try {
             matches = routes.get().matchesFor(request);
@@ -79,7 +79,7 @@ public final class Checkpoint {
             }
             for (Routes.Match match : matches) {
                 judging = match.rule();
-                gate.authorize(token, judging.requirement(), match.variables());
+                authorizer.authorize(token, judging.requirement(), match.variables());
             }
             judging = first;
             return new Decision(rules, first, token, headers.of(token.caller()), null);

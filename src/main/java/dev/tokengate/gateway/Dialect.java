@@ -2,7 +2,7 @@ package dev.tokengate.gateway;
 
 import static dev.tokengate.credential.PublicUrl.ownPath;
 
-import dev.tokengate.credential.Target;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
@@ -38,17 +38,17 @@ enum Dialect {
     }
 
     /** @throws RefusedException when a header is missing, repeated or malformed */
-    Target original(HttpServletRequest request) {
+    RequestTarget original(HttpServletRequest request) {
         return switch (this) {
             case FORWARD ->
-                Target.described(
+                RequestTarget.described(
                         required(request, "X-Forwarded-Method"),
                         optional(request, "X-Forwarded-Proto"),
                         optional(request, "X-Forwarded-Host"),
                         required(request, "X-Forwarded-Uri"));
             case INGRESS_NGINX -> fromUrl(required(request, "X-Original-Method"), required(request, "X-Original-URL"));
             case NGINX_GATEWAY ->
-                Target.described(
+                RequestTarget.described(
                         required(request, "Method"), null, required(request, "Host"), required(request, "Path"));
             case ENVOY -> {
                 String path = ownPath(request).substring(ENVOY_PREFIX.length());
@@ -59,13 +59,13 @@ enum Dialect {
                                     + " With Envoy Gateway, set path and not pathOverride. NGINX Gateway Fabric asks at /auth/nginx-gateway.");
                 }
                 // The scheme plays no part in choosing a rule; only DPoP compares it.
-                yield Target.described(
+                yield RequestTarget.described(
                         request.getMethod(), optional(request, "X-Forwarded-Proto"), required(request, "Host"), path);
             }
         };
     }
 
-    private static Target fromUrl(String method, String url) {
+    private static RequestTarget fromUrl(String method, String url) {
         int schemeEnd = url.indexOf("://");
         if (schemeEnd < 0) {
             throw invalid("X-Original-URL is not a full URL.");
@@ -73,7 +73,7 @@ enum Dialect {
         int start = schemeEnd + "://".length();
         int slash = url.indexOf('/', start);
         int end = slash < 0 ? url.length() : slash;
-        return Target.described(
+        return RequestTarget.described(
                 method, url.substring(0, schemeEnd), url.substring(start, end), slash < 0 ? "/" : url.substring(slash));
     }
 

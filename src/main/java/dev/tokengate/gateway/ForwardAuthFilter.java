@@ -3,10 +3,10 @@ package dev.tokengate.gateway;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.credential.Credentials;
-import dev.tokengate.credential.Target;
 import dev.tokengate.refusal.Call;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.RefusedException;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
@@ -65,7 +65,7 @@ final class ForwardAuthFilter extends HttpFilter {
         if (request.getContentLengthLong() > 0 || request.getHeader(HttpHeaders.TRANSFER_ENCODING) != null) {
             response.setHeader(HttpHeaders.CONNECTION, "close");
         }
-        Target original;
+        RequestTarget original;
         try {
             original = dialect.original(request);
         } catch (RefusedException e) {
@@ -91,7 +91,7 @@ final class ForwardAuthFilter extends HttpFilter {
         decisions.allowed(request, () -> callOf(original, decision), decision.token());
     }
 
-    private static Call callOf(Target original, Checkpoint.Decision decision) {
+    private static Call callOf(RequestTarget original, Checkpoint.Decision decision) {
         return new Call(
                 original,
                 decision.rule() == null ? null : decision.rule().name(),

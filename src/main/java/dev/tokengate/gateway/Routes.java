@@ -1,6 +1,6 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.credential.Target;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -80,7 +80,7 @@ public final class Routes {
      * @return never empty
      * @throws RefusedException when the path is ambiguous, or no rule matches it as it is written
      */
-    List<Match> matchesFor(Target request) {
+    List<Match> matchesFor(RequestTarget request) {
         List<String> paths = PlainPath.readings(request.path());
         String host = request.host();
         if (paths.size() == 1) {

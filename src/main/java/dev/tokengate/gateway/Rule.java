@@ -2,7 +2,8 @@ package dev.tokengate.gateway;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.access.Requirement;
+import dev.tokengate.requirement.Requirement;
+import dev.tokengate.requirement.StepUp;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import java.util.EnumMap;
@@ -38,7 +39,7 @@ public final class Rule {
         this.list = list;
         this.index = index;
         this.settings = settings;
-        this.requirement = Requirement.of(settings);
+        this.requirement = requirementOf(settings);
         this.readsVariables = settings.requireClaims().stream()
                 .anyMatch(claim -> !claim.variables().isEmpty());
         try {
@@ -198,5 +199,16 @@ public final class Rule {
     @Override
     public String toString() {
         return list + "[" + index + "] (" + (settings.id() == null ? "" : settings.id() + ", ") + settings.path() + ")";
+    }
+
+    private static Requirement requirementOf(RouteSettings route) {
+        return new Requirement(
+                route.scopes(),
+                route.anyScope(),
+                route.anyGroup(),
+                route.requireClaims(),
+                route.dpop(),
+                StepUp.of(route.acr(), route.maxAge()),
+                route.introspect());
     }
 }

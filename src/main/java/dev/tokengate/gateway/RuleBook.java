@@ -1,7 +1,8 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.credential.Resources;
-import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.requirement.Requirement;
+import dev.tokengate.requirement.RequirementSource;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
@@ -23,7 +24,7 @@ import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 
 /** The rules in force. Those of a {@code routes-file} are swapped whole when it changes, and kept while it is bad. */
-final class RuleBook implements Supplier<List<RouteSettings>>, AutoCloseable {
+final class RuleBook implements RequirementSource, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(RuleBook.class);
 
     /** @param failing whether the file now holds something other than these rules */
@@ -67,8 +68,8 @@ final class RuleBook implements Supplier<List<RouteSettings>>, AutoCloseable {
     }
 
     @Override
-    public List<RouteSettings> get() {
-        return state.routes.settings();
+    public List<Requirement> requirements() {
+        return state.routes.all().stream().map(Rule::requirement).toList();
     }
 
     /** Half a file can be valid and laxer than the whole, so a change counts once it has stood for a round. */

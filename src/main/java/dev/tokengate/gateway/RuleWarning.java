@@ -1,6 +1,6 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.credential.Resources;
+import dev.tokengate.resource.Resources;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;

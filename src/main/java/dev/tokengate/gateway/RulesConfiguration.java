@@ -1,7 +1,7 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.access.Gate;
-import dev.tokengate.credential.Resources;
+import dev.tokengate.requirement.Authorizer;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -17,8 +17,8 @@ import org.springframework.context.annotation.Import;
 @Import({RuleBook.class, RulesConfiguration.Monitoring.class})
 public class RulesConfiguration {
     @Bean
-    Checkpoint tokengateCheckpoint(Settings settings, RuleBook rules, Resources resources, Gate gate) {
-        return new Checkpoint(settings, () -> rules.state().routes(), resources, gate);
+    Checkpoint tokengateCheckpoint(Settings settings, RuleBook rules, Resources resources, Authorizer authorizer) {
+        return new Checkpoint(settings, () -> rules.state().routes(), resources, authorizer);
     }
 
     @WhenSet(WhenSet.Choice.ROUTES_FILE)

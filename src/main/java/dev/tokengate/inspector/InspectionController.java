@@ -1,8 +1,8 @@
 package dev.tokengate.inspector;
 
 import dev.tokengate.access.Public;
-import dev.tokengate.credential.Target;
 import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Presentation;
@@ -44,7 +44,7 @@ class InspectionController {
     @Public
     Answer check(@RequestBody Question question) {
         String token = question.bareToken();
-        Target request = question.request();
+        RequestTarget request = question.request();
         if (token.isEmpty()) {
             if (request == null) {
                 throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "Paste a token first.");
@@ -64,7 +64,7 @@ class InspectionController {
     }
 
     /** Nothing is counted or logged. */
-    private RouteDecision decide(Target request, String token, Presentation presentation) {
+    private RouteDecision decide(RequestTarget request, String token, Presentation presentation) {
         return RouteDecision.of(
                 checkpoint.decide(request, () -> {
                     if (token.isEmpty()) {

@@ -1,6 +1,6 @@
 package dev.tokengate.inspector;
 
-import dev.tokengate.credential.Target;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.text.Pasted;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -25,11 +25,11 @@ record Question(
 
     /** The request as a gateway would describe it; null when there is no path. A full URL brings its own host. */
     @Nullable
-    Target request() {
+    RequestTarget request() {
         String uri = given(path);
         return uri.isEmpty()
                 ? null
-                : Target.typed(
+                : RequestTarget.typed(
                         given(method).isEmpty() ? "GET" : given(method),
                         given(host).isEmpty() ? null : given(host),
                         uri);

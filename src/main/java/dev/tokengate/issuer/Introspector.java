@@ -48,8 +48,8 @@ public final class Introspector {
     private volatile @Nullable Outage outage;
 
     // Two, so that junk, which anyone can send, cannot use up the calls for tokens known to be good.
-    private final Allowance forKnown;
-    private final Allowance forUnknown;
+    private final RateLimit forKnown;
+    private final RateLimit forUnknown;
 
     /** Digests of the unsigned tokens whose latest answer was "active". They earn a call, and never a pass. */
     private final Cache<ByteBuffer, Boolean> onceActive =
@@ -69,8 +69,8 @@ public final class Introspector {
         this.cacheFor = settings.cacheFor();
         this.clock = clock;
         int burst = Math.max(1, settings.callsPerMinute() / 6);
-        this.forKnown = new Allowance(burst, settings.callsPerMinute(), clock);
-        this.forUnknown = new Allowance(burst, settings.callsPerMinute(), clock);
+        this.forKnown = new RateLimit(burst, settings.callsPerMinute(), clock);
+        this.forUnknown = new RateLimit(burst, settings.callsPerMinute(), clock);
         this.answers = Caffeine.newBuilder()
                 .maximumWeight(MAX_CACHED_CHARACTERS)
                 .<String, Answer>weigher((token, answer) -> token.length() + answer.size)
@@ -132,7 +132,7 @@ public final class Introspector {
         }
     }
 
-    private void admit(int otherCallers, Allowance allowance) throws IssuerException {
+    private void admit(int otherCallers, RateLimit allowance) throws IssuerException {
         Outage known = outage;
         if (known != null && (otherCallers > 0 || !known.pause.isOver())) {
             throw known.cause;

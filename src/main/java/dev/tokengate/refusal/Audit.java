@@ -2,8 +2,8 @@ package dev.tokengate.refusal;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.credential.Target;
-import dev.tokengate.issuer.Allowance;
+import dev.tokengate.issuer.RateLimit;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -32,7 +32,7 @@ final class Audit {
     private static final Executor AFTER_A_WHILE = CompletableFuture.delayedExecutor(5, TimeUnit.SECONDS, Runnable::run);
 
     /** Each kind of record has a limit of its own, so that a flood of one does not hide the others. */
-    private record Kind(String outcome, String reason, Level level, Allowance lines, AtomicLong unlogged) {}
+    private record Kind(String outcome, String reason, Level level, RateLimit lines, AtomicLong unlogged) {}
 
     private final Map<Reason, Kind> refused = new EnumMap<>(Reason.class);
     private final Kind admitted;
@@ -47,11 +47,11 @@ final class Audit {
                             Decisions.outcomeOf(reason),
                             reason.code(),
                             Level.INFO,
-                            new Allowance(50, 60, clock),
+                            new RateLimit(50, 60, clock),
                             new AtomicLong()));
         }
-        this.admitted = new Kind("allowed", "none", Level.DEBUG, new Allowance(10_000, 6000, clock), new AtomicLong());
-        this.anonymous = new Kind("allowed", "none", Level.DEBUG, new Allowance(1000, 600, clock), new AtomicLong());
+        this.admitted = new Kind("allowed", "none", Level.DEBUG, new RateLimit(10_000, 6000, clock), new AtomicLong());
+        this.anonymous = new Kind("allowed", "none", Level.DEBUG, new RateLimit(1000, 600, clock), new AtomicLong());
     }
 
     boolean wantsAdmissions() {
@@ -82,7 +82,7 @@ final class Audit {
             }
             return;
         }
-        Target target = call.target();
+        RequestTarget target = call.target();
         AuditRecord event = recordOf(kind);
         StringBuilder line = new StringBuilder(refusal == null ? "Allowed" : "Refused reason=" + kind.reason)
                 .append(" request=")

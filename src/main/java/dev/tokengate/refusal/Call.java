@@ -1,7 +1,7 @@
 package dev.tokengate.refusal;
 
-import dev.tokengate.access.Requirement;
-import dev.tokengate.credential.Target;
+import dev.tokengate.requirement.Requirement;
+import dev.tokengate.resource.RequestTarget;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -12,4 +12,4 @@ import org.jspecify.annotations.Nullable;
  * @param rule the name of the gateway rule that decided; null where none did
  * @param requirements all that the call must meet. Only some challenges ask for them.
  */
-public record Call(Target target, @Nullable String rule, Supplier<List<Requirement>> requirements) {}
+public record Call(RequestTarget target, @Nullable String rule, Supplier<List<Requirement>> requirements) {}

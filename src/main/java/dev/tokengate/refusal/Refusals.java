@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.access.Endpoints;
 import dev.tokengate.credential.Credential;
-import dev.tokengate.credential.Proofs;
 import dev.tokengate.credential.PublicUrl;
-import dev.tokengate.credential.Resources;
-import dev.tokengate.credential.Target;
+import dev.tokengate.dpop.DpopProofs;
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
@@ -30,7 +30,7 @@ public final class Refusals {
     public static final String REASON_HEADER = "X-Auth-Reason";
 
     private static final Pattern REALM = Pattern.compile("realm=\"[^\"]*\"");
-    private static final String DPOP_ALGORITHMS = parameter("algs", String.join(" ", Proofs.ALGORITHMS));
+    private static final String DPOP_ALGORITHMS = parameter("algs", String.join(" ", DpopProofs.ALGORITHMS));
     private static final String RETRY_AFTER_SECONDS = "5";
     private static final int MAX_BASE_LENGTH = 2048;
     private static final String REFUSED = Refusals.class.getName();
@@ -158,7 +158,7 @@ public final class Refusals {
         return scopes.isEmpty() ? null : String.join(" ", scopes);
     }
 
-    private String ownMetadataUrl(HttpServletRequest request, Target target) {
+    private String ownMetadataUrl(HttpServletRequest request, RequestTarget target) {
         String base = publicUrl.base(request, target) + PublicUrl.servletPath(request);
         // Its host may be the client's own, and long enough to overflow the response's headers.
         return (base.length() <= MAX_BASE_LENGTH ? base : "") + Resources.METADATA_PATH;

@@ -9,12 +9,12 @@ import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TextMistakes;
 import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.UnverifiedToken;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
@@ -105,7 +105,7 @@ final class RevocationRequests {
         boolean looksLikeJwt = TokenText.isJwt(token) || token.contains(".eyJ");
         if (!acceptsOpaque || looksLikeJwt || !TextMistakes.couldBeOpaqueToken(token)) {
             try {
-                ParsedToken.parse(token);
+                UnverifiedToken.parse(token);
             } catch (RefusedException e) {
                 throw bad(e.refusal().detail());
             }

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.UnverifiedToken;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
@@ -47,7 +47,7 @@ public final class TokenText {
     /** Unverified. Empty for what is no readable JWT. */
     static Claims claims(String text) {
         try {
-            return new Claims(isJwt(text) ? ParsedToken.parse(text).claims() : Map.of());
+            return new Claims(isJwt(text) ? UnverifiedToken.parse(text).claims() : Map.of());
         } catch (RefusedException e) {
             return new Claims(Map.of());
         }

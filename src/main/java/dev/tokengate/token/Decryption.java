@@ -22,7 +22,7 @@ public final class Decryption {
     private Decryption() {}
 
     public static boolean isEncrypted(String text) {
-        return text.length() <= ParsedToken.MAX_LENGTH
+        return text.length() <= UnverifiedToken.MAX_LENGTH
                 && StringUtils.countOccurrencesOf(text, ".") == 4
                 && FIVE_PARTS.matcher(text).matches();
     }

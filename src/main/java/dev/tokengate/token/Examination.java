@@ -55,7 +55,7 @@ final class Examination {
     final @Nullable TrustedIssuer issuer;
 
     /** Null when the token is a cached one, or one that its issuer vouched for. */
-    final @Nullable ParsedToken parsed;
+    final @Nullable UnverifiedToken parsed;
 
     /** Set by the key check. */
     List<VerificationKey> candidates = List.of();
@@ -71,7 +71,7 @@ final class Examination {
             Claims claims,
             Terms terms,
             @Nullable TrustedIssuer issuer,
-            @Nullable ParsedToken parsed) {
+            @Nullable UnverifiedToken parsed) {
         this.policy = setting.policy;
         this.introspection = setting.introspection;
         this.validators = setting.validators;
@@ -84,7 +84,7 @@ final class Examination {
         this.parsed = parsed;
     }
 
-    static Examination of(String text, ParsedToken token, Setting setting, Presentation presentation) {
+    static Examination of(String text, UnverifiedToken token, Setting setting, Presentation presentation) {
         Claims claims = new Claims(token.claims());
         String algorithm = token.joseHeader().getAlgorithm().getName();
         TrustedIssuer issuer = setting.policy.issuers().stream()
@@ -115,7 +115,7 @@ final class Examination {
         return policy.mappingOf(issuer);
     }
 
-    ParsedToken token() {
+    UnverifiedToken token() {
         return requireNonNull(parsed);
     }
 

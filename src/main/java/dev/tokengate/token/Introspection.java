@@ -122,7 +122,7 @@ final class Introspection {
 
     /** The one kind of JWT that rests on the reply. Every other is verified here first, and keeps its signed claims. */
     @Nullable
-    Vouched ofOrgToken(ParsedToken token) {
+    Vouched ofOrgToken(UnverifiedToken token) {
         Claims stated = new Claims(token.claims());
         Source source = isAlwaysOn() ? sourceOf(stated.text("iss")) : null;
         if (source == null || !source.configured.settings().looksLikeOktaOrg()) {

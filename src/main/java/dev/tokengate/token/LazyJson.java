@@ -34,7 +34,7 @@ final class LazyJson extends AbstractMap<String, Object> implements Serializable
         Map<String, Object> known = parsed;
         if (known == null) {
             try {
-                known = ParsedToken.json(JOSEObject.split(token)[part]);
+                known = UnverifiedToken.json(JOSEObject.split(token)[part]);
             } catch (ParseException e) {
                 throw new IllegalStateException("The same text was parsed before it was cached", e);
             }

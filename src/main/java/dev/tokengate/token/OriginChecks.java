@@ -108,7 +108,7 @@ final class OriginChecks {
     }
 
     static Finding signature(Examination exam) {
-        ParsedToken token = exam.token();
+        UnverifiedToken token = exam.token();
         if (exam.issuer == null || exam.candidates.isEmpty() || !(token.joseHeader() instanceof JWSHeader header)) {
             return skipped("There is no key to check it with.");
         }

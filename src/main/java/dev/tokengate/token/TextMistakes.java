@@ -23,7 +23,7 @@ public final class TextMistakes {
 
     /** As opposed to a slip of the caller's, such as a truncated JWT. An encrypted token is opaque to us too. */
     public static boolean couldBeOpaqueToken(String text) {
-        return text.length() <= ParsedToken.MAX_LENGTH
+        return text.length() <= UnverifiedToken.MAX_LENGTH
                 && BEARER_TEXT.matcher(text).matches()
                 && !WORDS_FOR_NOTHING.contains(text)
                 && (!text.startsWith("eyJ") || StringUtils.countOccurrencesOf(text, ".") == 4);

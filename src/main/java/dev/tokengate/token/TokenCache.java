@@ -106,7 +106,7 @@ public final class TokenCache {
 
     /** A token whose key is no longer trusted is not a hit: it takes the full path, and gets that path's answer. */
     Examination.@Nullable Authentic get(String text) {
-        Digest digest = tokens == null || text.length() > ParsedToken.MAX_LENGTH ? null : Digest.of(text);
+        Digest digest = tokens == null || text.length() > UnverifiedToken.MAX_LENGTH ? null : Digest.of(text);
         Entry known = tokens == null || digest == null ? null : tokens.getIfPresent(digest);
         if (digest == null || known == null || !known.issuer.keys().stillTrusts(known.key)) {
             misses.increment();

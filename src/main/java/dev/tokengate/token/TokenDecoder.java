@@ -139,7 +139,9 @@ public final class TokenDecoder {
     /** Whether a trusted issuer is known to have signed this. It may still be expired, revoked or meant for others. */
     public boolean isSigned(String text) {
         try {
-            pass(Check.UP_TO_SIGNATURE, Examination.of(text, ParsedToken.parse(text), setting, Presentation.BEARER));
+            pass(
+                    Check.UP_TO_SIGNATURE,
+                    Examination.of(text, UnverifiedToken.parse(text), setting, Presentation.BEARER));
             return true;
         } catch (RefusedException | CannotCheckException e) {
             return false;
@@ -156,9 +158,9 @@ public final class TokenDecoder {
     /** Gets at the token's claims: by parsing it, or from its issuer where only the issuer can check it. */
     private Examination open(String text, Presentation presentation) {
         String inner = unwrap(text);
-        ParsedToken token;
+        UnverifiedToken token;
         try {
-            token = ParsedToken.parse(inner);
+            token = UnverifiedToken.parse(inner);
         } catch (RefusedException malformed) {
             if (!inner.equals(text)) {
                 throw new Refusal(Reason.TOKEN_MALFORMED, "The encrypted token does not hold a signed JWT.")

@@ -3,7 +3,7 @@ package dev.tokengate.access;
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.credential.Resources;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.TestServer;

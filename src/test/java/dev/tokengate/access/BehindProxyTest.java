@@ -2,7 +2,7 @@ package dev.tokengate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.credential.Resources;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import java.util.stream.Stream;

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tokengate.access.Denial;
 import dev.tokengate.access.Public;
 import dev.tokengate.access.Requires;
-import dev.tokengate.credential.Resources;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.testing.FakeOkta;

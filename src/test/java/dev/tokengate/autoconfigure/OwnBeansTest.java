@@ -3,8 +3,8 @@ package dev.tokengate.autoconfigure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tokengate.credential.Resources;
 import dev.tokengate.refusal.Decisions;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.TestServer;

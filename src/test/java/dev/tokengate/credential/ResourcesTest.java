@@ -1,9 +1,10 @@
 package dev.tokengate.credential;
 
-import static dev.tokengate.credential.Resources.METADATA_PATH;
+import static dev.tokengate.resource.Resources.METADATA_PATH;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.testing.FakeOkta;

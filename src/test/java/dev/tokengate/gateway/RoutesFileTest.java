@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.tokengate.credential.Resources;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -186,7 +186,10 @@ class RoutesFileTest {
         }
         IntStream.range(0, 4).forEach(round -> book.poll(file));
 
-        assertThat(book.get()).singleElement().extracting(RouteSettings::scopes).isEqualTo(List.of("a:read"));
+        assertThat(book.state().routes().settings())
+                .singleElement()
+                .extracting(RouteSettings::scopes)
+                .isEqualTo(List.of("a:read"));
         assertThat(book.state().failing()).isTrue();
         assertThat(book.state().failures()).isEqualTo(1);
         assertThatThrownBy(() -> bookOf(file)).isInstanceOf(SettingsException.class);
@@ -201,8 +204,8 @@ class RoutesFileTest {
         book.poll(file);
         Files.writeString(file, "    scopes: [b:read]\n", StandardOpenOption.APPEND);
         book.poll(file);
-        assertThat(book.get().get(0).path()).isEqualTo("/a");
+        assertThat(book.state().routes().settings().get(0).path()).isEqualTo("/a");
         book.poll(file);
-        assertThat(book.get().get(0).scopes()).containsExactly("b:read");
+        assertThat(book.state().routes().settings().get(0).scopes()).containsExactly("b:read");
     }
 }

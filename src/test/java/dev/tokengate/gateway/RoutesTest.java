@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tokengate.credential.Target;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
@@ -96,10 +96,10 @@ class RoutesTest {
                 "[2].host=h",
                 "[3].path=/**/x",
                 "[4].path=/**");
-        assertThat(routes.matchesFor(new Target("PUT", null, "other", "/a/b/c")))
+        assertThat(routes.matchesFor(new RequestTarget("PUT", null, "other", "/a/b/c")))
                 .extracting(match -> match.rule().index())
                 .containsExactly(4);
-        assertThat(routes.matchesFor(new Target("PUT", null, "other", "/b/c/x")))
+        assertThat(routes.matchesFor(new RequestTarget("PUT", null, "other", "/b/c/x")))
                 .extracting(match -> match.rule().index())
                 .containsExactly(3);
     }
@@ -190,7 +190,7 @@ class RoutesTest {
         try {
             Routes routes =
                     new Routes("routes", patterns.stream().map(RoutesTest::rule).toList());
-            return routes.matchesFor(new Target("GET", null, "h", raw)).stream()
+            return routes.matchesFor(new RequestTarget("GET", null, "h", raw)).stream()
                     .map(match -> match.rule().index())
                     .toList();
         } catch (SettingsException | RefusedException e) {

@@ -4,7 +4,7 @@ import static dev.tokengate.revocation.StoreContract.REVOKED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.Redis;

@@ -3,7 +3,7 @@ package dev.tokengate.revocation;
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;

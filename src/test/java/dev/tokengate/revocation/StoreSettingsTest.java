@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.autoconfigure.TokengateAutoConfiguration;
-import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.StoreCheckup.Finding;
 import dev.tokengate.revocation.StoreCheckup.Outcome;
 import dev.tokengate.settings.Settings;

@@ -9,7 +9,7 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.Decryption;
-import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.UnverifiedToken;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +44,7 @@ final class TokenQuestion {
             throw Failure.usage("--type takes access_token, refresh_token or id_token.", "");
         }
         String token = argument.read(shell, requireNonNullElse(type, TokenText.ACCESS));
-        if (token.length() > ParsedToken.MAX_LENGTH) {
+        if (token.length() > UnverifiedToken.MAX_LENGTH) {
             throw new Failure(Exit.REFUSED, "The token is larger than 32 KiB.", "");
         }
         if (Decryption.isEncrypted(token)) {
@@ -54,7 +54,7 @@ final class TokenQuestion {
                         "The token is encrypted (a JWE), and Okta can neither introspect nor revoke such a token.",
                         "With --decryption-key, the signed token inside is sent. POST /api/revocations stops it at your server.");
             }
-            ParsedToken.parse(token);
+            UnverifiedToken.parse(token);
             decrypted = true;
         }
         return type == null ? Map.of("token", token) : Map.of("token", token, "token_type_hint", type);

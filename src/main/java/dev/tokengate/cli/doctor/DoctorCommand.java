@@ -11,13 +11,13 @@ import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Scopes;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.credential.Resources;
 import dev.tokengate.gateway.Routes;
 import dev.tokengate.gateway.RuleWarning;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.revocation.StoreCheckup;
 import dev.tokengate.revocation.hooks.HooksCheckup;
 import dev.tokengate.settings.IssuerSettings;
@@ -26,7 +26,6 @@ import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Refusal;
@@ -34,6 +33,7 @@ import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
+import dev.tokengate.token.UnverifiedToken;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -185,7 +185,9 @@ public final class DoctorCommand implements Callable<Integer> {
 
     private static @Nullable Instant issuedAt(@Nullable String token) {
         try {
-            return token == null ? null : new Claims(ParsedToken.parse(token).claims()).time("iat");
+            return token == null
+                    ? null
+                    : new Claims(UnverifiedToken.parse(token).claims()).time("iat");
         } catch (RefusedException opaque) {
             return null;
         }

@@ -7,8 +7,8 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.UnverifiedToken;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -82,7 +82,8 @@ public final class ProofCommand implements Runnable {
 
     private static boolean mayBeBound(String token, DpopKey key) {
         try {
-            return key.thumbprint().equals(new Claims(ParsedToken.parse(token).claims()).proofKey());
+            return key.thumbprint()
+                    .equals(new Claims(UnverifiedToken.parse(token).claims()).proofKey());
         } catch (RefusedException opaque) {
             return true;
         }

@@ -14,7 +14,7 @@ import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.local.LocalIssuer;
-import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.UnverifiedToken;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -68,7 +68,7 @@ public final class SignCommand implements Callable<Integer> {
         String token = keyFile != null
                 ? withKey(SigningKey.read(keyFile, algorithm, allowWeakKey), payload)
                 : withSecret(requireNonNullElse(algorithm, "HS256"), payload);
-        if (token.length() > ParsedToken.MAX_LENGTH) {
+        if (token.length() > UnverifiedToken.MAX_LENGTH) {
             shell.tell("This token is larger than 32 KiB, so the server will refuse it.");
         }
         shell.print(token);

@@ -1,7 +1,7 @@
 package dev.tokengate.cli.routes;
 
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.credential.Target;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.text.TextFile;
 import dev.tokengate.token.Reason;
 import java.io.IOException;
@@ -28,7 +28,7 @@ import org.yaml.snakeyaml.error.YAMLException;
  */
 record Case(
         String title,
-        Target request,
+        RequestTarget request,
         @Nullable Map<String, Object> claims,
         String expect,
         @Nullable String rule) {

@@ -5,10 +5,10 @@ import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
-import dev.tokengate.credential.Target;
 import dev.tokengate.gateway.Checkpoint;
-import dev.tokengate.token.ParsedToken;
+import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.Refusal;
+import dev.tokengate.token.UnverifiedToken;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -57,10 +57,10 @@ final class ExplainCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Target request = Trial.request(method, url, "");
+        RequestTarget request = Trial.request(method, url, "");
         Map<String, Object> claims = token.isEmpty()
                 ? null
-                : ParsedToken.parse(TokenArgument.read(shell, String.join(" ", token), "access_token"))
+                : UnverifiedToken.parse(TokenArgument.read(shell, String.join(" ", token), "access_token"))
                         .claims();
         Checkpoint.Decision decision = new Trial(shell, setup).decide(request, claims);
         Refusal refusal = decision.refusal();

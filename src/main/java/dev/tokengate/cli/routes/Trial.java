@@ -1,16 +1,16 @@
 package dev.tokengate.cli.routes;
 
-import dev.tokengate.access.Gate;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.credential.Resources;
-import dev.tokengate.credential.Target;
 import dev.tokengate.gateway.Checkpoint;
 import dev.tokengate.gateway.Routes;
 import dev.tokengate.gateway.Rule;
 import dev.tokengate.issuer.FixedKeys;
 import dev.tokengate.issuer.Issuer;
+import dev.tokengate.requirement.Authorizer;
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
@@ -69,9 +69,9 @@ final class Trial {
     }
 
     /** @param claims null for a request without a token */
-    Checkpoint.Decision decide(Target request, @Nullable Map<String, Object> claims) {
+    Checkpoint.Decision decide(RequestTarget request, @Nullable Map<String, Object> claims) {
         TokenDecoder decoder = decoderFor(claims);
-        return new Checkpoint(settings, () -> routes, resources, new Gate(decoder, settings, clock))
+        return new Checkpoint(settings, () -> routes, resources, new Authorizer(decoder, settings, clock))
                 .decide(request, () -> {
                     if (claims == null) {
                         throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
@@ -87,9 +87,9 @@ final class Trial {
     }
 
     /** @throws Failure when it is malformed */
-    static Target request(String method, String url, String where) {
+    static RequestTarget request(String method, String url, String where) {
         try {
-            return Target.typed(method, null, url);
+            return RequestTarget.typed(method, null, url);
         } catch (RefusedException e) {
             throw Failure.usage(where + e.refusal().detail(), "Write it like GET https://shop.example.com/orders/7.");
         }

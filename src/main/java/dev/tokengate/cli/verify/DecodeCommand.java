@@ -9,7 +9,7 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.Decryption;
-import dev.tokengate.token.ParsedToken;
+import dev.tokengate.token.UnverifiedToken;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -43,7 +43,7 @@ public final class DecodeCommand implements Runnable {
             throw new Failure(
                     Exit.REFUSED, "The token is encrypted (a JWE).", "Give its private key as --decryption-key.");
         }
-        ParsedToken token = ParsedToken.parse(text);
+        UnverifiedToken token = UnverifiedToken.parse(text);
         if (json) {
             Map<String, Object> parts = new LinkedHashMap<>();
             parts.put("verified", false);

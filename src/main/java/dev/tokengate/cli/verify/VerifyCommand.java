@@ -20,7 +20,6 @@ import dev.tokengate.issuer.Issuers;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.text.Printable;
-import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
@@ -28,6 +27,7 @@ import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
+import dev.tokengate.token.UnverifiedToken;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
@@ -160,7 +160,7 @@ public final class VerifyCommand implements Callable<Integer> {
 
     private static boolean claimsHs256(String token) {
         try {
-            return "HS256".equals(ParsedToken.parse(token).header().get("alg"));
+            return "HS256".equals(UnverifiedToken.parse(token).header().get("alg"));
         } catch (RefusedException unreadable) {
             return false;
         }

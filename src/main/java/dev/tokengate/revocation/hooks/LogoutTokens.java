@@ -12,10 +12,10 @@ import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
+import dev.tokengate.token.UnverifiedToken;
 import java.net.URI;
 import java.time.Clock;
 import java.util.HashSet;
@@ -67,7 +67,7 @@ final class LogoutTokens implements AutoCloseable {
     Caller verify(String token, String audience) {
         // The unverified sub only chooses the keys. One that is not listed is refused under any.
         RemoteKeys appKeys = keys.getOrDefault(
-                new Claims(ParsedToken.parse(token).claims()).text("sub"),
+                new Claims(UnverifiedToken.parse(token).claims()).text("sub"),
                 keys.values().iterator().next());
         Policy policy = new Policy(
                 Policy.Kind.LOGOUT,

@@ -6,7 +6,7 @@ import dev.tokengate.access.MaxBody;
 import dev.tokengate.access.Public;
 import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.credential.PublicUrl;
-import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.Kind;
 import dev.tokengate.revocation.Revocations;

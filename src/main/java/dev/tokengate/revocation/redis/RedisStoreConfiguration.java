@@ -1,6 +1,6 @@
 package dev.tokengate.revocation.redis;
 
-import dev.tokengate.credential.ReplayMemory;
+import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;

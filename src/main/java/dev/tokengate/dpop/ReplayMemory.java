@@ -1,4 +1,4 @@
-package dev.tokengate.credential;
+package dev.tokengate.dpop;
 
 import java.time.Instant;
 

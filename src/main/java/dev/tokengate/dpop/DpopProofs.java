@@ -1,17 +1,19 @@
-package dev.tokengate.credential;
+package dev.tokengate.dpop;
 
 import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.ParsedToken;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.UnverifiedToken;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
@@ -33,7 +35,7 @@ import org.springframework.security.oauth2.jwt.JwtIssuedAtValidator;
 import org.springframework.security.oauth2.jwt.JwtValidationException;
 
 /** Verifies DPoP proofs (RFC 9449) with Spring Security's decoder, and closes the gaps that it leaves. */
-public final class Proofs {
+public final class DpopProofs {
     public static final List<String> ALGORITHMS = IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream()
             .filter(name -> !name.equals("EdDSA"))
             .toList();
@@ -50,7 +52,7 @@ public final class Proofs {
     /** Freshness, the key's thumbprint, the token's hash, and last of all single use. */
     private final Function<DPoPProofContext, OAuth2TokenValidator<Jwt>> springsChecks;
 
-    Proofs(ReplayMemory memory, Clock clock) {
+    DpopProofs(ReplayMemory memory, Clock clock) {
         JwtIssuedAtValidator fresh = new JwtIssuedAtValidator(true);
         fresh.setClock(clock);
         fresh.setClockSkew(WINDOW);
@@ -60,7 +62,7 @@ public final class Proofs {
         this.springsChecks = DPoPProofJwtDecoderFactory.createDefaultJwtValidatorFactory(List.of(fresh, once));
     }
 
-    public void verify(HttpServletRequest request, Target target, VerifiedJwt token) {
+    public void verify(HttpServletRequest request, RequestTarget target, VerifiedJwt token) {
         String proof = onlyProofIn(request);
         DPoPProofContext context = DPoPProofContext.withDPoPProof(proof)
                 .method(AGREED_METHOD)
@@ -95,7 +97,7 @@ public final class Proofs {
     }
 
     /** Our own checks. What passes them goes on to Spring's with the agreed method and URL in place of its own. */
-    private static Jwt agreedWith(Target target, Jwt proof) {
+    private static Jwt agreedWith(RequestTarget target, Jwt proof) {
         Claims claims = new Claims(proof.getClaims());
         if (!target.method().equalsIgnoreCase(claims.text("htm"))) {
             throw invalid("was made for another method (htm)", null);
@@ -109,7 +111,7 @@ public final class Proofs {
         }
         // Spring makes up an iat from exp where there is none.
         if (proof.getExpiresAt() != null
-                && ParsedToken.parse(proof.getTokenValue()).claims().get("iat") == null) {
+                && UnverifiedToken.parse(proof.getTokenValue()).claims().get("iat") == null) {
             throw invalid("does not say when it was made (iat)", null);
         }
         if (hasWeakKey(proof)) {

@@ -1,4 +1,4 @@
-package dev.tokengate.access;
+package dev.tokengate.requirement;
 
 import static dev.tokengate.text.Printable.quote;
 
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record StepUp(List<String> acr, @Nullable Duration maxAge) {
 
-    static @Nullable StepUp of(List<String> acr, @Nullable Duration maxAge) {
+    public static @Nullable StepUp of(List<String> acr, @Nullable Duration maxAge) {
         return acr.isEmpty() && maxAge == null ? null : new StepUp(acr, maxAge);
     }
 

@@ -11,7 +11,7 @@ import java.util.Map;
 import org.springframework.security.oauth2.jwt.JwtException;
 
 /** A token that Nimbus has taken apart. Nothing in it has been verified. */
-public final class ParsedToken {
+public final class UnverifiedToken {
     public static final int MAX_LENGTH = 32 * 1024;
 
     private final String text;
@@ -19,7 +19,7 @@ public final class ParsedToken {
     private final Map<String, Object> header;
     private final Map<String, Object> claims;
 
-    private ParsedToken(String text, Header joseHeader, Map<String, Object> header, Map<String, Object> claims) {
+    private UnverifiedToken(String text, Header joseHeader, Map<String, Object> header, Map<String, Object> claims) {
         this.text = text;
         this.joseHeader = joseHeader;
         this.header = header;
@@ -27,7 +27,7 @@ public final class ParsedToken {
     }
 
     /** @throws RefusedException with the mistake named, where it is a usual one */
-    public static ParsedToken parse(String text) {
+    public static UnverifiedToken parse(String text) {
         if (text.length() > MAX_LENGTH) {
             throw new Refusal(Reason.TOKEN_TOO_LARGE, "The token is larger than 32 KiB.").toException();
         }
@@ -42,7 +42,7 @@ public final class ParsedToken {
             Header joseHeader = Header.parse(header, parts[0]);
             part = "payload";
             // Not JWTClaimsSet: it would judge the claims' types before the signature is known to hold.
-            return new ParsedToken(text, joseHeader, header, json(parts[1]));
+            return new UnverifiedToken(text, joseHeader, header, json(parts[1]));
         } catch (FrozenJson.TooDeep e) {
             throw malformed("The token's " + part + " nests JSON deeper than " + FrozenJson.MAX_DEPTH + " levels.");
         } catch (ParseException | RuntimeException e) {

@@ -1,4 +1,4 @@
-package dev.tokengate.access;
+package dev.tokengate.requirement;
 
 import dev.tokengate.settings.Settings;
 import dev.tokengate.token.Refusal;
@@ -9,12 +9,12 @@ import java.time.Duration;
 import java.util.Map;
 
 /** Whether a caller meets a requirement. A "no" is a RefusedException, and a "cannot tell" a CannotCheckException. */
-public final class Gate {
+public final class Authorizer {
     private final TokenDecoder decoder;
     private final Duration clockSkew;
     private final Clock clock;
 
-    public Gate(TokenDecoder decoder, Settings settings, Clock clock) {
+    public Authorizer(TokenDecoder decoder, Settings settings, Clock clock) {
         this.decoder = decoder;
         this.clockSkew = settings.clockSkew();
         this.clock = clock;

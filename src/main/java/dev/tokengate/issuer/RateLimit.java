@@ -5,7 +5,7 @@ import java.time.Clock;
 import java.util.concurrent.TimeUnit;
 
 /** A rate limit: a burst at once, and after that a steady number each minute. */
-public final class Allowance {
+public final class RateLimit {
     private static final long MINUTE_MILLIS = 60_000;
 
     private final long perMinute;
@@ -14,7 +14,7 @@ public final class Allowance {
     private long credit;
     private long lastMillis;
 
-    public Allowance(int burst, int perMinute, Clock clock) {
+    public RateLimit(int burst, int perMinute, Clock clock) {
         this.perMinute = perMinute;
         this.maxCredit = burst * MINUTE_MILLIS;
         this.ticker = Deadline.tickerOf(clock);

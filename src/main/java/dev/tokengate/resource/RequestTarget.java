@@ -1,4 +1,4 @@
-package dev.tokengate.credential;
+package dev.tokengate.resource;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -19,7 +19,7 @@ import org.springframework.security.oauth2.jwt.JwtException;
  * @param authority host and port as the client wrote them; null when a gateway did not say
  * @param path as sent, without the query
  */
-public record Target(
+public record RequestTarget(
         String method, @Nullable String scheme, @Nullable String authority, String path) {
 
     /** In lower case, without port or final dot; null unless the authority is exactly one host. */
@@ -44,8 +44,8 @@ public record Target(
     }
 
     /** The same request on another host, or on an unknown one. */
-    public Target at(@Nullable String otherAuthority) {
-        return new Target(method, scheme, otherAuthority, path);
+    public RequestTarget at(@Nullable String otherAuthority) {
+        return new RequestTarget(method, scheme, otherAuthority, path);
     }
 
     /**
@@ -53,7 +53,8 @@ public record Target(
      *
      * @throws RefusedException when a part is malformed
      */
-    public static Target described(String method, @Nullable String scheme, @Nullable String authority, String uri) {
+    public static RequestTarget described(
+            String method, @Nullable String scheme, @Nullable String authority, String uri) {
         if (!consistsOf(method, "-")) {
             throw invalid("The original method is not one HTTP method.");
         }
@@ -61,7 +62,7 @@ public record Target(
             throw invalid("The original scheme is not one scheme.");
         }
         int query = uri.indexOf('?');
-        Target target = new Target(
+        RequestTarget target = new RequestTarget(
                 method.toUpperCase(Locale.ROOT),
                 scheme == null ? null : asHttp(scheme.toLowerCase(Locale.ROOT)),
                 authority,
@@ -73,7 +74,7 @@ public record Target(
     }
 
     /** A request as a person types it: a path, or a full URL, which brings its own host. */
-    public static Target typed(String method, @Nullable String authority, String pathOrUrl) {
+    public static RequestTarget typed(String method, @Nullable String authority, String pathOrUrl) {
         // The rules read a path as it arrives in a header: one char for each byte.
         String sent = new String(pathOrUrl.getBytes(UTF_8), ISO_8859_1);
         Matcher url = Pattern.compile("(?is)(https?|wss?)://([^/?]*+)/?(.*)").matcher(sent);

@@ -1,4 +1,4 @@
-package dev.tokengate.credential;
+package dev.tokengate.resource;
 
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -8,7 +8,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Compares URLs as RFC 9449 asks: without query and fragment, after the normalising of RFC 3986, 6.2.2 and 6.2.3. */
-final class Urls {
+public final class Urls {
     private static final Pattern PARTS = Pattern.compile("(?i)(https?)://([^/?#@]+)([^?#]*)(?:[?#].*)?");
     private static final Pattern ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
     private static final Pattern UNRESERVED = Pattern.compile("[\\w.~-]");
@@ -16,7 +16,7 @@ final class Urls {
     private Urls() {}
 
     /** Where a gateway named no scheme, either will do. Where it named no host, nothing matches. */
-    static boolean same(String url, Target target) {
+    public static boolean same(String url, RequestTarget target) {
         Matcher parts = PARTS.matcher(url);
         if (!parts.matches() || target.authority() == null) {
             return false;
@@ -27,12 +27,13 @@ final class Urls {
                 && path(parts.group(3)).equals(path(target.path()));
     }
 
-    static boolean sameOrigin(String one, String other) {
+    public static boolean sameOrigin(String one, String other) {
         Matcher parts = PARTS.matcher(other);
         return parts.matches()
                 && same(
                         one,
-                        new Target("GET", parts.group(1).toLowerCase(Locale.ROOT), parts.group(2), parts.group(3)));
+                        new RequestTarget(
+                                "GET", parts.group(1).toLowerCase(Locale.ROOT), parts.group(2), parts.group(3)));
     }
 
     private static String authority(String scheme, String authority) {

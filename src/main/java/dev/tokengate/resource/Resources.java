@@ -1,4 +1,4 @@
-package dev.tokengate.credential;
+package dev.tokengate.resource;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -49,7 +49,7 @@ public final class Resources {
     public Resources(Settings settings) {
         Set<String> seen = new HashSet<>();
         for (ResourceSettings each : settings.resources()) {
-            Target url = Target.typed("GET", null, each.url());
+            RequestTarget url = RequestTarget.typed("GET", null, each.url());
             Resource resource =
                     new Resource(each, String.valueOf(url.host()), url.path().replaceFirst("/$", ""));
             if (!seen.add(resource.host + resource.path.toLowerCase(Locale.ROOT))) {
@@ -92,7 +92,7 @@ public final class Resources {
     }
 
     /** The one to name in a challenge. */
-    public @Nullable Resource covering(Target request) {
+    public @Nullable Resource covering(RequestTarget request) {
         if (innermostFirst.isEmpty()) {
             return null;
         }
@@ -115,7 +115,7 @@ public final class Resources {
      *
      * @return null when the audiences will do
      */
-    public @Nullable Refusal objectionTo(List<String> audiences, Target request) {
+    public @Nullable Refusal objectionTo(List<String> audiences, RequestTarget request) {
         String host = request.host();
         String path = loosely(request.path());
         Set<String> settledHosts = new HashSet<>();

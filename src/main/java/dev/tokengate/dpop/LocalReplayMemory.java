@@ -1,4 +1,4 @@
-package dev.tokengate.credential;
+package dev.tokengate.dpop;
 
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -27,7 +27,7 @@ public final class LocalReplayMemory implements ReplayMemory {
         this(CAPACITY, clock);
     }
 
-    LocalReplayMemory(int capacity, Clock clock) {
+    public LocalReplayMemory(int capacity, Clock clock) {
         this.capacity = capacity;
         this.clock = clock;
     }

@@ -1,24 +1,17 @@
-package dev.tokengate.access;
+package dev.tokengate.requirement;
 
 import static dev.tokengate.text.Printable.quote;
 
 import dev.tokengate.settings.ClaimRule;
-import dev.tokengate.settings.RouteSettings;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import java.lang.annotation.Annotation;
-import java.time.Duration;
-import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.convert.DurationStyle;
 
 /** What a route asks of a valid token. An empty list asks nothing. */
 public record Requirement(
@@ -30,52 +23,8 @@ public record Requirement(
         @Nullable StepUp stepUp,
         boolean introspect) {
 
-    static Requirement of(Requires declared) {
-        return new Requirement(
-                List.of(declared.value()),
-                List.of(declared.anyScope()),
-                List.of(declared.anyGroup()),
-                Stream.of(declared.claims())
-                        .map(claim -> new ClaimRule(claim.name(), List.of(claim.anyOf())))
-                        .toList(),
-                declared.dpop(),
-                StepUp.of(List.of(declared.acr()), maxAgeOf(declared)),
-                declared.introspect());
-    }
-
-    static List<Requirement> among(Set<Annotation> rules) {
-        return rules.stream()
-                .filter(Requires.class::isInstance)
-                .map(rule -> of((Requires) rule))
-                .toList();
-    }
-
-    static Requirement scope(String scope) {
+    public static Requirement scope(String scope) {
         return new Requirement(List.of(scope), List.of(), List.of(), List.of(), false, null, false);
-    }
-
-    public static Requirement of(RouteSettings route) {
-        return new Requirement(
-                route.scopes(),
-                route.anyScope(),
-                route.anyGroup(),
-                route.requireClaims(),
-                route.dpop(),
-                StepUp.of(route.acr(), route.maxAge()),
-                route.introspect());
-    }
-
-    private static @Nullable Duration maxAgeOf(Requires declared) {
-        try {
-            return declared.maxAge().isEmpty()
-                    ? null
-                    : DurationStyle.detectAndParse(declared.maxAge(), ChronoUnit.SECONDS);
-        } catch (IllegalArgumentException e) {
-            throw new SettingsException(
-                    "@Requires(maxAge = " + quote(declared.maxAge()) + ")",
-                    "is not a duration",
-                    "Write it like 30s or 5m.");
-        }
     }
 
     /** What the token alone decides. Null when the caller meets that. */
@@ -107,7 +56,7 @@ public record Requirement(
     }
 
     /** Whether every caller who meets all of those meets this. Says no where it cannot tell. */
-    boolean followsFrom(List<Requirement> met) {
+    public boolean followsFrom(List<Requirement> met) {
         List<String> held = met.stream().flatMap(other -> other.scopes.stream()).toList();
         return !met.isEmpty()
                 && held.containsAll(scopes)
@@ -133,7 +82,7 @@ public record Requirement(
         return Stream.concat(scopes.stream(), Stream.of(chosen)).toList();
     }
 
-    static Refusal scopeMissing(List<String> needed, List<String> alternatives, Caller caller) {
+    public static Refusal scopeMissing(List<String> needed, List<String> alternatives, Caller caller) {
         List<String> missing = Stream.concat(needed.stream(), alternatives.stream())
                 .filter(scope -> !caller.scopes().contains(scope))
                 .toList();
@@ -146,7 +95,7 @@ public record Requirement(
                 Map.of("scope", String.join(" ", needed)));
     }
 
-    static Refusal groupMissing(List<String> needed, Caller caller) {
+    public static Refusal groupMissing(List<String> needed, Caller caller) {
         String cause =
                 caller.groups().isEmpty() ? " The token has no groups; Okta adds that claim only when told to." : "";
         return new Refusal(
