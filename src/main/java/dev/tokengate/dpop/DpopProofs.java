@@ -3,7 +3,7 @@ package dev.tokengate.dpop;
 import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.util.Base64URL;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.IssuerSettings;

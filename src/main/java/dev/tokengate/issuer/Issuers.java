@@ -1,8 +1,9 @@
 package dev.tokengate.issuer;
 
 import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
+import dev.tokengate.key.KeyFile;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -82,7 +83,7 @@ public final class Issuers implements AutoCloseable {
 
     private static RSAKey decryptionKey(String setting, String location) {
         try {
-            return decryptionKey(KeyFile.privateKey(read(location)));
+            return KeyFile.decryptionKey(read(location));
         } catch (IOException | IllegalArgumentException e) {
 
             throw new SettingsException(
@@ -90,15 +91,6 @@ public final class Issuers implements AutoCloseable {
                     naming(location) + faultOf(location, e),
                     "Give the path of an RSA private key; `tokengate keygen --alg RSA-OAEP-256` makes one.");
         }
-    }
-
-    /** @throws IOException with a message that completes the sentence "The file ..." */
-    public static RSAKey decryptionKey(JWK key) throws IOException {
-        if (key instanceof RSAKey rsa
-                && rsa.getModulus().decodeToBigInteger().bitLength() >= VerificationKey.MIN_RSA_BITS) {
-            return rsa;
-        }
-        throw new IOException("holds no RSA key of at least 2048 bits");
     }
 
     /** A key pasted in place of its path must not reach the log. */

@@ -1,5 +1,6 @@
 package dev.tokengate.issuer;
 
+import dev.tokengate.key.VerificationKey;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,5 +1,6 @@
 package dev.tokengate.issuer;
 
+import dev.tokengate.key.VerificationKey;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;

@@ -3,6 +3,8 @@ package dev.tokengate.issuer;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.issuer.WaitingRoom.Call;
+import dev.tokengate.key.KeySet;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
 import java.net.URI;

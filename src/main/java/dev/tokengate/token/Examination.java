@@ -3,7 +3,7 @@ package dev.tokengate.token;
 import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.JOSEObjectType;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;

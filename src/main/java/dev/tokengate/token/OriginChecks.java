@@ -10,7 +10,7 @@ import com.nimbusds.jose.Header;
 import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.issuer.IssuerException;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import java.util.List;
 import java.util.Map;
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.KeySource;
+import dev.tokengate.key.Ed25519;
 import dev.tokengate.settings.ClaimNames;
 import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.IssuerSettings;
@@ -29,7 +30,7 @@ public final class TrustedIssuer {
             @Nullable Issuer configured) {
         this.name = name;
         this.audiences = audiences;
-        this.algorithms = algorithms;
+        this.algorithms = Ed25519.withNewName(algorithms);
         this.keys = keys;
         this.claimsOptional = claimsOptional;
         this.configured = configured;

@@ -12,7 +12,7 @@ import com.nimbusds.jose.jwk.KeyOperation;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.JSONObjectUtils;
-import dev.tokengate.issuer.KeyFile;
+import dev.tokengate.key.KeyFile;
 import dev.tokengate.testing.SelfSigned;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TokenBuilder;

@@ -16,7 +16,7 @@ import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
-import dev.tokengate.issuer.Ed25519;
+import dev.tokengate.cli.keys.Ed25519Signer;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -119,7 +119,7 @@ public final class TokenBuilder {
             return new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()));
         }
         if (key instanceof OctetKeyPair ed) {
-            return Ed25519.signer(ed);
+            return new Ed25519Signer(ed);
         }
         return key instanceof ECKey ec ? new ECDSASigner(ec) : new MACSigner(key.toOctetSequenceKey());
     }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.nimbusds.jose.JOSEException;
 import dev.tokengate.issuer.FixedKeys;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Json;
 import java.math.BigInteger;

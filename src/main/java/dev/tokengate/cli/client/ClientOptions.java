@@ -6,7 +6,7 @@ import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.issuer.ClientCredentials;
-import dev.tokengate.issuer.KeyFile;
+import dev.tokengate.key.KeyFile;
 import dev.tokengate.settings.ClientSettings;
 import dev.tokengate.settings.IssuerSettings;
 import java.nio.file.Path;

@@ -8,7 +8,7 @@ import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.issuer.Discovery;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.IssuerReply;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;

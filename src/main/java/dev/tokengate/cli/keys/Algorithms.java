@@ -2,7 +2,7 @@ package dev.tokengate.cli.keys;
 
 import com.nimbusds.jose.JWSAlgorithm;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
 import java.util.List;

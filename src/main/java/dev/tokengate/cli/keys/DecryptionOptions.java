@@ -2,8 +2,7 @@ package dev.tokengate.cli.keys;
 
 import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.issuer.Issuers;
-import dev.tokengate.issuer.KeyFile;
+import dev.tokengate.key.KeyFile;
 import dev.tokengate.text.TextFile;
 import dev.tokengate.token.Decryption;
 import java.io.IOException;
@@ -24,7 +23,7 @@ public final class DecryptionOptions {
         List<RSAKey> keys = new ArrayList<>();
         for (Path file : files) {
             try {
-                keys.add(Issuers.decryptionKey(KeyFile.privateKey(TextFile.read(file))));
+                keys.add(KeyFile.decryptionKey(TextFile.read(file)));
             } catch (IOException e) {
                 throw Failure.usage("The file " + file + " " + e.getMessage() + ".", "");
             }

@@ -2,7 +2,7 @@ package dev.tokengate.cli.keys;
 
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.IssuerReply;
-import dev.tokengate.issuer.KeySet;
+import dev.tokengate.key.KeySet;
 import java.text.ParseException;
 
 /** Reads a key set that was fetched once, without the server's refresh. */

@@ -15,8 +15,7 @@ import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.issuer.Ed25519;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import java.nio.file.Path;
 import java.text.ParseException;
 import java.util.List;
@@ -58,7 +57,7 @@ public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
             }
             JWSSigner signer = jwk instanceof RSAKey rsa
                     ? new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()))
-                    : jwk instanceof ECKey ec ? new ECDSASigner(ec) : Ed25519.signer(jwk.toOctetKeyPair());
+                    : jwk instanceof ECKey ec ? new ECDSASigner(ec) : new Ed25519Signer(jwk.toOctetKeyPair());
             return new SigningKey(jwk, JWSAlgorithm.parse(requireNonNullElse(wanted, suitable.get(0))), signer);
         } catch (JOSEException | ParseException e) {
             throw Failure.usage("The key in " + file + " cannot be used: " + e.getMessage() + ".", "");

@@ -11,7 +11,7 @@ import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.issuer.FixedKeys;
 import dev.tokengate.issuer.IssuerException;
-import dev.tokengate.issuer.VerificationKey;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;

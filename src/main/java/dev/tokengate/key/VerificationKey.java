@@ -1,5 +1,6 @@
-package dev.tokengate.issuer;
+package dev.tokengate.key;
 
+import com.nimbusds.jose.Algorithm;
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.JWSHeader;
@@ -11,6 +12,7 @@ import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.KeyOperation;
 import com.nimbusds.jose.jwk.KeyUse;
+import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
@@ -45,7 +47,7 @@ public final class VerificationKey {
         this(jwk, verifier.supportedJWSAlgorithms(), verifier::verify);
     }
 
-    /** @throws JOSEException unless this is a sound RSA, EC or Ed25519 key that is meant for signatures */
+    /** @throws JOSEException unless this is a valid RSA, EC or Ed25519 key that is meant for signatures */
     public static VerificationKey ofPublic(JWK jwk) throws JOSEException {
         requireForSignatures(jwk);
         if (jwk instanceof RSAKey rsa) {
@@ -58,8 +60,8 @@ public final class VerificationKey {
             PublicKey key = Ed25519.publicKey(jwk.toOctetKeyPair());
             return new VerificationKey(
                     jwk.toPublicJWK(),
-                    Set.of(JWSAlgorithm.EdDSA),
-                    (header, signedPart, signature) -> JWSAlgorithm.EdDSA.equals(header.getAlgorithm())
+                    Ed25519.ALGORITHMS,
+                    (header, signedPart, signature) -> Ed25519.ALGORITHMS.contains(header.getAlgorithm())
                             && Ed25519.verifies(key, signedPart, signature.decode()));
         }
         throw new JOSEException("it is not an RSA, EC or Ed25519 key");
@@ -90,8 +92,12 @@ public final class VerificationKey {
     }
 
     public boolean suits(JWSAlgorithm algorithm) {
+        Algorithm pinned = jwk.getAlgorithm();
+        // An Ed25519 key has one algorithm, which has two names.
         return algorithms.contains(algorithm)
-                && (jwk.getAlgorithm() == null || jwk.getAlgorithm().equals(algorithm));
+                && (pinned == null
+                        || pinned.equals(algorithm)
+                        || (jwk instanceof OctetKeyPair && algorithms.contains(pinned)));
     }
 
     public boolean isWeak() {

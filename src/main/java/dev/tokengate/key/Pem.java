@@ -1,4 +1,4 @@
-package dev.tokengate.issuer;
+package dev.tokengate.key;
 
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
@@ -92,7 +92,7 @@ final class Pem {
                     DAMAGED + "; more kinds are read with the dependency org.bouncycastle:bcpkix-jdk18on");
         }
         try {
-            return RarePem.keyIn(block(label, body));
+            return BouncyCastlePem.keyIn(block(label, body));
         } catch (IOException | RuntimeException e) {
             throw new IOException(DAMAGED, e);
         }

@@ -1,4 +1,4 @@
-package dev.tokengate.issuer;
+package dev.tokengate.key;
 
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.jwk.ECKey;
@@ -61,6 +61,15 @@ public final class KeyFile {
             throw new IOException("holds a key that is not RSA, EC or Ed25519");
         }
         return key;
+    }
+
+    /** The one private key in the text, if it can decrypt tokens. */
+    public static RSAKey decryptionKey(String text) throws IOException {
+        if (privateKey(text) instanceof RSAKey rsa
+                && rsa.getModulus().decodeToBigInteger().bitLength() >= VerificationKey.MIN_RSA_BITS) {
+            return rsa;
+        }
+        throw new IOException("holds no RSA key of at least 2048 bits");
     }
 
     /** The JWKs of type {@code oct}, if the text holds those and nothing else. */

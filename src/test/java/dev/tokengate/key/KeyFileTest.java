@@ -1,4 +1,4 @@
-package dev.tokengate.issuer;
+package dev.tokengate.key;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;

@@ -1,4 +1,4 @@
-package dev.tokengate.issuer;
+package dev.tokengate.key;
 
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
@@ -23,9 +23,9 @@ import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
 import org.jspecify.annotations.Nullable;
 
 /** The PEM blocks that take Bouncy Castle: private EC and Ed25519 keys, and public keys in PKCS#1. */
-final class RarePem {
+final class BouncyCastlePem {
 
-    private RarePem() {}
+    private BouncyCastlePem() {}
 
     static @Nullable JWK keyIn(String block) throws IOException {
         try (PEMParser parser = new PEMParser(new StringReader(block))) {

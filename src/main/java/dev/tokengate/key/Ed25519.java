@@ -1,10 +1,7 @@
-package dev.tokengate.issuer;
+package dev.tokengate.key;
 
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.JWSHeader;
-import com.nimbusds.jose.JWSSigner;
-import com.nimbusds.jose.jca.JCAContext;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetKeyPair;
@@ -12,18 +9,19 @@ import com.nimbusds.jose.util.Base64URL;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
-import java.security.PrivateKey;
 import java.security.PublicKey;
 import java.security.Signature;
-import java.security.spec.EdECPrivateKeySpec;
-import java.security.spec.NamedParameterSpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
-/** Ed25519 on the JDK's own provider. Nimbus reads such JWKs, but needs Tink to sign or verify with them. */
+/** Ed25519 on the JDK's own provider. Nimbus reads such JWKs, but needs Tink to verify with them. */
 public final class Ed25519 {
+
+    static final Set<JWSAlgorithm> ALGORITHMS = Set.of(JWSAlgorithm.EdDSA, JWSAlgorithm.Ed25519);
 
     private static final String NAME = "Ed25519";
     private static final int KEY_BYTES = 32;
@@ -34,6 +32,13 @@ public final class Ed25519 {
 
     private Ed25519() {}
 
+    /** RFC 9864 gave EdDSA on this curve the name Ed25519, so a list that allows the old name allows the new one. */
+    public static List<String> withNewName(List<String> algorithms) {
+        return algorithms.contains(JWSAlgorithm.EdDSA.getName())
+                ? Stream.concat(algorithms.stream(), Stream.of(NAME)).distinct().toList()
+                : algorithms;
+    }
+
     public static boolean isCurveOf(JWK jwk) {
         return jwk instanceof OctetKeyPair pair && Curve.Ed25519.equals(pair.getCurve());
     }
@@ -43,15 +48,6 @@ public final class Ed25519 {
         byte[] x509 = key.getEncoded();
         return new OctetKeyPair.Builder(
                 Curve.Ed25519, Base64URL.encode(Arrays.copyOfRange(x509, X509_PREFIX.length, x509.length)));
-    }
-
-    public static JWSSigner signer(OctetKeyPair jwk) throws JOSEException {
-        try {
-            return new Signer(KeyFactory.getInstance(NAME)
-                    .generatePrivate(new EdECPrivateKeySpec(NamedParameterSpec.ED25519, jwk.getDecodedD())));
-        } catch (GeneralSecurityException e) {
-            throw new JOSEException("it is not a sound Ed25519 key", e);
-        }
     }
 
     static PublicKey publicKey(OctetKeyPair jwk) throws JOSEException {
@@ -69,7 +65,7 @@ public final class Ed25519 {
             Signature.getInstance(NAME).initVerify(key);
             return key;
         } catch (GeneralSecurityException e) {
-            throw new JOSEException("it is not a sound Ed25519 key", e);
+            throw new JOSEException("it is not a valid Ed25519 key", e);
         }
     }
 
@@ -78,35 +74,10 @@ public final class Ed25519 {
             Signature check = Signature.getInstance(NAME);
             check.initVerify(key);
             check.update(signedPart);
-            // The JDK also takes a signature with a zero byte added, which would give a token a second spelling.
+            // The JDK also takes a signature with a zero byte added, which would give a token a second valid encoding.
             return signature.length == SIGNATURE_BYTES && check.verify(signature);
         } catch (GeneralSecurityException e) {
             return false;
-        }
-    }
-
-    private record Signer(PrivateKey key) implements JWSSigner {
-
-        @Override
-        public Base64URL sign(JWSHeader header, byte[] signedPart) throws JOSEException {
-            try {
-                Signature signature = Signature.getInstance(NAME);
-                signature.initSign(key);
-                signature.update(signedPart);
-                return Base64URL.encode(signature.sign());
-            } catch (GeneralSecurityException e) {
-                throw new JOSEException("it is not a sound Ed25519 key", e);
-            }
-        }
-
-        @Override
-        public Set<JWSAlgorithm> supportedJWSAlgorithms() {
-            return Set.of(JWSAlgorithm.EdDSA);
-        }
-
-        @Override
-        public JCAContext getJCAContext() {
-            return new JCAContext();
         }
     }
 }

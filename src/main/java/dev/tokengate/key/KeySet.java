@@ -1,4 +1,4 @@
-package dev.tokengate.issuer;
+package dev.tokengate.key;
 
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.jwk.JWK;
@@ -40,18 +40,18 @@ public record KeySet(List<VerificationKey> keys, List<String> skipped) {
         return new KeySet(List.copyOf(keys), List.copyOf(skipped));
     }
 
-    boolean hasStrongKey() {
+    public boolean hasStrongKey() {
         return keys.stream().anyMatch(key -> !key.isWeak());
     }
 
-    List<VerificationKey> withId(@Nullable String kid) {
+    public List<VerificationKey> withId(@Nullable String kid) {
         return kid == null
                 ? keys
                 : keys.stream().filter(key -> kid.equals(key.id())).toList();
     }
 
     /** Keeps the earlier object for each unchanged key, so that asking about a cached token compares no key bytes. */
-    KeySet reusing(KeySet earlier) {
+    public KeySet reusing(KeySet earlier) {
         List<VerificationKey> merged = keys.stream()
                 .map(key ->
                         earlier.keys.stream().filter(key::equals).findFirst().orElse(key))
