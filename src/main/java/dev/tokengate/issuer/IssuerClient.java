@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.tokengate.settings.HttpSettings;
 import dev.tokengate.text.Printable;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
@@ -28,6 +29,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import javax.net.ssl.SSLException;
@@ -76,6 +78,23 @@ public final class IssuerClient {
         headers.forEach(request::header);
         // A grant may be good only once, and the issuer may have seen it.
         return send(url, request, !form.containsKey("grant_type"));
+    }
+
+    /**
+     * For the command line's calls to a Tokengate server, whose bodies may have any size. The request is sent once, and
+     * only a timeout that {@code details} sets applies.
+     */
+    public HttpResponse<InputStream> stream(URI url, Consumer<HttpRequest.Builder> details) throws IssuerException {
+        HttpRequest.Builder request = request(url);
+        details.accept(request);
+        try {
+            return http.get().send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+        } catch (IOException e) {
+            throw e instanceof HttpTimeoutException ? timedOut(url) : new IssuerException(url + " " + describe(e));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IssuerException("the call to " + url + " was interrupted");
+        }
     }
 
     private HttpRequest.Builder request(URI url) throws IssuerException {
