@@ -78,12 +78,12 @@ public final class Denylist implements RevokedTokens {
         }
         if (jti == null
                 && token.isIntrospected()
-                && jtis.covers(TokenText.claims(text).text("jti"), issuer, caller, clock)) {
+                && jtis.covers(TokenIdentity.claims(text).text("jti"), issuer, caller, clock)) {
             return true;
         }
         return digests.size() > 0
-                && (token.isIntrospected() || !Target.canHold(jti) || !TokenText.isJwt(text))
-                && digests.covers(TokenText.digest(text), issuer, caller, clock);
+                && (token.isIntrospected() || !EntryKey.canHold(jti) || !TokenIdentity.isJwt(text))
+                && digests.covers(TokenIdentity.digest(text), issuer, caller, clock);
     }
 
     private boolean cutsOffSubject(VerifiedJwt token, String issuer) {
@@ -118,30 +118,30 @@ public final class Denylist implements RevokedTokens {
 
     /** Also one that has ended and is not swept yet. */
     @Nullable
-    public Entry get(Target target) {
-        return table(target.kind()).get(target);
+    public Entry get(EntryKey key) {
+        return table(key.kind()).get(key);
     }
 
     public void merge(Entry entry) {
-        table(entry.target().kind()).merge(entry);
+        table(entry.key().kind()).merge(entry);
     }
 
-    public void remove(Target target) {
-        removeIfEnded(target, Entry.UNLIMITED);
+    public void remove(EntryKey key) {
+        removeIfEnded(key, Entry.UNLIMITED);
     }
 
-    public void removeIfEnded(Target target, long now) {
-        table(target.kind()).remove(target, now);
+    public void removeIfEnded(EntryKey key, long now) {
+        table(key.kind()).remove(key, now);
     }
 
     /** Hands over the entries that end by the given time, never more than a batch in memory at once. */
-    public void inBatches(long endingBy, int batchSize, Consumer<List<Target>> action) {
+    public void inBatches(long endingBy, int batchSize, Consumer<List<EntryKey>> action) {
         for (Kind kind : Kind.values()) {
             Iterator<Entry> entries = table(kind).endingBy(endingBy);
             while (entries.hasNext()) {
-                List<Target> batch = new ArrayList<>();
+                List<EntryKey> batch = new ArrayList<>();
                 while (batch.size() < batchSize && entries.hasNext()) {
-                    batch.add(entries.next().target());
+                    batch.add(entries.next().key());
                 }
                 action.accept(batch);
             }
@@ -165,11 +165,11 @@ public final class Denylist implements RevokedTokens {
     }
 
     /** Live entries by kind, value and issuer. A null filter lets everything through. */
-    List<Entry> page(@Nullable Kind onlyKind, @Nullable String onlyValue, @Nullable Target after, int limit) {
+    List<Entry> page(@Nullable Kind onlyKind, @Nullable String onlyValue, @Nullable EntryKey after, int limit) {
         List<Entry> page = new ArrayList<>();
         for (Kind kind : after == null ? EnumSet.allOf(Kind.class) : EnumSet.range(after.kind(), Kind.CLIENT)) {
             if (page.size() < limit && (onlyKind == null || onlyKind == kind)) {
-                Target start = after != null && after.kind() == kind ? after : null;
+                EntryKey start = after != null && after.kind() == kind ? after : null;
                 page.addAll(table(kind).page(onlyValue, start, limit - page.size(), clock.millis()));
             }
         }

@@ -12,26 +12,26 @@ import org.jspecify.annotations.Nullable;
  * @param by who made it, with no control characters
  * @param note empty for none
  */
-public record Entry(Target target, long cutOff, long expiresAt, long createdAt, String by, String note) {
+public record Entry(EntryKey key, long cutOff, long expiresAt, long createdAt, String by, String note) {
     public static final long UNLIMITED = Long.MAX_VALUE;
 
     /** The largest clock skew that can be set: the setting may be raised later, or differ between nodes. */
     private static final Duration PAST_EXPIRY = Duration.ofMinutes(10);
 
     /** Never ends, because nothing limits the life of the tokens that it covers. */
-    public static Entry cutOff(Target target, Instant cutOff, Instant now, String by, String note) {
-        return new Entry(target, cutOff.toEpochMilli(), UNLIMITED, now.toEpochMilli(), by, note);
+    public static Entry cutOff(EntryKey key, Instant cutOff, Instant now, String by, String note) {
+        return new Entry(key, cutOff.toEpochMilli(), UNLIMITED, now.toEpochMilli(), by, note);
     }
 
     /** @param tokenExpiry null when it is not known for sure; the entry then never ends */
-    public static Entry oneToken(Target target, @Nullable Instant tokenExpiry, Instant now, String by, String note) {
+    public static Entry oneToken(EntryKey key, @Nullable Instant tokenExpiry, Instant now, String by, String note) {
         long end =
                 tokenExpiry == null ? UNLIMITED : tokenExpiry.plus(PAST_EXPIRY).toEpochMilli();
-        return new Entry(target, UNLIMITED, end, now.toEpochMilli(), by, note);
+        return new Entry(key, UNLIMITED, end, now.toEpochMilli(), by, note);
     }
 
     Entry endingAt(Instant end) {
-        return new Entry(target, cutOff, end.toEpochMilli(), createdAt, by, note);
+        return new Entry(key, cutOff, end.toEpochMilli(), createdAt, by, note);
     }
 
     /** Covers what either covers, so neither order nor repetition matters. RedisLayout's script does the same. */
@@ -40,7 +40,7 @@ public record Entry(Target target, long cutOff, long expiresAt, long createdAt, 
             return this;
         }
         return new Entry(
-                target,
+                key,
                 Math.max(cutOff, next.cutOff),
                 Math.max(expiresAt, next.expiresAt),
                 next.createdAt,

@@ -105,9 +105,9 @@ final class EntryLines {
                 .findFirst()
                 .orElseThrow(() -> new IllegalArgumentException("kind must be jti, digest, subject or client"));
         String value = requireNonNullElse(line.get("value"), "");
-        require(Target.canHold(value), "value must have 1 to " + Target.MAX_VALUE_LENGTH + " characters");
+        require(EntryKey.canHold(value), "value must have 1 to " + EntryKey.MAX_VALUE_LENGTH + " characters");
         require(kind != Kind.DIGEST || value.matches("[0-9a-f]{64}"), "a digest is 64 hex digits in lower case");
-        String issuer = requireNonNullElse(line.get("issuer"), Target.ANY_ISSUER);
+        String issuer = requireNonNullElse(line.get("issuer"), EntryKey.ANY_ISSUER);
         require(!issuer.isBlank(), "issuer is empty, and only null stands for any");
         long cutOff = time(line, "cutOff", Entry.UNLIMITED);
         require(
@@ -116,7 +116,7 @@ final class EntryLines {
         String by = requireNonNullElse(line.get("createdBy"), importer);
         require(by.chars().noneMatch(Character::isISOControl), "createdBy holds a control character");
         return new Entry(
-                new Target(kind, issuer, value),
+                new EntryKey(kind, issuer, value),
                 cutOff,
                 time(line, "expiresAt", Entry.UNLIMITED),
                 time(line, "createdAt", now.toEpochMilli()),

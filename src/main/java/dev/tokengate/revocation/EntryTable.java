@@ -72,18 +72,18 @@ final class EntryTable {
     }
 
     @Nullable
-    Entry get(Target target) {
+    Entry get(EntryKey key) {
         AtomicReferenceArray<@Nullable Row> table = slots;
-        for (int i = home(target.value().hashCode(), table); ; i = next(i, table)) {
+        for (int i = home(key.value().hashCode(), table); ; i = next(i, table)) {
             Row row = table.get(i);
-            if (row == null || row.isFor(target)) {
+            if (row == null || row.isFor(key)) {
                 return row == null ? null : entry(row);
             }
         }
     }
 
     synchronized void merge(Entry entry) {
-        int slot = slotFor(entry.target());
+        int slot = slotFor(entry.key());
         Row old = slots.get(slot);
         slots.set(slot, row(old == null ? entry : entry(old).mergedWith(entry)));
         if (old == null) {
@@ -95,8 +95,8 @@ final class EntryTable {
     }
 
     /** Removes the entry if it ends at or before the given time. */
-    synchronized void remove(Target target, long endedBy) {
-        int slot = slotFor(target);
+    synchronized void remove(EntryKey key, long endedBy) {
+        int slot = slotFor(key);
         Row row = slots.get(slot);
         if (row != null && row.expiresAt <= endedBy) {
             slots.set(slot, REMOVED);
@@ -115,7 +115,7 @@ final class EntryTable {
     }
 
     /** The first live entries after the given one, by value. One pass, so that no sorted index has to be kept. */
-    List<Entry> page(@Nullable String value, @Nullable Target after, int limit, long now) {
+    List<Entry> page(@Nullable String value, @Nullable EntryKey after, int limit, long now) {
         String wanted = value == null ? null : kind.normalize(value);
         Row start = after == null
                 ? null
@@ -138,12 +138,12 @@ final class EntryTable {
         return first.stream().map(this::entry).toList();
     }
 
-    /** The target's slot, or the free one where it belongs. */
-    private int slotFor(Target target) {
+    /** The key's slot, or the free one where it belongs. */
+    private int slotFor(EntryKey key) {
         AtomicReferenceArray<@Nullable Row> table = slots;
-        for (int i = home(target.value().hashCode(), table); ; i = next(i, table)) {
+        for (int i = home(key.value().hashCode(), table); ; i = next(i, table)) {
             Row row = table.get(i);
-            if (row == null || row.isFor(target)) {
+            if (row == null || row.isFor(key)) {
                 return i;
             }
         }
@@ -187,16 +187,16 @@ final class EntryTable {
             origins.clear();
         }
         Origin origin = origins.computeIfAbsent(
-                new Origin(entry.target().issuer(), entry.by(), entry.note()),
+                new Origin(entry.key().issuer(), entry.by(), entry.note()),
                 unseen -> new Origin(unseen.issuer().intern(), unseen.by().intern(), unseen.note()));
-        String value = entry.target().value();
+        String value = entry.key().value();
         return new Row(
                 value.hashCode(), value.getBytes(UTF_8), origin, entry.cutOff(), entry.expiresAt(), entry.createdAt());
     }
 
     private Entry entry(Row row) {
-        Target target = new Target(kind, row.origin.issuer(), new String(row.value, UTF_8));
-        return new Entry(target, row.cutOff, row.expiresAt, row.createdAt, row.origin.by(), row.origin.note());
+        EntryKey key = new EntryKey(kind, row.origin.issuer(), new String(row.value, UTF_8));
+        return new Entry(key, row.cutOff, row.expiresAt, row.createdAt, row.origin.by(), row.origin.note());
     }
 
     private static final class Row {
@@ -220,13 +220,13 @@ final class EntryTable {
             return hash == text.hashCode() && this != REMOVED && Arrays.equals(value, text.getBytes(UTF_8));
         }
 
-        boolean isFor(Target target) {
-            return holds(target.value()) && origin.issuer().equals(target.issuer());
+        boolean isFor(EntryKey key) {
+            return holds(key.value()) && origin.issuer().equals(key.issuer());
         }
 
         boolean refuses(String issuer, @Nullable Instant issuedAt, long now) {
             return now < expiresAt
-                    && (origin.issuer().equals(Target.ANY_ISSUER)
+                    && (origin.issuer().equals(EntryKey.ANY_ISSUER)
                             || origin.issuer().equals(issuer))
                     && (issuedAt == null || issuedAt.toEpochMilli() <= cutOff);
         }

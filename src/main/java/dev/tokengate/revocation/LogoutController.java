@@ -38,10 +38,10 @@ class LogoutController {
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void logout(VerifiedJwt token, HttpServletResponse response) {
         Caller caller = token.caller();
-        Target target = TokenText.target(token.signedText(), token.getId(), Denylist.issuerOf(caller));
+        EntryKey key = TokenIdentity.keyOf(token.signedText(), token.getId(), Denylist.issuerOf(caller));
         // After a bare reply, the expiry only says when the issuer is asked again.
         Instant expiry = acceptsBareReplies && token.isIntrospected() ? null : token.getExpiresAt();
-        revocations.add(List.of(Entry.oneToken(target, expiry, clock.instant(), BY, "")), caller);
+        revocations.add(List.of(Entry.oneToken(key, expiry, clock.instant(), BY, "")), caller);
         // Only now: after a 503 the browser needs its token to try again.
         cookie.clear(response);
     }

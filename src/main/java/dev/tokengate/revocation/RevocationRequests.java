@@ -66,10 +66,10 @@ final class RevocationRequests {
         if (member.equals("token")) {
             entry = forToken(unwrap(text(body, member)), issuer, now, by, note);
         } else {
-            Target target = new Target(Kind.of(member), issuer, value(body, member));
-            entry = target.kind().isCutOff()
-                    ? Entry.cutOff(target, now, now, by, note)
-                    : Entry.oneToken(target, null, now, by, note);
+            EntryKey key = new EntryKey(Kind.of(member), issuer, value(body, member));
+            entry = key.kind().isCutOff()
+                    ? Entry.cutOff(key, now, now, by, note)
+                    : Entry.oneToken(key, null, now, by, note);
         }
         return end == null ? entry : entry.endingAt(end);
     }
@@ -80,15 +80,15 @@ final class RevocationRequests {
      */
     private Entry forToken(String token, String issuer, Instant now, String by, String note) {
         requireWhole(token);
-        Claims claims = TokenText.claims(token);
+        Claims claims = TokenIdentity.claims(token);
         boolean verified = decoder.isSigned(token);
         String tokenIssuer = requireNonNullElse(claims.text("iss"), LocalIssuer.NAME);
-        if (!issuer.equals(Target.ANY_ISSUER) && (verified || claims.has("iss")) && !issuer.equals(tokenIssuer)) {
+        if (!issuer.equals(EntryKey.ANY_ISSUER) && (verified || claims.has("iss")) && !issuer.equals(tokenIssuer)) {
             throw bad("The token is not from the issuer that the body names. Leave issuer out.");
         }
-        Target target = TokenText.target(token, claims.text("jti"), verified ? tokenIssuer : issuer);
-        boolean expiryHolds = verified || target.kind() == Kind.DIGEST;
-        return Entry.oneToken(target, expiryHolds ? claims.time("exp") : null, now, by, note);
+        EntryKey key = TokenIdentity.keyOf(token, claims.text("jti"), verified ? tokenIssuer : issuer);
+        boolean expiryHolds = verified || key.kind() == Kind.DIGEST;
+        return Entry.oneToken(key, expiryHolds ? claims.time("exp") : null, now, by, note);
     }
 
     /** The fault is in the body. A 401 would tell the caller that their own token is bad. */
@@ -102,7 +102,7 @@ final class RevocationRequests {
 
     /** Any text could be an opaque token, so one is taken only by a server that accepts such tokens. */
     private void requireWhole(String token) {
-        boolean looksLikeJwt = TokenText.isJwt(token) || token.contains(".eyJ");
+        boolean looksLikeJwt = TokenIdentity.isJwt(token) || token.contains(".eyJ");
         if (!acceptsOpaque || looksLikeJwt || !TextMistakes.couldBeOpaqueToken(token)) {
             try {
                 UnverifiedToken.parse(token);
@@ -114,7 +114,7 @@ final class RevocationRequests {
 
     private String issuer(Map<String, Object> body) {
         if (body.get("issuer") == null) {
-            return Target.ANY_ISSUER;
+            return EntryKey.ANY_ISSUER;
         }
         String issuer = text(body, "issuer");
         if (!issuers.contains(issuer)) {
@@ -142,11 +142,11 @@ final class RevocationRequests {
     }
 
     private static String value(Map<String, Object> body, String member) {
-        String value = line(body, member, Target.MAX_VALUE_LENGTH);
+        String value = line(body, member, EntryKey.MAX_VALUE_LENGTH);
         if (value.isEmpty()) {
             throw bad("The member " + member + " is empty.");
         }
-        if (value.startsWith("eyJ") && TokenText.isJwt(value)) {
+        if (value.startsWith("eyJ") && TokenIdentity.isJwt(value)) {
             throw bad("The member " + member + " holds a whole token. Send that as the member token.");
         }
         return value;

@@ -39,20 +39,20 @@ public final class Revocations {
         }
     }
 
-    boolean remove(Target target, Caller maker) {
-        boolean removed = store.remove(target);
+    boolean remove(EntryKey key, Caller maker) {
+        boolean removed = store.remove(key);
         if (removed) {
             String by = name(maker);
-            record("revocation_deleted", target, by)
-                    .write("Revocation deleted: " + describe(target) + " by=" + Printable.quote(by));
+            record("revocation_deleted", key, by)
+                    .write("Revocation deleted: " + describe(key) + " by=" + Printable.quote(by));
         }
         return removed;
     }
 
-    /** Whether the list has an entry for exactly this target. */
-    public boolean has(Target target) {
+    /** Whether the list has an entry for exactly this key. */
+    public boolean has(EntryKey key) {
         denylist.requireLoaded();
-        return denylist.get(target) != null;
+        return denylist.get(key) != null;
     }
 
     static String name(Caller caller) {
@@ -62,7 +62,7 @@ public final class Revocations {
     }
 
     private static void recordAdded(Entry entry, String by) {
-        AuditRecord event = record("revoked", entry.target(), by);
+        AuditRecord event = record("revoked", entry.key(), by);
         event.add("note", entry.note());
         String cutOff = "";
         if (entry.cutOff() != Entry.UNLIMITED) {
@@ -70,21 +70,20 @@ public final class Revocations {
             event.add("cutOff", time);
             cutOff = " cutOff=" + time;
         }
-        event.write("Revoked: " + describe(entry.target()) + cutOff + " by=" + Printable.quote(by) + " note="
+        event.write("Revoked: " + describe(entry.key()) + cutOff + " by=" + Printable.quote(by) + " note="
                 + Printable.quote(entry.note()));
     }
 
     /** Directly, past whatever thins out the records of requests. */
-    private static AuditRecord record(String outcome, Target target, String by) {
+    private static AuditRecord record(String outcome, EntryKey key, String by) {
         AuditRecord event = new AuditRecord(Level.INFO, outcome);
-        event.add(target.kind().code(), target.value());
-        event.add("issuer", target.issuer());
+        event.add(key.kind().code(), key.value());
+        event.add("issuer", key.issuer());
         event.add("by", by);
         return event;
     }
 
-    private static String describe(Target target) {
-        return target.kind().code() + "=" + Printable.quote(target.value()) + " issuer="
-                + Printable.quote(target.issuer());
+    private static String describe(EntryKey key) {
+        return key.kind().code() + "=" + Printable.quote(key.value()) + " issuer=" + Printable.quote(key.issuer());
     }
 }

@@ -44,12 +44,12 @@ class RevocationsController {
             String createdBy,
             @Nullable String note) {
         static Item of(Entry entry) {
-            Target target = entry.target();
+            EntryKey key = entry.key();
             return new Item(
-                    target.id(),
-                    target.kind().code(),
-                    target.value(),
-                    target.issuer().equals(Target.ANY_ISSUER) ? null : target.issuer(),
+                    key.id(),
+                    key.kind().code(),
+                    key.value(),
+                    key.issuer().equals(EntryKey.ANY_ISSUER) ? null : key.issuer(),
                     time(entry.cutOff()),
                     time(entry.expiresAt()),
                     Instant.ofEpochMilli(entry.createdAt()),
@@ -83,7 +83,7 @@ class RevocationsController {
             Caller caller) {
         Entry entry = requests.read(body, Revocations.name(caller));
         revocations.add(List.of(entry));
-        return Item.of(requireNonNullElse(denylist.get(entry.target()), entry));
+        return Item.of(requireNonNullElse(denylist.get(entry.key()), entry));
     }
 
     @GetMapping
@@ -110,8 +110,8 @@ class RevocationsController {
     @Requires("revocations:write")
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void delete(@PathVariable String id, Caller caller) {
-        Target target = Target.withId(id);
-        if (target == null || !revocations.remove(target, caller)) {
+        EntryKey key = EntryKey.withId(id);
+        if (key == null || !revocations.remove(key, caller)) {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND, "No entry has this id.");
         }
     }
@@ -124,11 +124,11 @@ class RevocationsController {
         }
     }
 
-    private static @Nullable Target after(@Nullable String cursor) {
+    private static @Nullable EntryKey after(@Nullable String cursor) {
         if (cursor == null || cursor.isEmpty()) {
             return null;
         }
-        Target after = Target.withId(cursor);
+        EntryKey after = EntryKey.withId(cursor);
         if (after == null) {
             throw RevocationRequests.bad("The cursor must be the value of next from the page before.");
         }

@@ -18,14 +18,14 @@ public interface Store {
     String HOW_TO_CREATE = "If it is new, or its entries are lost for good, start once with"
             + " tokengate.revocation.create-store=true. Otherwise correct where the settings lead, or restore a backup.";
 
-    /** All or none, each merged with what its target already has. */
+    /** All or none, each merged with what its key already has. */
     void add(List<Entry> entries);
 
     /** False when there was no such entry. */
-    boolean remove(Target target);
+    boolean remove(EntryKey key);
 
     /** Drops those that have still ended by now: one may have been extended since it was picked. */
-    void dropEnded(List<Target> targets, long now);
+    void dropEnded(List<EntryKey> keys, long now);
 
     /** For how long this node may have been missing other nodes' changes. */
     Duration lag();

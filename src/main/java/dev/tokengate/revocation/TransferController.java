@@ -79,7 +79,7 @@ class TransferController {
         }
 
         void add(Entry entry) {
-            if (denylist.size() >= room && denylist.get(entry.target()) == null) {
+            if (denylist.size() >= room && denylist.get(entry.key()) == null) {
                 throw new IllegalArgumentException(
                         "this server's heap has room for about " + room + " entries, so raise -Xmx");
             }

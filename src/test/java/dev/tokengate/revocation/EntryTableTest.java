@@ -19,11 +19,11 @@ class EntryTableTest {
     @Test
     void behavesLikeAMapThroughGrowthRemovalAndCollisions() {
         Random random = new Random(1);
-        Map<Target, Entry> model = new HashMap<>();
+        Map<EntryKey, Entry> model = new HashMap<>();
         for (int i = 0; i < 50_000; i++) {
             // "Aa" and "BB" have the same hash code.
             String value = (random.nextBoolean() ? "Aa" : "BB") + random.nextInt(1 + i / 20);
-            Target target = new Target(Kind.JTI, random.nextBoolean() ? "*" : "https://a.example", value);
+            EntryKey target = new EntryKey(Kind.JTI, random.nextBoolean() ? "*" : "https://a.example", value);
             if (random.nextInt(3) == 0) {
                 model.remove(target);
                 table.remove(target, Entry.UNLIMITED);
@@ -37,7 +37,7 @@ class EntryTableTest {
 
         List<Entry> paged = new ArrayList<>(table.page(null, null, 500, 0));
         while (paged.size() < model.size()) {
-            List<Entry> page = table.page(null, paged.get(paged.size() - 1).target(), 500, 0);
+            List<Entry> page = table.page(null, paged.get(paged.size() - 1).key(), 500, 0);
             assertThat(page).isNotEmpty();
             paged.addAll(page);
         }
@@ -53,18 +53,18 @@ class EntryTableTest {
         CompletableFuture<Void> writer = CompletableFuture.runAsync(() -> {
             for (int i = 0; i < 200_000; i++) {
                 table.merge(entry("other" + i));
-                table.remove(entry("other" + i / 2).target(), Entry.UNLIMITED);
+                table.remove(entry("other" + i / 2).key(), Entry.UNLIMITED);
             }
         });
 
         do {
-            assertThat(table.get(kept.target())).isEqualTo(kept);
+            assertThat(table.get(kept.key())).isEqualTo(kept);
         } while (!writer.isDone());
         writer.join();
     }
 
     private static Entry entry(String jti) {
-        return Entry.oneToken(new Target(Kind.JTI, "*", jti), null, Instant.EPOCH, "test", "");
+        return Entry.oneToken(new EntryKey(Kind.JTI, "*", jti), null, Instant.EPOCH, "test", "");
     }
 
     /** Filling a table in its own order takes quadratic time. */
@@ -72,7 +72,7 @@ class EntryTableTest {
     void whatComesFirstInOneTableIsSpreadOverAnother() {
         List<EntryTable> tables = List.of(new EntryTable(Kind.JTI), new EntryTable(Kind.JTI));
         for (int i = 0; i < 10_000; i++) {
-            Entry entry = new Entry(new Target(Kind.JTI, Target.ANY_ISSUER, "id-" + i), 1, 1, 1, "test", "");
+            Entry entry = new Entry(new EntryKey(Kind.JTI, EntryKey.ANY_ISSUER, "id-" + i), 1, 1, 1, "test", "");
             tables.forEach(table -> table.merge(entry));
         }
         List<Entry> one = new ArrayList<>();

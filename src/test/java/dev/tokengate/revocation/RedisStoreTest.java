@@ -180,7 +180,7 @@ class RedisStoreTest extends StoreContract {
     void whatRedisKeepsStaysInMemoryToo() {
         TokenBuilder token = okta.token();
         JsonNode entry = admin.revoke("token", token.sign());
-        Target target = Target.withId(entry.path("id").asString());
+        EntryKey target = EntryKey.withId(entry.path("id").asString());
 
         server.bean(Store.class)
                 .dropEnded(

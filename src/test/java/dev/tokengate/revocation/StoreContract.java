@@ -98,15 +98,15 @@ abstract class StoreContract {
     @Test
     void theLatestCutOffAndTheLatestEndWinInAnyOrderAndAfterARestart() {
         long far = Instant.now().plusSeconds(3600).toEpochMilli();
-        Target first = new Target(Kind.SUBJECT, Target.ANY_ISSUER, unique());
-        Target second = new Target(Kind.SUBJECT, Target.ANY_ISSUER, unique());
+        EntryKey first = new EntryKey(Kind.SUBJECT, EntryKey.ANY_ISSUER, unique());
+        EntryKey second = new EntryKey(Kind.SUBJECT, EntryKey.ANY_ISSUER, unique());
         Store store = server.bean(Store.class);
         store.add(List.of(entry(first, 2000, far), entry(first, 1000, Entry.UNLIMITED), entry(first, 2000, far)));
         store.add(List.of(entry(second, 1000, Entry.UNLIMITED)));
         store.add(List.of(entry(second, 2000, far)));
         store.add(List.of(entry(second, 999, far)));
         JsonNode odd = admin.revoke("subject", "Zoë 😀 'x' * " + unique(), "issuer", okta.issuer(), "note", "é \" \\");
-        Target named = new Target(Kind.JTI, "my issuer\\s \\b%20é", "a value");
+        EntryKey named = new EntryKey(Kind.JTI, "my issuer\\s \\b%20é", "a value");
         store.add(List.of(entry(named, Entry.UNLIMITED, far)));
         JsonNode deleted = admin.revoke("jti", unique());
         admin.delete(deleted);
@@ -116,10 +116,10 @@ abstract class StoreContract {
         serve();
 
         assertThat(admin.list("limit=1000").json()).isEqualTo(before);
-        assertThat(server.bean(Denylist.class).get(Target.withId(named.id())))
+        assertThat(server.bean(Denylist.class).get(EntryKey.withId(named.id())))
                 .isEqualTo(entry(named, Entry.UNLIMITED, far));
         assertThat(before.path("items")).contains(odd).doesNotContain(deleted);
-        for (Target target : List.of(first, second)) {
+        for (EntryKey target : List.of(first, second)) {
             assertThat(server.bean(Denylist.class).get(target)).isEqualTo(entry(target, 2000, Entry.UNLIMITED));
         }
     }
@@ -142,8 +142,8 @@ abstract class StoreContract {
 
     @Test
     void theSweepDropsWhatHasEndedAndNothingElse() {
-        Target ended = new Target(Kind.JTI, Target.ANY_ISSUER, unique());
-        Target extended = new Target(Kind.JTI, Target.ANY_ISSUER, unique());
+        EntryKey ended = new EntryKey(Kind.JTI, EntryKey.ANY_ISSUER, unique());
+        EntryKey extended = new EntryKey(Kind.JTI, EntryKey.ANY_ISSUER, unique());
         Store store = server.bean(Store.class);
         store.add(List.of(entry(ended, 1, 5000), entry(extended, 1, 5000), entry(extended, 1, Entry.UNLIMITED)));
 
@@ -174,7 +174,7 @@ abstract class StoreContract {
     void aClockThatIsFastAtTheStartLosesNoEntryAndEndedOnesStillGo() {
         TokenBuilder token = okta.token();
         admin.revoke("token", token.sign());
-        Target ended = new Target(Kind.JTI, Target.ANY_ISSUER, unique());
+        EntryKey ended = new EntryKey(Kind.JTI, EntryKey.ANY_ISSUER, unique());
         Store store = server.bean(Store.class);
         store.add(List.of(entry(ended, 1, Instant.now().minusSeconds(300).toEpochMilli())));
 
@@ -219,7 +219,7 @@ abstract class StoreContract {
         assertThat(memory.isFirstUse(unique(), until)).isTrue();
     }
 
-    private static Entry entry(Target target, long cutOff, long expiresAt) {
+    private static Entry entry(EntryKey target, long cutOff, long expiresAt) {
         return new Entry(target, cutOff, expiresAt, 7, "test", "");
     }
 }

@@ -8,8 +8,9 @@ import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.autoconfigure.TokengateAutoConfiguration;
 import dev.tokengate.dpop.ReplayMemory;
-import dev.tokengate.revocation.StoreCheckup.Finding;
-import dev.tokengate.revocation.StoreCheckup.Outcome;
+import dev.tokengate.revocation.Finding.Outcome;
+import dev.tokengate.revocation.redis.RedisCheckup;
+import dev.tokengate.revocation.sqlite.SqliteFile;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.testing.FakeOkta;
@@ -74,12 +75,12 @@ class StoreSettingsTest {
         node.getBean(Revocations.class).add(List.of(Entry.oneToken(jti(jti), null, Instant.now(), "test", "")));
     }
 
-    private static Target jti(String value) {
-        return new Target(Kind.JTI, Target.ANY_ISSUER, value);
+    private static EntryKey jti(String value) {
+        return new EntryKey(Kind.JTI, EntryKey.ANY_ISSUER, value);
     }
 
     private static List<Finding> checkup(ApplicationContext node) {
-        return StoreCheckup.run(node.getBean(Settings.class), node.getEnvironment());
+        return RedisCheckup.run(node.getBean(Settings.class).revocation(), node.getEnvironment());
     }
 
     @Test
@@ -164,9 +165,9 @@ class StoreSettingsTest {
         application(embedded).run(node -> revoke(node, "kept"));
         application(embedded, MUST_EXIST).run(node -> {
             assertThat(node.getBean(Revocations.class).has(jti("kept"))).isTrue();
-            assertThat(checkup(node))
-                    .singleElement()
-                    .matches(found -> found.detail().contains("is sound"));
+            assertThat(SqliteFile.checkup(folder.resolve("data/revocations.db"), false)
+                            .detail())
+                    .contains("is sound");
         });
     }
 
@@ -178,9 +179,9 @@ class StoreSettingsTest {
                 await().atMost(Admin.PATIENCE).until(() -> log.getOut().contains("never set up or has been wiped"));
                 assertThat(node.readiness()).isEqualTo(503);
                 admin.awaitVerdict(OKTA.token().sign(), "store_unavailable");
-                assertThat(StoreCheckup.run(node.bean(Settings.class), node.bean(Environment.class)))
-                        .anyMatch(found -> found.outcome() == Outcome.FAILED
-                                && found.cure().contains("create-store=true"));
+                assertThat(RedisCheckup.run(node.bean(Settings.class).revocation(), node.bean(Environment.class)))
+                        .anyMatch(found ->
+                                found.outcome() == Outcome.FAILED && found.fix().contains("create-store=true"));
                 assertThat(redis.call("DBSIZE")).isEqualTo("0");
 
                 application(REDIS, url(redis, "")).run(creator -> revoke(creator, "kept"));

@@ -18,7 +18,7 @@ import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.resource.Resources;
-import dev.tokengate.revocation.StoreCheckup;
+import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.hooks.HooksCheckup;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
@@ -141,7 +141,7 @@ public final class DoctorCommand implements Callable<Integer> {
     }
 
     private void hooks() {
-        List<StoreCheckup.Finding> found = HooksCheckup.run(setup.settings(), setup.trust(), setup.http());
+        List<Finding> found = HooksCheckup.run(setup.settings(), setup.trust(), setup.http());
         if (found.isEmpty()) {
             findings.skip("hooks", "None is set up.");
         }

@@ -4,7 +4,7 @@ import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.revocation.StoreCheckup;
+import dev.tokengate.revocation.Finding;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.Report.Result;
@@ -33,12 +33,12 @@ final class Findings {
         shell.print(" ".repeat(21) + cure);
     }
 
-    void add(String step, StoreCheckup.Finding found) {
+    void add(String step, Finding found) {
         switch (found.outcome()) {
             case PASSED -> pass(step, found.detail());
-            case WARNING -> warn(step, found.detail(), found.cure());
-            case FAILED -> fail(step, Failure.usage(found.detail(), found.cure()));
-            case UNREACHABLE -> fail(step, new Failure(Exit.UNREACHABLE, found.detail(), found.cure()));
+            case WARNING -> warn(step, found.detail(), found.fix());
+            case FAILED -> fail(step, Failure.usage(found.detail(), found.fix()));
+            case UNREACHABLE -> fail(step, new Failure(Exit.UNREACHABLE, found.detail(), found.fix()));
         }
     }
 

@@ -1,8 +1,8 @@
 package dev.tokengate.revocation.hooks;
 
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
-import dev.tokengate.revocation.Target;
 import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
@@ -112,7 +112,7 @@ final class OktaEvents {
                 ignored.add(type);
             } else if (applies(event, type)) {
                 Instant time = time(event, now);
-                List<Target> named = named(event, party).toList();
+                List<EntryKey> named = named(event, party).toList();
                 named.forEach(target -> entries.add(Entry.cutOff(target, time, now, BY, type)));
                 if (named.isEmpty()) {
                     log.warn("The {} event {} names nobody to cut off.", type, Printable.quote(text(event, "uuid")));
@@ -156,7 +156,7 @@ final class OktaEvents {
         return false;
     }
 
-    private Stream<Target> named(JsonNode event, Party party) {
+    private Stream<EntryKey> named(JsonNode event, Party party) {
         return switch (party) {
             case USER -> users(targets(event, "User"));
             case USER_OR_ACTOR -> named(event, event.path("target").isEmpty() ? Party.ACTOR : Party.USER);
@@ -174,25 +174,25 @@ final class OktaEvents {
                         .flatMap(this::clients)
                         // In an exchanged token, a workload may stand in sub alone.
                         .flatMap(client ->
-                                Stream.of(client, new Target(Kind.SUBJECT, Target.ANY_ISSUER, client.value())));
+                                Stream.of(client, new EntryKey(Kind.SUBJECT, EntryKey.ANY_ISSUER, client.value())));
         };
     }
 
     /** A token's sub is the login and its uid the id, and it may lack either. */
-    private static Stream<Target> users(Stream<JsonNode> users) {
+    private static Stream<EntryKey> users(Stream<JsonNode> users) {
         return ofKind(Kind.SUBJECT, users.flatMap(user -> Stream.of(text(user, "id"), text(user, "alternateId"))));
     }
 
-    private Stream<Target> clients(String id) {
+    private Stream<EntryKey> clients(String id) {
         Stream<String> mapped =
                 settings.apps().stream().filter(app -> app.id().equals(id)).map(HookSettings.App::clientId);
         return ofKind(Kind.CLIENT, Stream.concat(Stream.of(id), mapped));
     }
 
     /** Okta writes "unknown" where it has no login. */
-    private static Stream<Target> ofKind(Kind kind, Stream<String> names) {
-        return names.filter(name -> Target.canHold(name) && !name.equals("unknown"))
-                .map(name -> new Target(kind, Target.ANY_ISSUER, name));
+    private static Stream<EntryKey> ofKind(Kind kind, Stream<String> names) {
+        return names.filter(name -> EntryKey.canHold(name) && !name.equals("unknown"))
+                .map(name -> new EntryKey(kind, EntryKey.ANY_ISSUER, name));
     }
 
     private static Stream<JsonNode> targets(JsonNode event, String type) {

@@ -8,9 +8,9 @@ import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
 import dev.tokengate.revocation.Revocations;
-import dev.tokengate.revocation.Target;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
@@ -80,8 +80,8 @@ class UniversalLogoutController {
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void logOut(@RequestBody JsonNode body, HttpServletRequest request) {
         Caller signer = (Caller) request.getAttribute(SIGNER);
-        Target jti = jtiOf(signer);
-        Target user = new Target(Kind.SUBJECT, Target.ANY_ISSUER, user(body.path("sub_id")));
+        EntryKey jti = jtiOf(signer);
+        EntryKey user = new EntryKey(Kind.SUBJECT, EntryKey.ANY_ISSUER, user(body.path("sub_id")));
         Instant now = clock.instant();
         // Okta's clock, which dates the user's tokens too, may be ahead of ours.
         Instant cutOff = Collections.max(List.of(now, requireNonNull(signer.issuedAt())));
@@ -118,21 +118,21 @@ class UniversalLogoutController {
 
     private static String member(JsonNode subject, String name) {
         String value = OktaEvents.text(subject, name).strip();
-        if (!Target.canHold(value)) {
+        if (!EntryKey.canHold(value)) {
             throw new ResponseStatusException(
                     HttpStatus.BAD_REQUEST, "The sub_id needs " + name + " as a string of 1 to 1024 characters.");
         }
         return value;
     }
 
-    private static Target jtiOf(Caller signer) {
-        if (signer.claims().get("jti") instanceof String jti && Target.canHold(jti)) {
-            return new Target(Kind.JTI, requireNonNull(signer.issuer()), jti);
+    private static EntryKey jtiOf(Caller signer) {
+        if (signer.claims().get("jti") instanceof String jti && EntryKey.canHold(jti)) {
+            return new EntryKey(Kind.JTI, requireNonNull(signer.issuer()), jti);
         }
         throw new Refusal(Reason.CLAIM_MISSING, "The token needs a jti claim of 1 to 1024 characters.").toException();
     }
 
-    private void requireUnused(Target jti) {
+    private void requireUnused(EntryKey jti) {
         if (revocations.has(jti)) {
             throw replayed();
         }

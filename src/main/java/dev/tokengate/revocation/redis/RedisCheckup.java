@@ -1,8 +1,8 @@
 package dev.tokengate.revocation.redis;
 
+import dev.tokengate.revocation.Finding;
+import dev.tokengate.revocation.Finding.Outcome;
 import dev.tokengate.revocation.Store;
-import dev.tokengate.revocation.StoreCheckup.Finding;
-import dev.tokengate.revocation.StoreCheckup.Outcome;
 import dev.tokengate.settings.RevocationSettings;
 import dev.tokengate.text.Printable;
 import io.lettuce.core.RedisCommandExecutionException;

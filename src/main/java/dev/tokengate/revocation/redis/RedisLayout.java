@@ -1,7 +1,7 @@
 package dev.tokengate.revocation.redis;
 
 import dev.tokengate.revocation.Entry;
-import dev.tokengate.revocation.Target;
+import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.text.Printable;
 import io.lettuce.core.MapScanCursor;
 import io.lettuce.core.RedisCommandExecutionException;
@@ -159,21 +159,21 @@ final class RedisLayout {
                 ADD,
                 ScriptOutputType.INTEGER,
                 entries.stream()
-                        .flatMap(entry -> Stream.of(entry.target().text(), text(entry)))
+                        .flatMap(entry -> Stream.of(entry.key().text(), text(entry)))
                         .toArray(String[]::new));
     }
 
     /** Announces the removal in any case: a node may hold what Redis has lost. */
-    boolean remove(Target target) {
+    boolean remove(EntryKey target) {
         return this.<Long>run(REMOVE, ScriptOutputType.INTEGER, target.text()) > 0;
     }
 
     /** Redis's clock has to agree, so that one fast node cannot drop live entries. Gives the time that both have reached. */
-    long dropEnded(List<Target> targets, long now) {
+    long dropEnded(List<EntryKey> targets, long now) {
         return this.<Long>run(
                 DROP_ENDED,
                 ScriptOutputType.INTEGER,
-                Stream.concat(Stream.of(Long.toString(now)), targets.stream().map(Target::text))
+                Stream.concat(Stream.of(Long.toString(now)), targets.stream().map(EntryKey::text))
                         .toArray(String[]::new));
     }
 
@@ -259,7 +259,8 @@ final class RedisLayout {
             if (parts.length < 5) {
                 throw new IllegalArgumentException("it has fewer than five parts");
             }
-            return new Entry(Target.parse(target), time(parts[0]), time(parts[1]), time(parts[2]), parts[3], parts[4]);
+            return new Entry(
+                    EntryKey.parse(target), time(parts[0]), time(parts[1]), time(parts[2]), parts[3], parts[4]);
         } catch (IllegalArgumentException e) {
             // Skipping it would let a revoked token in.
             throw new IllegalStateException("the entry " + Printable.quote(target) + " is damaged: " + e.getMessage());

@@ -2,8 +2,8 @@ package dev.tokengate.revocation.redis;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Store;
-import dev.tokengate.revocation.Target;
 import dev.tokengate.revocation.redis.RedisLayout.IfMissing;
 import io.lettuce.core.MapScanCursor;
 import io.lettuce.core.ScanCursor;
@@ -93,7 +93,7 @@ final class RedisMirror {
         if (!entry.isEmpty()) {
             denylist.merge(RedisLayout.parse(target, entry));
         } else if (!target.isEmpty()) {
-            denylist.remove(Target.parse(target));
+            denylist.remove(EntryKey.parse(target));
         }
     }
 

@@ -1,7 +1,7 @@
 package dev.tokengate.revocation.redis;
 
 import dev.tokengate.dpop.ReplayMemory;
-import dev.tokengate.revocation.TokenText;
+import dev.tokengate.revocation.TokenIdentity;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -21,6 +21,6 @@ final class RedisReplayMemory implements ReplayMemory {
     public boolean isFirstUse(String id, Instant keepUntil) {
         // A length of time, so that Redis's clock does not matter.
         Duration life = Duration.ofMillis(Math.max(1000, keepUntil.toEpochMilli() - clock.millis()));
-        return link.forRequest(redis -> redis.isFirstUse(TokenText.sha256(id), life));
+        return link.forRequest(redis -> redis.isFirstUse(TokenIdentity.sha256(id), life));
     }
 }

@@ -2,8 +2,8 @@ package dev.tokengate.revocation.redis;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Store;
-import dev.tokengate.revocation.Target;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
@@ -32,7 +32,7 @@ final class RedisStore implements Store {
     }
 
     @Override
-    public boolean remove(Target target) {
+    public boolean remove(EntryKey target) {
         return change(redis -> {
             boolean found = redis.remove(target) || denylist.get(target) != null;
             denylist.remove(target);
@@ -42,7 +42,7 @@ final class RedisStore implements Store {
 
     /** Not announced: each node drops them in its own time. */
     @Override
-    public void dropEnded(List<Target> targets, long now) {
+    public void dropEnded(List<EntryKey> targets, long now) {
         change(redis -> {
             long agreed = redis.dropEnded(targets, now);
             targets.forEach(target -> denylist.removeIfEnded(target, agreed));

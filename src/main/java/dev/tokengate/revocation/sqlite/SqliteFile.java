@@ -2,8 +2,8 @@ package dev.tokengate.revocation.sqlite;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.Store;
-import dev.tokengate.revocation.StoreCheckup;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
 import java.io.IOException;
@@ -56,7 +56,7 @@ public final class SqliteFile implements AutoCloseable {
     }
 
     /** Reads the file as a start would, but beside a running server and without a trace. */
-    public static StoreCheckup.Finding checkup(Path path, boolean mayCreate) {
+    public static Finding checkup(Path path, boolean mayCreate) {
         Path file = path.toAbsolutePath();
         if (!mayCreate) {
             requireExisting(file);
@@ -72,7 +72,7 @@ public final class SqliteFile implements AutoCloseable {
                 if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
                     throw new AccessDeniedException(folder.toString());
                 }
-                return StoreCheckup.Finding.passed(file + " does not exist yet. The server will create it, empty.");
+                return Finding.passed(file + " does not exist yet. The server will create it, empty.");
             }
             requireWritableContent(file);
             // Even a reader makes the side files, unless it is told that nobody writes.
@@ -80,8 +80,7 @@ public final class SqliteFile implements AutoCloseable {
                             .createConnection(
                                     "jdbc:sqlite:" + file.toUri() + (hasLog ? "?mode=ro" : "?mode=ro&immutable=1"));
                     Statement sql = database.createStatement()) {
-                return StoreCheckup.Finding.passed(
-                        file + " is sound, in format " + soundFormat(file, sql, MIGRATIONS.size()) + ".");
+                return Finding.passed(file + " is sound, in format " + soundFormat(file, sql, MIGRATIONS.size()) + ".");
             }
         } catch (SQLException | IOException e) {
             throw unusable(file, e);

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
 import dev.tokengate.revocation.Store;
-import dev.tokengate.revocation.Target;
 import java.nio.file.Path;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -53,9 +53,9 @@ public final class SqliteStore implements Store, AutoCloseable {
         try (Statement sql = file.connection().createStatement();
                 ResultSet row = sql.executeQuery(SELECT)) {
             while (row.next()) {
-                Target target = new Target(Kind.of(text(row, 1)), text(row, 2), text(row, 3));
+                EntryKey key = new EntryKey(Kind.of(text(row, 1)), text(row, 2), text(row, 3));
                 denylist.merge(
-                        new Entry(target, row.getLong(4), row.getLong(5), row.getLong(6), text(row, 7), text(row, 8)));
+                        new Entry(key, row.getLong(4), row.getLong(5), row.getLong(6), text(row, 7), text(row, 8)));
             }
         }
     }
@@ -68,10 +68,10 @@ public final class SqliteStore implements Store, AutoCloseable {
     @Override
     public void add(List<Entry> entries) {
         Store.inTurn(turn, () -> {
-            Map<Target, Entry> merged = new LinkedHashMap<>();
+            Map<EntryKey, Entry> merged = new LinkedHashMap<>();
             for (Entry entry : entries) {
-                Entry known = merged.computeIfAbsent(entry.target(), denylist::get);
-                merged.put(entry.target(), known == null ? entry : known.mergedWith(entry));
+                Entry known = merged.computeIfAbsent(entry.key(), denylist::get);
+                merged.put(entry.key(), known == null ? entry : known.mergedWith(entry));
             }
             write(REPLACE, merged.values().stream().map(SqliteStore::columns).toList());
             merged.values().forEach(denylist::merge);
@@ -80,24 +80,24 @@ public final class SqliteStore implements Store, AutoCloseable {
     }
 
     @Override
-    public boolean remove(Target target) {
-        return removeEnded(List.of(target), Entry.UNLIMITED);
+    public boolean remove(EntryKey key) {
+        return removeEnded(List.of(key), Entry.UNLIMITED);
     }
 
     @Override
-    public void dropEnded(List<Target> targets, long now) {
-        removeEnded(targets, now);
+    public void dropEnded(List<EntryKey> keys, long now) {
+        removeEnded(keys, now);
     }
 
-    private boolean removeEnded(List<Target> targets, long time) {
+    private boolean removeEnded(List<EntryKey> keys, long time) {
         return Store.inTurn(turn, () -> {
-            List<Target> ended = targets.stream()
-                    .filter(target -> {
-                        Entry entry = denylist.get(target);
+            List<EntryKey> ended = keys.stream()
+                    .filter(key -> {
+                        Entry entry = denylist.get(key);
                         return entry != null && entry.expiresAt() <= time;
                     })
                     .toList();
-            write(DELETE, ended.stream().map(SqliteStore::key).toList());
+            write(DELETE, ended.stream().map(SqliteStore::keyColumns).toList());
             ended.forEach(denylist::remove);
             return !ended.isEmpty();
         });
@@ -145,12 +145,12 @@ public final class SqliteStore implements Store, AutoCloseable {
         }
     }
 
-    private static List<?> key(Target target) {
-        return List.of(target.kind().code(), target.issuer(), target.value());
+    private static List<?> keyColumns(EntryKey key) {
+        return List.of(key.kind().code(), key.issuer(), key.value());
     }
 
     private static List<?> columns(Entry entry) {
-        List<Object> columns = new ArrayList<>(key(entry.target()));
+        List<Object> columns = new ArrayList<>(keyColumns(entry.key()));
         Collections.addAll(columns, entry.cutOff(), entry.expiresAt(), entry.createdAt(), entry.by(), entry.note());
         return columns;
     }

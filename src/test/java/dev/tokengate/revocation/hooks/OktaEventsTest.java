@@ -79,8 +79,8 @@ class OktaEventsTest {
                 "secret", optIns, List.of(new HookSettings.App("wlp1", "https://agent.example")), List.of(groups));
         return new OktaEvents(settings, Duration.ZERO)
                 .cutOffs(List.of(Json.read(Json.write(event))), Instant.now()).stream()
-                        .map(entry -> entry.target().kind().code() + " "
-                                + entry.target().value())
+                        .map(entry ->
+                                entry.key().kind().code() + " " + entry.key().value())
                         .toList();
     }
 

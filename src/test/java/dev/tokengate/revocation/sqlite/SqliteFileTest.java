@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
+import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
-import dev.tokengate.revocation.Target;
 import dev.tokengate.settings.SettingsException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -35,7 +35,8 @@ class SqliteFileTest {
         file = folder.resolve("revocations.db");
         try (SqliteStore store = open()) {
             store.add(IntStream.range(0, 500)
-                    .mapToObj(i -> Entry.oneToken(new Target(Kind.JTI, "*", "j" + i), null, Instant.EPOCH, "test", ""))
+                    .mapToObj(
+                            i -> Entry.oneToken(new EntryKey(Kind.JTI, "*", "j" + i), null, Instant.EPOCH, "test", ""))
                     .toList());
         }
     }

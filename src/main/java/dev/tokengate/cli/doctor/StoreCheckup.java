@@ -1,5 +1,7 @@
-package dev.tokengate.revocation;
+package dev.tokengate.cli.doctor;
 
+import dev.tokengate.revocation.Finding;
+import dev.tokengate.revocation.Finding.Outcome;
 import dev.tokengate.revocation.redis.RedisCheckup;
 import dev.tokengate.revocation.sqlite.SqliteFile;
 import dev.tokengate.settings.Settings;
@@ -7,29 +9,12 @@ import dev.tokengate.settings.SettingsException;
 import java.util.List;
 import org.springframework.core.env.Environment;
 
-/** What {@code doctor} says of the store. It creates nothing and takes no lock, so a server may be running. */
-public final class StoreCheckup {
-    public enum Outcome {
-        PASSED,
-        /** The server runs, but could lose entries. */
-        WARNING,
-        /** The server would not start, or not become ready. */
-        FAILED,
-        /** The same, but the settings may well be right. */
-        UNREACHABLE
-    }
-
-    /** @param cure empty where there is nothing to do */
-    public record Finding(Outcome outcome, String detail, String cure) {
-        public static Finding passed(String detail) {
-            return new Finding(Outcome.PASSED, detail, "");
-        }
-    }
-
+/** What {@code doctor} reports about the store. It creates nothing and takes no lock, so a server may be running. */
+final class StoreCheckup {
     private StoreCheckup() {}
 
-    /** Never empty. What would stop the server's start is a finding too. */
-    public static List<Finding> run(Settings settings, Environment environment) {
+    /** Never empty. What would fail startup is a finding too. */
+    static List<Finding> run(Settings settings, Environment environment) {
         try {
             return switch (settings.revocation().store()) {
                 case NONE -> List.of(Finding.passed("There is no store, so no token can be revoked."));

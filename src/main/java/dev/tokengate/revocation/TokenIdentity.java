@@ -14,8 +14,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What can be told from a token's text alone, be it a JWT or opaque. */
-public final class TokenText {
-    private TokenText() {}
+public final class TokenIdentity {
+    private TokenIdentity() {}
 
     /** SHA-256 in hex. Of a JWT it covers the signed part alone, since a signature has more than one spelling. */
     static String digest(String text) {
@@ -54,9 +54,9 @@ public final class TokenText {
     }
 
     /** The token by its jti, or by its digest where it has no jti that the list can hold. */
-    static Target target(String text, @Nullable String jti, String issuer) {
-        return Target.canHold(jti)
-                ? new Target(Kind.JTI, issuer, requireNonNull(jti))
-                : new Target(Kind.DIGEST, issuer, digest(text));
+    static EntryKey keyOf(String text, @Nullable String jti, String issuer) {
+        return EntryKey.canHold(jti)
+                ? new EntryKey(Kind.JTI, issuer, requireNonNull(jti))
+                : new EntryKey(Kind.DIGEST, issuer, digest(text));
     }
 }

@@ -10,11 +10,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param issuer {@link #ANY_ISSUER}, or the one whose tokens are meant
  */
-public record Target(Kind kind, String issuer, String value) {
+public record EntryKey(Kind kind, String issuer, String value) {
     public static final String ANY_ISSUER = "*";
     static final int MAX_VALUE_LENGTH = 1024;
 
-    public Target {
+    public EntryKey {
         value = kind.normalize(value);
     }
 
@@ -36,12 +36,12 @@ public record Target(Kind kind, String issuer, String value) {
         return kind.code() + ' ' + issuer.replace("\\", "\\b").replace(" ", "\\s") + ' ' + value;
     }
 
-    public static Target parse(String text) {
+    public static EntryKey parse(String text) {
         String[] parts = text.split(" ", 3);
         if (parts.length < 3) {
             throw new IllegalArgumentException("it lacks a kind, an issuer or a value");
         }
-        return new Target(Kind.of(parts[0]), parts[1].replace("\\s", " ").replace("\\b", "\\"), parts[2]);
+        return new EntryKey(Kind.of(parts[0]), parts[1].replace("\\s", " ").replace("\\b", "\\"), parts[2]);
     }
 
     /** The same on every node, and needs no index to be looked up. */
@@ -49,7 +49,7 @@ public record Target(Kind kind, String issuer, String value) {
         return Base64.getUrlEncoder().withoutPadding().encodeToString(text().getBytes(UTF_8));
     }
 
-    static @Nullable Target withId(String id) {
+    static @Nullable EntryKey withId(String id) {
         try {
             return parse(new String(Base64.getUrlDecoder().decode(id), UTF_8));
         } catch (IllegalArgumentException e) {
