@@ -1,11 +1,14 @@
 package dev.tokengate.settings;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -26,22 +29,82 @@ final class Account {
     private final boolean inServer;
     private final Values values;
     private final List<Given> properties = new ArrayList<>();
-    final Node ours;
+    private final List<Map.Entry<Given, KnownKeys.Place>> filed = new ArrayList<>();
+    private final List<SettingsException> unknownKeys = new ArrayList<>();
+
+    /** In an application, these count only if Tokengate decodes. */
+    private final List<SettingsException> deferredKeys = new ArrayList<>();
+
+    private final List<SettingsException> deferredValues = new ArrayList<>();
+    Node ours;
     final Node mainIssuer;
 
     Account(ConfigurableEnvironment environment) {
 
         this.inServer = environment.getPropertySources().contains(SettingsReader.SERVER);
         this.values = new Values(environment);
-        this.ours = new Node("tokengate", KnownKeys.OURS, values);
-        this.mainIssuer = new Node(TrustSettings.MAIN_ISSUER, KnownKeys.ISSUER, values);
         environment.getPropertySources().forEach(this::list);
-        List<Map.Entry<Given, KnownKeys.Place>> filed = new ArrayList<>();
-        properties.forEach(property -> file(property, filed));
+        properties.forEach(this::file);
         filed.sort(Comparator.comparingInt(entry -> entry.getKey().rank()));
+        this.ours = tree("tokengate", KnownKeys.OURS, false);
+        this.mainIssuer = tree(TrustSettings.MAIN_ISSUER, KnownKeys.ISSUER, true);
+    }
 
-        filed.forEach(entry -> (entry.getValue().ofIssuer() ? mainIssuer : ours)
-                .add(entry.getValue().path(), entry.getKey()));
+    private Node tree(String key, Shape shape, boolean ofIssuer) {
+        Node root = new Node(key, shape, values);
+        filed.stream()
+                .filter(entry -> entry.getValue().ofIssuer() == ofIssuer)
+                .forEach(entry -> root.add(entry.getValue().path(), entry.getKey()));
+        return root;
+    }
+
+    /** In an application, an alias with a bad value is left out, and its error deferred. */
+    Settings settings() {
+        throwFirst(unknownKeys);
+        try {
+            return (Settings) requireNonNull(ours.bind());
+        } catch (SettingsException e) {
+            if (inServer
+                    || !e.isAboutSpringValue()
+                    || !filed.removeIf(entry -> e.isAboutValueOf(entry.getKey().name()))) {
+                throw e;
+            }
+            deferredValues.add(e);
+            ours = tree("tokengate", KnownKeys.OURS, false);
+            return settings();
+        }
+    }
+
+    void throwDeferred() {
+        throwFirst(deferredValues);
+        throwFirst(deferredKeys);
+    }
+
+    private static void throwFirst(List<SettingsException> errors) {
+        if (!errors.isEmpty()) {
+            throw errors.get(0);
+        }
+    }
+
+    /** The unchecked text of each winning property that is not blank. */
+    List<String> texts(Node root, String member) {
+        return root.winners(member)
+                .map(values::unchecked)
+                .filter(text -> !text.isBlank())
+                .toList();
+    }
+
+    Set<String> explicitKeys() {
+        Set<String> keys = new TreeSet<>();
+        filed.forEach(entry -> {
+            KnownKeys.Place place = entry.getValue();
+            if (!place.ofIssuer()
+                    && !place.alias()
+                    && !values.unchecked(entry.getKey()).isBlank()) {
+                keys.add("tokengate." + String.join(".", place.path()).replaceFirst("\\.\\d.*", ""));
+            }
+        });
+        return keys;
     }
 
     private void list(PropertySource<?> source) {
@@ -72,7 +135,7 @@ final class Account {
         }
     }
 
-    private void file(Given listed, List<Map.Entry<Given, KnownKeys.Place>> filed) {
+    private void file(Given listed) {
         String name = listed.name();
         KnownKeys.Place place = KnownKeys.placeOf(listed.key());
         boolean namesFile = place == null && listed.isVariable() && name.endsWith(SecretFile.SUFFIX);
@@ -82,7 +145,7 @@ final class Account {
         if (place == null) {
             SettingsException objection = KnownKeys.objectionTo(listed, inServer);
             if (objection != null && !fillsAPlaceholder(listed)) {
-                throw objection;
+                (inServer || KnownKeys.isMeantForTokengate(listed) ? unknownKeys : deferredKeys).add(objection);
             }
             return;
         }

@@ -70,6 +70,10 @@ record Given(String name, PropertySource<?> source, int rank, boolean namesFile)
 
     /** The value stays out of every message, since it may be a secret. */
     SettingsException refused(String problem, String cure) {
-        return new SettingsException(Printable.escape(name), problem, cure).from(origin());
+        return new SettingsException(Printable.escape(name), problem, cure).from(origin(), name);
+    }
+
+    SettingsException nameRefused(String problem, String cure) {
+        return new SettingsException(Printable.escape(name), problem, cure).from(origin(), null);
     }
 }

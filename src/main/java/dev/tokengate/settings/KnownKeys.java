@@ -127,29 +127,31 @@ final class KnownKeys {
         if (heading || INJECTED.matcher(property.name()).matches()) {
             return null;
         }
+        Key ofIssuer = key.after(JWT);
+        if (ofIssuer != null && ISSUER.pathOf(ofIssuer) != null) {
+            return unknown(property, joined("tokengate.issuer", ofIssuer), all().keySet());
+        }
+        if (!inServer && isSpringsOrOktas(key) && !isNearMiss(property.name())) {
+            return null;
+        }
         if (READ_BY_APPLICATIONS.stream().anyMatch(name -> key.after(name) != null)) {
-            return !inServer
-                    ? null
-                    : property.refused(
-                            "has no effect in this server",
-                            "Remove it. Rules ask for scopes and groups, and tokengate.issuer.claims says where they are.");
+            return property.nameRefused(
+                    "has no effect in this server",
+                    "Remove it. Rules ask for scopes and groups, and tokengate.issuer.claims says where they are.");
         }
         for (Map.Entry<String, String> theirs : READ_BY_OKTAS_STARTER.entrySet()) {
             if (key.after(theirs.getKey()) != null) {
                 return ClassUtils.isPresent("com.okta.spring.boot.oauth.config.OktaOAuth2Properties", null)
                         ? null
-                        : property.refused("has no effect without okta-spring-boot", "Use " + theirs.getValue() + ".");
+                        : property.nameRefused(
+                                "has no effect without okta-spring-boot", "Use " + theirs.getValue() + ".");
             }
-        }
-        Key ofIssuer = key.after(JWT);
-        if (ofIssuer != null && ISSUER.pathOf(ofIssuer) != null) {
-            return unknown(property, joined("tokengate.issuer", ofIssuer), all().keySet());
         }
         Place whole = key.steps().size() < 2
                 ? null
                 : placeOf(new Key(key.steps().subList(0, key.steps().size() - 1), key.variable()));
         if (whole != null && property.name().matches(".*(\\[\\d+]|_\\d+)")) {
-            return property.refused(
+            return property.nameRefused(
                     "is an item of a list, where one value belongs",
                     "Give one value."
                             + (whole.path().contains("groups-claim")
@@ -179,16 +181,34 @@ final class KnownKeys {
                 .orElse(null);
     }
 
+    static boolean isSpringsOrOktas(Key key) {
+        return key.after(SPRING) != null || key.after(OKTA) != null;
+    }
+
+    /** Also with a typo in the prefix. */
+    static boolean isMeantForTokengate(Given property) {
+        String letters = lettersOf(property.name());
+        return property.key().after("tokengate") != null
+                || LETTERS.stream().anyMatch(setting -> setting.startsWith("tokengate") && isSlipFor(setting, letters));
+    }
+
+    private static boolean isNearMiss(String name) {
+        String letters = lettersOf(name);
+        return LETTERS.stream().anyMatch(setting -> isNear(setting, letters));
+    }
+
     private static String lettersOf(String name) {
         return Key.plain(INDEX.matcher(name).replaceAll(""));
     }
 
     /** The cheap tests come first, since every property of the application comes by. */
     private static boolean isSlipFor(String setting, String given) {
+        return given.regionMatches(given.length() - 3, setting, setting.length() - 3, 3) && isNear(setting, given);
+    }
+
+    private static boolean isNear(String setting, String given) {
         int edits = setting.startsWith("okta") ? 1 : 2;
-        return Math.abs(setting.length() - given.length()) <= edits
-                && given.regionMatches(given.length() - 3, setting, setting.length() - 3, 3)
-                && Key.distance(setting, given) <= edits;
+        return Math.abs(setting.length() - given.length()) <= edits && Key.distance(setting, given) <= edits;
     }
 
     private static boolean isSetting(Key key) {
@@ -215,7 +235,7 @@ final class KnownKeys {
         boolean underAList = !property.isVariable()
                 && property.name().matches(".*\\[\\d+]\\.[^.]+")
                 && lettersOf(property.name().replaceFirst("\\.[^.]+$", "")).equals(lettersOf(nearest));
-        return property.refused(
+        return property.nameRefused(
                 "is not a setting",
                 underAList
                         ? "Each item of " + spelt + " is text. In YAML, put quotes around one that starts with {."

@@ -73,6 +73,15 @@ final class Node {
         }
     }
 
+    /** The winning values of one setting as they were given, unchecked. */
+    Stream<Given> winners(String member) {
+        return Stream.ofNullable(children.get(member)).flatMap(Node::winners);
+    }
+
+    private Stream<Given> winners() {
+        return Stream.concat(given.stream().limit(1), children.values().stream().flatMap(Node::winners));
+    }
+
     private Node child(String step) {
         return new Node(shape.isRecord() ? key + "." + step : key + "[" + step + "]", shape.at(step), values);
     }
@@ -164,7 +173,8 @@ final class Node {
             return refused;
         }
         boolean sameName = property.name().startsWith(node.key) || (!property.isVariable() && node.key.contains("["));
-        return refused.from((sameName ? "" : Printable.escape(property.name()) + " in ") + property.origin());
+        return refused.from(
+                (sameName ? "" : Printable.escape(property.name()) + " in ") + property.origin(), property.name());
     }
 
     private List<Object> list() {

@@ -131,7 +131,8 @@ public record Settings(
 
     public record Switch(boolean enabled) {}
 
-    public record Local(@Nullable String secret) {
+    public record Local(
+            @DefaultValue("true") boolean enabled, @Nullable String secret) {
         public Local {
             secret = Valid.optional(secret);
         }

@@ -10,16 +10,20 @@ public final class SettingsException extends RuntimeException {
     private final String problem;
     private final String cure;
 
+    /** The name under which the refused value was given. Null where the name itself is wrong. */
+    private final @Nullable String property;
+
     /** The setting and the problem read as one sentence. */
     public SettingsException(String setting, String problem, String cure) {
-        this(setting, problem, cure, "");
+        this(setting, problem, cure, "", setting);
     }
 
-    private SettingsException(String setting, String problem, String cure, String origin) {
+    private SettingsException(String setting, String problem, String cure, String origin, @Nullable String property) {
         super(setting + " " + problem + "." + (origin.isEmpty() ? "" : " It comes from " + origin + "."));
         this.setting = setting;
         this.problem = problem;
         this.cure = cure;
+        this.property = property;
     }
 
     public String cure() {
@@ -30,8 +34,20 @@ public final class SettingsException extends RuntimeException {
         return setting;
     }
 
-    SettingsException from(String where) {
-        return new SettingsException(setting, problem, cure, where);
+    /**
+     * Whether it is the value of a key under Spring's or Okta's prefix that is refused, so that an application may
+     * leave decoding to Spring Boot. False for a misspelt key and for {@code tokengate.*}.
+     */
+    public boolean isAboutSpringValue() {
+        return property != null && KnownKeys.isSpringsOrOktas(Key.of(property, true));
+    }
+
+    boolean isAboutValueOf(String name) {
+        return name.equals(property);
+    }
+
+    SettingsException from(String where, @Nullable String valueOf) {
+        return new SettingsException(setting, problem, cure, where, valueOf);
     }
 
     /** A section's record knows its own keys, but not where it is mounted. */

@@ -9,6 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
@@ -46,8 +47,46 @@ public final class SettingsReader {
         return beans.getBean(BEAN, Settings.class);
     }
 
+    public boolean isServer() {
+        return environment.getPropertySources().contains(SERVER);
+    }
+
+    /** Whether a main or an extra issuer is set. Like the next three methods, it validates nothing. */
+    public boolean namesIssuer() {
+        Account all = account.get();
+        return !all.texts(all.mainIssuer, "issuer-uri").isEmpty()
+                || !all.texts(all.ours, "extra-issuers").isEmpty();
+    }
+
+    /** Whether the main issuer was given as {@code okta.oauth2.issuer}. */
+    public boolean namesOktaIssuer() {
+        Account all = account.get();
+        return !all.texts(all.mainIssuer, "issuer-uri").isEmpty()
+                && all.mainIssuer
+                        .winners("issuer-uri")
+                        .anyMatch(property -> property.key().after("okta") != null);
+    }
+
+    /** The main issuer's audiences if the user set any, without the default. */
+    public List<String> audiences() {
+        return account.get().texts(account.get().mainIssuer, "audiences").stream()
+                .flatMap(text -> Stream.of(text.split(",")))
+                .map(String::strip)
+                .filter(audience -> !audience.isEmpty())
+                .toList();
+    }
+
+    /**
+     * The settings that have a value under the prefix {@code tokengate} itself, such as {@code tokengate.http.timeout}.
+     * A list appears once, with no index.
+     */
+    public Set<String> explicitKeys() {
+        return account.get().explicitKeys();
+    }
+
+    /** In an application, faults under Spring's and Okta's prefixes are left to {@link #trust}. */
     public Settings settings() {
-        Settings settings = (Settings) requireNonNull(account.get().ours.bind());
+        Settings settings = account.get().settings();
         if (settings.revocation().store() == RevocationSettings.Store.REDIS) {
             account.get().requireRedisResolved();
         } else {
@@ -85,13 +124,16 @@ public final class SettingsReader {
                 .stream().map(RouteSettings.class::cast).toList();
     }
 
+    /** For when Tokengate decodes. */
     public TrustSettings trust(Settings settings) {
         IssuerSettings main =
                 ((IssuerSettings) requireNonNull(account.get().mainIssuer.bind())).with(settings.issuer());
         List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
         if (!main.issuerUri().isEmpty()) {
             issuers.add(0, main);
-        } else if (!issuers.isEmpty() || main.jwkSetUri() != null || main.publicKeyLocation() != null) {
+        } else if (!issuers.isEmpty()) {
+            throw TrustSettings.noIssuer().from("", null);
+        } else if (main.jwkSetUri() != null || main.publicKeyLocation() != null) {
             throw TrustSettings.noIssuer();
         }
         Set<String> seen = new HashSet<>();
@@ -104,15 +146,21 @@ public final class SettingsReader {
             }
             settings.http().requireSecure(section + ".issuer-uri", issuer.isUrl() ? issuer.issuerUri() : null);
             settings.http().requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
-            settings.http()
-                    .requireSecure(
-                            (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri", issuer.introspectionUri());
+            try {
+                settings.http()
+                        .requireSecure(
+                                (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri",
+                                issuer.introspectionUri());
+            } catch (SettingsException e) {
+                throw account.get().ours.located(e);
+            }
         }
+        account.get().throwDeferred();
         String bundle = settings.http().sslBundle();
         return new TrustSettings(
                 List.copyOf(issuers),
                 main.audiences(),
-                environment.matchesProfiles("local"),
+                environment.matchesProfiles("local") && settings.local().enabled(),
                 bundle == null ? null : NamedBundle.load("tokengate.http.ssl-bundle", bundle, environment));
     }
 }

@@ -65,6 +65,16 @@ final class Values {
         return requireNonNullElse(typed ? wordInYaml(given) : null, value.toString());
     }
 
+    /** Text that cannot be read stays as it is written, and so matches nothing. */
+    String unchecked(Given given) {
+        try {
+            String text = of(given, true);
+            return text.equals(NO_ITEMS) ? "" : text;
+        } catch (SettingsException unreadable) {
+            return given.value().toString();
+        }
+    }
+
     /** Spring would bind an unset <code>${NAME}</code> as that very text, and so make a secret that anyone can guess. */
     String resolved(Given given, String text) {
         try {
