@@ -3,6 +3,7 @@ package dev.tokengate.revocation;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.Base64;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +17,17 @@ public record EntryKey(Kind kind, String issuer, String value) {
 
     public EntryKey {
         value = kind.normalize(value);
+    }
+
+    /**
+     * The keys for a name that Okta reports. Nobody can correct a refused name there, so one with a space or an
+     * invisible character at either end is revoked both as it stands and trimmed.
+     */
+    public static Stream<EntryKey> reported(Kind kind, String name) {
+        return Stream.of(name, Members.trim(name))
+                .distinct()
+                .filter(EntryKey::canHold)
+                .map(value -> new EntryKey(kind, ANY_ISSUER, value));
     }
 
     /** Whether the value is of a sane length, and would come back from a store as it went in. */

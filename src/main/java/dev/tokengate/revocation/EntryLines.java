@@ -1,17 +1,13 @@
 package dev.tokengate.revocation;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
-
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.time.Instant;
-import java.time.format.DateTimeParseException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonGenerator;
@@ -54,7 +50,7 @@ final class EntryLines {
     /**
      * Hands over each entry up to the first bad line. Jackson tells UTF-8 from UTF-16, and skips a byte order mark.
      *
-     * @param action may reject an entry with an IllegalArgumentException
+     * @param action may reject an entry with {@link Members.Invalid}
      * @return what is wrong with that line, without quoting it; null if all are good
      */
     static @Nullable String read(InputStream in, Instant now, String by, Consumer<Entry> action) {
@@ -67,8 +63,8 @@ final class EntryLines {
                 line = 0;
             }
             return null;
-        } catch (IllegalArgumentException e) {
-            fault = e.getMessage();
+        } catch (Members.Invalid e) {
+            fault = e.clause();
         } catch (StreamConstraintsException e) {
             fault = "a member is longer than " + MAX_TEXT + " characters";
         } catch (JacksonException e) {
@@ -80,62 +76,69 @@ final class EntryLines {
         return "Line " + Math.max(1, line) + " was refused: " + fault + ".";
     }
 
-    private static Map<String, @Nullable String> members(JsonParser json) {
-        require(json.currentToken() == JsonToken.START_OBJECT, "it is not a JSON object");
+    /** Member by member, so that a line of any length takes little memory. */
+    private static Members members(JsonParser json) {
+        if (json.currentToken() != JsonToken.START_OBJECT) {
+            throw new Members.Invalid("it is not a JSON object; write one on each line, with no array around them");
+        }
         Map<String, @Nullable String> members = new HashMap<>();
         for (String name = json.nextName(); name != null; name = json.nextName()) {
-            require(MEMBERS.contains(name) && !members.containsKey(name), "a member is unknown, or stands twice");
+            Members.requireKnown(name, MEMBERS);
+            Members.require(!members.containsKey(name), name, "appears twice");
             JsonToken type = json.nextToken();
-            String text = type == JsonToken.VALUE_STRING ? json.getString() : null;
-            if (text == null
-                    ? type != JsonToken.VALUE_NULL
-                    : !UTF_8.newEncoder().canEncode(text)) {
-                throw new IllegalArgumentException(name + " is neither a valid string nor null");
-            }
-            members.put(name, text);
+            Members.require(
+                    type == JsonToken.VALUE_STRING || type == JsonToken.VALUE_NULL, name, "must be a string or null");
+            members.put(name, json.getValueAsString());
         }
-        return members;
+        return new Members(members, MEMBERS);
     }
 
-    /** Any issuer is taken: a backup may be older than the settings, and Universal Logout lists ids under the org. */
-    private static Entry entry(Map<String, @Nullable String> line, Instant now, String importer) {
-        String code = requireNonNullElse(line.get("kind"), "");
-        Kind kind = Stream.of(Kind.values())
-                .filter(each -> each.code().equals(code))
-                .findFirst()
-                .orElseThrow(() -> new IllegalArgumentException("kind must be jti, digest, subject or client"));
-        String value = requireNonNullElse(line.get("value"), "");
-        require(EntryKey.canHold(value), "value must have 1 to " + EntryKey.MAX_VALUE_LENGTH + " characters");
-        require(kind != Kind.DIGEST || value.matches("[0-9a-f]{64}"), "a digest is 64 hex digits in lower case");
-        String issuer = requireNonNullElse(line.get("issuer"), EntryKey.ANY_ISSUER);
-        require(!issuer.isBlank(), "issuer is empty, and only null stands for any");
+    private static Entry entry(Members line, Instant now, String importer) {
+        EntryKey key = key(line);
         long cutOff = time(line, "cutOff", Entry.UNLIMITED);
-        require(
-                kind.isCutOff() == (cutOff != Entry.UNLIMITED),
-                "a subject or a client needs cutOff, and a token has none");
-        String by = requireNonNullElse(line.get("createdBy"), importer);
-        require(by.chars().noneMatch(Character::isISOControl), "createdBy holds a control character");
+        if (key.kind().isCutOff() == (cutOff == Entry.UNLIMITED)) {
+            throw new Members.Invalid("a subject or a client needs cutOff, and a token has none");
+        }
+        String by = line.has("createdBy") ? line.text("createdBy") : importer;
+        Members.require(by.chars().noneMatch(Character::isISOControl), "createdBy", "holds a control character");
         return new Entry(
-                new EntryKey(kind, issuer, value),
+                key,
                 cutOff,
                 time(line, "expiresAt", Entry.UNLIMITED),
                 time(line, "createdAt", now.toEpochMilli()),
                 by,
-                requireNonNullElse(line.get("note"), ""));
+                line.has("note") ? line.text("note") : "");
     }
 
-    private static long time(Map<String, @Nullable String> line, String member, long absent) {
-        String text = line.get(member);
-        try {
-            return text == null ? absent : Math.max(0, Instant.parse(text).toEpochMilli());
-        } catch (DateTimeParseException | ArithmeticException e) {
-            throw new IllegalArgumentException(member + " must be a time such as 2030-01-31T12:00:00Z");
+    /** Any issuer is taken: a backup may be older than the settings, and Universal Logout lists ids under the org. */
+    private static EntryKey key(Members line) {
+        Kind kind = Kind.find(line.text("kind"))
+                .orElseThrow(() -> Members.invalid("kind", "must be jti, digest, subject or client"));
+        EntryKey key = key(kind, line, line::text);
+        // A line with its own id comes from an export. It is restored exactly, since a real jti may hold any character.
+        boolean exported = line.has("id") && line.text("id").equals(key.id()) && EntryKey.canHold(key.value());
+        if (!exported) {
+            key = key(kind, line, line::identifier);
         }
+        Members.require(
+                kind != Kind.DIGEST || key.value().matches("[0-9a-f]{64}"),
+                "value",
+                "must be 64 hex digits in lower case for a digest");
+        return key;
     }
 
-    private static void require(boolean holds, String otherwise) {
-        if (!holds) {
-            throw new IllegalArgumentException(otherwise);
+    private static EntryKey key(Kind kind, Members line, UnaryOperator<String> read) {
+        return new EntryKey(kind, line.has("issuer") ? read.apply("issuer") : EntryKey.ANY_ISSUER, read.apply("value"));
+    }
+
+    private static long time(Members line, String member, long absent) {
+        if (!line.has(member)) {
+            return absent;
         }
+        Instant time = line.time(member);
+        if (time == null || time.isAfter(Instant.ofEpochMilli(Entry.UNLIMITED))) {
+            throw Members.invalid(member, "must be a time with a zone, such as 2030-01-31T12:00:00Z");
+        }
+        return time.isBefore(Instant.EPOCH) ? 0 : time.toEpochMilli();
     }
 }

@@ -1,8 +1,11 @@
 package dev.tokengate.revocation;
 
 import dev.tokengate.text.Printable;
-import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** What an entry's value is compared with. */
 public enum Kind {
@@ -15,7 +18,8 @@ public enum Kind {
     /** A cut-off for a client. */
     CLIENT;
 
-    private static final List<Kind> ALL = List.of(values());
+    private static final Map<String, Kind> BY_CODE =
+            Stream.of(values()).collect(Collectors.toMap(Kind::code, kind -> kind));
 
     private final String code = name().toLowerCase(Locale.ROOT);
 
@@ -32,12 +36,12 @@ public enum Kind {
         return this == SUBJECT && value.indexOf('@') >= 0 ? value.toLowerCase(Locale.ROOT) : value;
     }
 
+    static Optional<Kind> find(String code) {
+        return Optional.ofNullable(BY_CODE.get(code));
+    }
+
     public static Kind of(String code) {
-        for (Kind kind : ALL) {
-            if (kind.code.equals(code)) {
-                return kind;
-            }
-        }
-        throw new IllegalArgumentException("the kind " + Printable.quote(code) + " is unknown");
+        return find(code)
+                .orElseThrow(() -> new IllegalArgumentException("the kind " + Printable.quote(code) + " is unknown"));
     }
 }

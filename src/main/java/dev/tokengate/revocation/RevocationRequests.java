@@ -1,6 +1,5 @@
 package dev.tokengate.revocation;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.local.LocalIssuer;
@@ -17,16 +16,18 @@ import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.UnverifiedToken;
 import java.time.Clock;
 import java.time.Instant;
-import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.springframework.security.oauth2.jwt.JwtException;
+import org.springframework.util.StringUtils;
 
 /** Turns the body of a POST into an entry. What would be accepted and yet revoke nothing is a 400. */
 final class RevocationRequests {
     private static final List<String> TARGETS = List.of("token", "jti", "subject", "client");
-    private static final List<String> OPTIONS = List.of("issuer", "note", "expiresAt");
+    private static final List<String> MEMBERS =
+            List.of("token", "jti", "subject", "client", "issuer", "note", "expiresAt");
     private static final int MAX_NOTE_LENGTH = 500;
     private static final Instant LATEST_END = Instant.parse("9999-12-31T23:59:59Z");
 
@@ -45,33 +46,30 @@ final class RevocationRequests {
         this.clock = clock;
     }
 
-    Entry read(Map<String, Object> body, String by) {
-        for (String member : body.keySet()) {
-            if (!TARGETS.contains(member) && !OPTIONS.contains(member)) {
-                throw bad("The body has " + (member.matches("\\w{1,20}") ? "the member " + member : "a member")
-                        + ", which is unknown. Known are token, jti, subject, client, issuer, note and expiresAt.");
-            }
+    Entry read(Map<String, Object> json, String by) {
+        try {
+            Members body = new Members(json, MEMBERS);
+            Instant now = clock.instant();
+            Entry entry = entry(body, now, by);
+            return body.has("expiresAt") ? entry.endingAt(end(body, new Claims(json), now)) : entry;
+        } catch (Members.Invalid e) {
+            throw bad(StringUtils.capitalize(e.clause()) + ".");
         }
-        List<String> named =
-                TARGETS.stream().filter(name -> body.get(name) != null).toList();
+    }
+
+    private Entry entry(Members body, Instant now, String by) {
+        List<String> named = TARGETS.stream().filter(body::has).toList();
         if (named.size() != 1) {
             throw bad("The body needs exactly one of token, jti, subject and client.");
         }
         String member = named.get(0);
         String issuer = issuer(body);
-        String note = body.get("note") == null ? "" : line(body, "note", MAX_NOTE_LENGTH);
-        Instant now = clock.instant();
-        Instant end = body.get("expiresAt") == null ? null : end(body, now);
-        Entry entry;
+        String note = body.has("note") ? body.line("note", MAX_NOTE_LENGTH) : "";
         if (member.equals("token")) {
-            entry = forToken(unwrap(text(body, member)), issuer, now, by, note);
-        } else {
-            EntryKey key = new EntryKey(Kind.of(member), issuer, value(body, member));
-            entry = key.kind().isCutOff()
-                    ? Entry.cutOff(key, now, now, by, note)
-                    : Entry.oneToken(key, null, now, by, note);
+            return forToken(unwrap(Members.trim(body.text(member))), issuer, now, by, note);
         }
-        return end == null ? entry : entry.endingAt(end);
+        EntryKey key = new EntryKey(Kind.of(member), issuer, body.identifier(member));
+        return key.kind().isCutOff() ? Entry.cutOff(key, now, now, by, note) : Entry.oneToken(key, null, now, by, note);
     }
 
     /**
@@ -112,26 +110,19 @@ final class RevocationRequests {
         }
     }
 
-    private String issuer(Map<String, Object> body) {
-        if (body.get("issuer") == null) {
+    private String issuer(Members body) {
+        if (!body.has("issuer")) {
             return EntryKey.ANY_ISSUER;
         }
-        String issuer = text(body, "issuer");
+        String issuer = body.identifier("issuer");
         if (!issuers.contains(issuer)) {
             throw bad("The issuer is not one that this server trusts. Give it exactly as in iss, or leave it out.");
         }
         return issuer;
     }
 
-    private static Instant end(Map<String, Object> body, Instant now) {
-        Instant end;
-        try {
-            end = body.get("expiresAt") instanceof String text
-                    ? Instant.parse(text.strip())
-                    : new Claims(body).time("expiresAt");
-        } catch (DateTimeParseException e) {
-            end = null;
-        }
+    private static Instant end(Members body, Claims asClaims, Instant now) {
+        Instant end = Optional.ofNullable(body.time("expiresAt")).orElseGet(() -> asClaims.time("expiresAt"));
         if (end == null || end.isAfter(LATEST_END)) {
             throw bad("The member expiresAt must be a time such as 2030-01-31T12:00:00Z, or seconds since 1970.");
         }
@@ -139,36 +130,6 @@ final class RevocationRequests {
             throw bad("The member expiresAt lies in the past, so the entry would revoke nothing.");
         }
         return end;
-    }
-
-    private static String value(Map<String, Object> body, String member) {
-        String value = line(body, member, EntryKey.MAX_VALUE_LENGTH);
-        if (value.isEmpty()) {
-            throw bad("The member " + member + " is empty.");
-        }
-        if (value.startsWith("eyJ") && TokenIdentity.isJwt(value)) {
-            throw bad("The member " + member + " holds a whole token. Send that as the member token.");
-        }
-        return value;
-    }
-
-    private static String line(Map<String, Object> body, String member, int maxLength) {
-        String text = text(body, member);
-        if (text.length() > maxLength) {
-            throw bad("The member " + member + " is longer than " + maxLength + " characters.");
-        }
-        if (text.chars().anyMatch(Character::isISOControl)
-                || !UTF_8.newEncoder().canEncode(text)) {
-            throw bad("The member " + member + " holds a control character, or half of a surrogate pair.");
-        }
-        return text;
-    }
-
-    private static String text(Map<String, Object> body, String member) {
-        if (body.get(member) instanceof String text) {
-            return text.strip();
-        }
-        throw bad("The member " + member + " must be a string.");
     }
 
     static JwtException bad(String detail) {

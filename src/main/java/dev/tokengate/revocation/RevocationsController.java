@@ -101,7 +101,8 @@ class RevocationsController {
         if (limit < 1 || limit > MAX_PAGE) {
             throw RevocationRequests.bad("The limit must be from 1 to " + MAX_PAGE + ".");
         }
-        List<Entry> found = denylist.page(kind == null ? null : kind(kind), value, after(cursor), limit + 1);
+        List<Entry> found = denylist.page(
+                kind == null ? null : kind(kind), value == null ? null : Members.trim(value), after(cursor), limit + 1);
         List<Item> items = found.stream().limit(limit).map(Item::of).toList();
         return new Page(items, found.size() > limit ? items.get(limit - 1).id() : null);
     }
@@ -117,11 +118,8 @@ class RevocationsController {
     }
 
     private static Kind kind(String code) {
-        try {
-            return Kind.of(code);
-        } catch (IllegalArgumentException e) {
-            throw RevocationRequests.bad("The kind must be jti, digest, subject or client.");
-        }
+        return Kind.find(code)
+                .orElseThrow(() -> RevocationRequests.bad("The kind must be jti, digest, subject or client."));
     }
 
     private static @Nullable EntryKey after(@Nullable String cursor) {

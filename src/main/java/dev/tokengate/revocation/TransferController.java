@@ -21,7 +21,7 @@ import org.springframework.web.bind.annotation.RestController;
 @WhenSet(WhenSet.Choice.API)
 @RequestMapping("/api/revocations")
 class TransferController {
-    /** Small enough that other changes get their turn, and that Redis answers within its timeout. */
+    /** Small enough that other changes do not wait long, and that Redis answers within its timeout. */
     private static final int BATCH = 500;
 
     private static final long HEAP_FOR_THE_REST = 64L << 20;
@@ -47,7 +47,10 @@ class TransferController {
         EntryLines.write(denylist, response.getOutputStream());
     }
 
-    @PostMapping(path = "/import", consumes = MediaType.APPLICATION_NDJSON_VALUE)
+    /** Clients often label JSON Lines as JSON. */
+    @PostMapping(
+            path = "/import",
+            consumes = {MediaType.APPLICATION_NDJSON_VALUE, MediaType.APPLICATION_JSON_VALUE})
     @Requires("revocations:write")
     Imported importLines(InputStream body, Caller caller) throws IOException {
         Batches batches = new Batches(caller);
@@ -66,7 +69,7 @@ class TransferController {
     }
 
     private final class Batches {
-        /** A list that outgrew the heap would be in the store by then, and end every later start too. */
+        /** A list that outgrew the heap would be in the store by then, and fail every later startup too. */
         private final long room =
                 Math.max(10_000, (Runtime.getRuntime().maxMemory() - HEAP_FOR_THE_REST) / HEAP_FOR_AN_ENTRY);
 
@@ -80,8 +83,7 @@ class TransferController {
 
         void add(Entry entry) {
             if (denylist.size() >= room && denylist.get(entry.key()) == null) {
-                throw new IllegalArgumentException(
-                        "this server's heap has room for about " + room + " entries, so raise -Xmx");
+                throw new Members.Invalid("this server's heap has room for about " + room + " entries, so raise -Xmx");
             }
             pending.add(entry);
             if (pending.size() == BATCH) {

@@ -9,9 +9,12 @@ import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Json;
 import dev.tokengate.testing.TestServer;
+import java.net.URLEncoder;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -77,9 +80,22 @@ class TransferTest {
                         .status())
                 .isEqualTo(403);
         assertThat(server.http()
-                        .post("/api/revocations/import", "", bearer(admin.token()))
+                        .post(
+                                "/api/revocations/import",
+                                "",
+                                "Authorization",
+                                "Bearer " + admin.token(),
+                                "Content-Type",
+                                "text/plain")
                         .status())
                 .isEqualTo(415);
+        assertThat(server.http()
+                        .post(
+                                "/api/revocations/import",
+                                GOOD.formatted("as-json") + GOOD.formatted("as-json-2"),
+                                bearer(admin.token()))
+                        .body())
+                .isEqualTo("{\"imported\":2}");
         assertThat(admin.importLines("").body()).isEqualTo("{\"imported\":0}");
     }
 
@@ -105,11 +121,11 @@ class TransferTest {
    {"kind":"jti", | not JSON
    [] | not a JSON object
    {"kind":"user","value":"a"} | kind must be
-   {"kind":"jti"} | value must have
-   {"kind":"jti","value":7} | value is neither
-   {"kind":"jti","value":"\\ud800"} | value is neither
-   {"kind":"jti","value":"a","value":"b"} | stands twice
-   {"kind":"jti","value":"a","expires":null} | unknown
+   {"kind":"jti"} | value is missing
+   {"kind":"jti","value":7} | value must be a string
+   {"kind":"jti","value":"\\ud800"} | value holds half of a surrogate pair
+   {"kind":"jti","value":"a","value":"b"} | member value appears twice
+   {"kind":"jti","value":"a","expires":null} | member expires is unknown
    {"kind":"jti","value":"a","issuer":""} | issuer is empty
    {"kind":"jti","value":"a","expiresAt":"tomorrow"} | expiresAt must be a time
    {"kind":"jti","value":"a","createdBy":"a\\tb"} | createdBy
@@ -117,6 +133,8 @@ class TransferTest {
    {"kind":"jti","value":"a","cutOff":"2020-01-01T00:00:00Z"} | a token has none
    {"kind":"subject","value":"a"} | needs cutOff
    {"kind":"digest","value":"a"} | 64 hex digits
+   {"kind":"subject","value":"a","cutOff":"2020-01-01 00:00:00"} | cutOff must be a time with a zone
+   {"kind":"jti","value":"a","issuer":"a\\u200bb"} | issuer holds the invisible character U+200B
    """)
     void aBadLineIsNamedAndWhatCameBeforeItIsStored(String line, String detail) {
         String before = unique();
@@ -134,5 +152,64 @@ class TransferTest {
         assertThat(admin.importLines("oops\n" + GOOD.formatted("unread").repeat(400_000))
                         .body())
                 .contains("Line 1 ", "(0)");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {" ", "\t", "\r\n", "\u00A0", "\u200B", "\uFEFF", "\u202F", "\u3164", "\uDB40\uDC01"})
+    void blanksAroundANameAreTrimmedByPostImportAndFilterAlike(String blank) {
+        Map.of("subject", "sub", "client", "cid", "jti", "jti").forEach((kind, claim) -> {
+            String posted = unique();
+            String imported = unique();
+            String issuer = blank + OKTA.issuer() + blank;
+            admin.revoke(kind, blank + posted + blank, "issuer", issuer);
+            admin.importLines(Json.write(Json.object(
+                    "kind",
+                    kind,
+                    "value",
+                    blank + imported + blank,
+                    "issuer",
+                    issuer,
+                    "cutOff",
+                    kind.equals("jti") ? null : Instant.now().toString())));
+
+            for (String name : List.of(posted, imported)) {
+                assertThat(admin.verdict(
+                                OKTA.token().claim(claim, name).without("iat").sign()))
+                        .isEqualTo(REVOKED);
+                assertThat(admin.values("value=" + URLEncoder.encode(name + blank, StandardCharsets.UTF_8)))
+                        .containsExactly(name);
+            }
+        });
+    }
+
+    @ParameterizedTest
+    @CsvSource({"a\u00A0b,U+00A0", "a\u200Bb,U+200B", "a\u202Eb,U+202E", "a\tb,control character", "\u00A0,is empty"})
+    void anInvisibleCharacterInsideANameIsRefusedByPostAndImportAlike(String name, String detail) {
+        for (Http.Reply reply :
+                List.of(admin.post("jti", name), admin.importLines(Json.write(Map.of("kind", "jti", "value", name))))) {
+            assertThat(reply.status()).isEqualTo(400);
+            assertThat(reply.body()).contains(detail);
+        }
+    }
+
+    @Test
+    void anExportedEntryIsRestoredExactlyWhateverItsValueHolds() {
+        String jti = " odd\u00A0\tjti ";
+        String token = OKTA.token().claim("jti", jti).sign();
+        JsonNode entry = admin.revoke("token", token);
+        String lines = admin.export();
+        admin.delete(entry);
+
+        assertThat(admin.importLines(lines).status()).isEqualTo(200);
+        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"2020-01-01 12:00:00Z", "2020-01-01 12:00:00+00", "2020-01-01 13:00:00.000+01:00"})
+    void aTimeMayBeWrittenAsDatabasesPrintIt(String time) {
+        String name = unique();
+        admin.importLines(Json.write(Map.of("kind", "subject", "value", name, "cutOff", time)));
+        assertThat(admin.list("value=" + name).json().at("/items/0/cutOff").asString())
+                .isEqualTo("2020-01-01T12:00:00Z");
     }
 }

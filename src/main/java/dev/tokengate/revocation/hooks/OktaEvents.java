@@ -191,8 +191,7 @@ final class OktaEvents {
 
     /** Okta writes "unknown" where it has no login. */
     private static Stream<EntryKey> ofKind(Kind kind, Stream<String> names) {
-        return names.filter(name -> EntryKey.canHold(name) && !name.equals("unknown"))
-                .map(name -> new EntryKey(kind, EntryKey.ANY_ISSUER, name));
+        return names.filter(name -> !name.equals("unknown")).flatMap(name -> EntryKey.reported(kind, name));
     }
 
     private static Stream<JsonNode> targets(JsonNode event, String type) {

@@ -10,6 +10,7 @@ import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
+import dev.tokengate.revocation.Members;
 import dev.tokengate.revocation.Revocations;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
@@ -20,6 +21,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import org.slf4j.LoggerFactory;
@@ -81,15 +83,16 @@ class UniversalLogoutController {
     void logOut(@RequestBody JsonNode body, HttpServletRequest request) {
         Caller signer = (Caller) request.getAttribute(SIGNER);
         EntryKey jti = jtiOf(signer);
-        EntryKey user = new EntryKey(Kind.SUBJECT, EntryKey.ANY_ISSUER, user(body.path("sub_id")));
+        String user = user(body.path("sub_id"));
         Instant now = clock.instant();
         // Okta's clock, which dates the user's tokens too, may be ahead of ours.
         Instant cutOff = Collections.max(List.of(now, requireNonNull(signer.issuedAt())));
         // Again, since a slow body must not keep a used token alive.
         requireUnused(jti);
-        revocations.add(List.of(
-                Entry.cutOff(user, cutOff, now, BY, ""),
-                Entry.oneToken(jti, signer.expiresAt(), now, BY, "The logout request itself, which is now used.")));
+        List<Entry> entries = new ArrayList<>();
+        EntryKey.reported(Kind.SUBJECT, user).forEach(key -> entries.add(Entry.cutOff(key, cutOff, now, BY, "")));
+        entries.add(Entry.oneToken(jti, signer.expiresAt(), now, BY, "The logout request itself, which is now used."));
+        revocations.add(entries);
         // Of copies that got this far in the same instant, on any nodes, only one is told that it succeeded.
         if (!replays.isFirstUse(
                 "logout " + jti.issuer() + " " + jti.value(), signer.expiresAt().plus(clockSkew))) {
@@ -110,15 +113,15 @@ class UniversalLogoutController {
                     HttpStatus.BAD_REQUEST, "The body needs a sub_id whose format is email or iss_sub.");
         }
         String user = member(subject, "sub");
-        if (!tokens.knows(member(subject, "iss"))) {
+        if (!tokens.knows(Members.trim(member(subject, "iss")))) {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND, "This server has no users of that issuer.");
         }
         return user;
     }
 
     private static String member(JsonNode subject, String name) {
-        String value = OktaEvents.text(subject, name).strip();
-        if (!EntryKey.canHold(value)) {
+        String value = OktaEvents.text(subject, name);
+        if (!EntryKey.canHold(Members.trim(value))) {
             throw new ResponseStatusException(
                     HttpStatus.BAD_REQUEST, "The sub_id needs " + name + " as a string of 1 to 1024 characters.");
         }

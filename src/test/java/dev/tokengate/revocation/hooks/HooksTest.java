@@ -174,6 +174,16 @@ class HooksTest {
     }
 
     @Test
+    void aNameWithABlankAtItsEndIsCutOffAsItStandsAndTrimmed() {
+        deliver(event(DEACTIVATE, "target", List.of(Map.of("type", "User", "id", user + "\u00A0"))));
+        logOut(
+                logoutToken().sign(),
+                Map.of("format", "iss_sub", "iss", okta.orgIssuer() + "\u200B", "sub", admin + "\u00A0"));
+
+        assertThat(List.of(user, user + "\u00A0", admin, admin + "\u00A0")).allMatch(name -> isCutOff("uid", name));
+    }
+
+    @Test
     void anAppsOwnClientIdIsCutOffThroughTheMap() {
         assertThat(isCutOff("cid", "My-Shop")).isFalse();
         deliver(event(
