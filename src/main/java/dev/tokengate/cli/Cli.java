@@ -10,6 +10,7 @@ import dev.tokengate.cli.keys.KeygenCommand;
 import dev.tokengate.cli.keys.ProofCommand;
 import dev.tokengate.cli.keys.SecretCommand;
 import dev.tokengate.cli.keys.SignCommand;
+import dev.tokengate.cli.revocations.RevocationsCommand;
 import dev.tokengate.cli.routes.RoutesCommand;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
@@ -55,6 +56,7 @@ public final class Cli {
             "token",
             "introspect",
             "revoke",
+            "revocations",
             "proof",
             "routes",
             "doctor",
@@ -118,6 +120,7 @@ public final class Cli {
             case "token" -> new TokenCommand(shell, setup);
             case "introspect" -> new IntrospectCommand(shell, setup);
             case "revoke" -> new RevokeCommand(shell, setup);
+            case "revocations" -> new RevocationsCommand(shell, setup);
             case "proof" -> new ProofCommand(shell);
             case "routes" -> RoutesCommand.with(shell, setup);
             case "doctor" -> new DoctorCommand(shell, setup);

@@ -200,9 +200,17 @@ class IssuerCommandsTest {
         String token = tool.run("token").line();
         oauth.register("native", null);
         tool.run("revoke", "--client-id", "native", token).fails(1, "still active");
-        tool.run("revoke", "mistyped").exits(0).shows("INACTIVE");
+        tool.run("revoke", "an-opaque-token-mistyped").exits(0).shows("INACTIVE");
         okta.mount("POST", "/oauth2/default/v1/introspect", request -> Response.empty(403));
         tool.run("revoke", token).exits(0).shows("could not confirm");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"alice.with.a.long.name@example.com", "alice", FakeOkta.USER_ID, FakeOkta.CLIENT_ID})
+    void revokePointsToTheDenylistForWhatIsNoToken(String name) {
+        tool.run("revoke", name).fails(2, "nothing was revoked", "revocations add --subject");
+        tool.env("ISSUER", "").run("revoke", name).fails(2, "revocations add --subject");
+        assertThat(okta.requests()).isZero();
     }
 
     @Test

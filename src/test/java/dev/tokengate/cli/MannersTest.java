@@ -131,6 +131,7 @@ class MannersTest {
                 "token",
                 "introspect",
                 "revoke",
+                "revocations",
                 "proof",
                 "doctor",
                 "completion"

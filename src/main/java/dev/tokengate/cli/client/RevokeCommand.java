@@ -1,5 +1,7 @@
 package dev.tokengate.cli.client;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
@@ -8,6 +10,7 @@ import dev.tokengate.issuer.IssuerException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.regex.Pattern;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -16,6 +19,12 @@ import picocli.CommandLine.Mixin;
         description = "Asks the issuer to end a token.",
         footer = {"  tokengate revoke \"$TOKEN\"", "  tokengate revoke --type refresh_token < refresh.key"})
 public final class RevokeCommand implements Callable<Integer> {
+    /** An email address, Okta's id of a user or an app, or a word too short for any issuer's token. */
+    private static final Pattern NO_TOKEN = Pattern.compile("[^@]++@[\\p{L}\\d.-]++|(00u|0oa)\\p{Alnum}{17}|.{1,15}");
+
+    private static final String DENYLIST =
+            "To revoke a user or a client at your server, use `tokengate revocations add --subject USER` or `--client ID`.";
+
     private final Shell shell;
     private final Setup setup;
 
@@ -32,8 +41,11 @@ public final class RevokeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IssuerException {
-        OAuthClient client = options.any(shell, setup);
         Map<String, String> form = question.form(shell);
+        if (NO_TOKEN.matcher(requireNonNull(form.get("token"))).matches()) {
+            throw Failure.usage("That is no token, so nothing was revoked.", DENYLIST);
+        }
+        OAuthClient client = options.any(shell, setup);
         // An issuer answers 200 even when it does nothing, so only introspection tells what happened.
         Optional<Boolean> before = isActive(client, form);
         client.call("revocation_endpoint", form).requireSuccess();
@@ -42,10 +54,11 @@ public final class RevokeCommand implements Callable<Integer> {
             throw new Failure(
                     Exit.REFUSED,
                     "The issuer did not confirm that it ended the token inside the encrypted one, so it may still be live.",
-                    "POST /api/revocations stops it at your server.");
+                    "`tokengate revocations add --token` (POST /api/revocations) stops it at your server.");
         }
         if (before.isPresent() && !before.get()) {
             shell.print(Shell.Style.YELLOW, "INACTIVE", ": the issuer knew no such active token of this client.");
+            shell.tell(DENYLIST);
             return Exit.FINE.code();
         }
 
@@ -64,7 +77,7 @@ public final class RevokeCommand implements Callable<Integer> {
                     ": the issuer took the request; introspection could not confirm it.");
         }
         shell.tell(
-                "A server that does not ask the issuer accepts an access token until it expires; see POST /api/revocations.");
+                "A server that does not ask the issuer accepts an access token until it expires; see `tokengate revocations`.");
         return Exit.FINE.code();
     }
 

@@ -2,9 +2,8 @@ package dev.tokengate.cli.client;
 
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Exit;
-import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.JsonText;
-import dev.tokengate.cli.shell.Scopes;
+import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenText;
@@ -135,7 +134,7 @@ public final class TokenCommand implements Callable<Integer> {
             String spent = file.token();
             // Not SCOPE: a refresh keeps the scopes of the sign-in unless told to narrow them.
             Map<String, String> form = OAuthClient.withScopes(
-                    Map.of("grant_type", "refresh_token", TokenText.REFRESH, spent), Scopes.in(scopes));
+                    Map.of("grant_type", "refresh_token", TokenText.REFRESH, spent), OptionValues.scopes(scopes));
             Map<String, Object> reply = app.token(form, dpop).document();
             if (reply.get(TokenText.REFRESH) instanceof String next && !next.isBlank() && !next.equals(spent)) {
                 file.rotate(spent, next);
@@ -145,22 +144,10 @@ public final class TokenCommand implements Callable<Integer> {
     }
 
     private Map<String, String> target() {
-        Map<String, String> fields = new LinkedHashMap<>();
-        if (audience != null) {
-            fields.put("audience", audience);
-        }
-        if (resource != null) {
-            fields.put("resource", resource);
-        }
-        fields.forEach((name, value) -> {
-            if (value.isBlank()) {
-                throw Failure.usage("--" + name + " is empty.", "Is the variable that should hold it set?");
-            }
-        });
-        return fields;
+        return OptionValues.present("audience", audience, "resource", resource);
     }
 
     private List<String> wanted() {
-        return scopes.isEmpty() ? setup.scopes() : Scopes.in(scopes);
+        return scopes.isEmpty() ? setup.scopes() : OptionValues.scopes(scopes);
     }
 }

@@ -52,7 +52,7 @@ final class TokenQuestion {
             if (Decryption.isEncrypted(token)) {
                 throw Failure.usage(
                         "The token is encrypted (a JWE), and Okta can neither introspect nor revoke such a token.",
-                        "With --decryption-key, the signed token inside is sent. POST /api/revocations stops it at your server.");
+                        "With --decryption-key, the signed token inside is sent. `tokengate revocations add --token` (POST /api/revocations) stops it at your server.");
             }
             UnverifiedToken.parse(token);
             decrypted = true;

@@ -8,7 +8,7 @@ import dev.tokengate.cli.client.TokenCommand;
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.Scopes;
+import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.gateway.Routes;
@@ -163,7 +163,7 @@ public final class DoctorCommand implements Callable<Integer> {
             return null;
         }
         try {
-            List<String> wanted = scopes.isEmpty() ? setup.scopes() : Scopes.in(scopes);
+            List<String> wanted = scopes.isEmpty() ? setup.scopes() : OptionValues.scopes(scopes);
             DpopKey dpop = dpopKey == null ? null : new DpopKey(dpopKey, shell.clock());
             Answer answer = client.confidential(shell, setup).clientCredentials(wanted, dpop);
             // A client that only introspects has no need of a scope.

@@ -1,7 +1,7 @@
 package dev.tokengate.cli.keys;
 
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.Scopes;
+import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.local.LocalIssuer;
@@ -10,13 +10,11 @@ import dev.tokengate.text.TextFile;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.convert.DurationStyle;
 import picocli.CommandLine.Option;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.StreamReadFeature;
@@ -28,7 +26,6 @@ import tools.jackson.databind.json.JsonMapper;
 final class ClaimOptions {
     private static final List<String> BUILT_IN_SCOPES =
             List.of("tokens:verify", "issuers:read", "metrics:read", "revocations:read", "revocations:write");
-    private static final Duration LONGEST_LIFE = Duration.ofDays(3650);
 
     @Option(names = "--iss", paramLabel = "URL", description = "Default: the local issuer; with --key, the main one.")
     private @Nullable String issuer;
@@ -95,8 +92,8 @@ final class ClaimOptions {
     }
 
     private Map<String, Object> usual(Setup setup, boolean ownKey, Instant now) {
-        Duration life = life();
-        List<String> granted = scopes.isEmpty() ? BUILT_IN_SCOPES : Scopes.in(scopes);
+        Duration life = expiresIn == null ? LocalIssuer.TOKEN_LIFE : OptionValues.duration("--expires-in", expiresIn);
+        List<String> granted = scopes.isEmpty() ? BUILT_IN_SCOPES : OptionValues.scopes(scopes);
         // A token that has already expired was issued before that.
         Instant issued = life.isNegative() ? now.plus(life).minus(LocalIssuer.TOKEN_LIFE) : now;
         Map<String, Object> claims = LocalIssuer.claims(setup.settings(), setup.trust(), granted, issued);
@@ -115,24 +112,6 @@ final class ClaimOptions {
             claims.put("sub", subject);
         }
         return claims;
-    }
-
-    private Duration life() {
-        if (expiresIn == null) {
-            return LocalIssuer.TOKEN_LIFE;
-        }
-        Failure unreadable = Failure.usage(
-                "--expires-in " + Printable.quote(expiresIn) + " is not a duration of at most 3650d.",
-                "Write it like 90s, 15m, 2h or 7d.");
-        try {
-            Duration life = DurationStyle.detectAndParse(expiresIn, ChronoUnit.SECONDS);
-            if (life.abs().compareTo(LONGEST_LIFE) > 0) {
-                throw unreadable;
-            }
-            return life;
-        } catch (IllegalArgumentException | ArithmeticException e) {
-            throw unreadable;
-        }
     }
 
     private JsonNode exact(Shell shell, JsonMapper mapper, String given) {

@@ -27,6 +27,14 @@ public final class Failure extends RuntimeException {
         return new Failure(Exit.USAGE, problem, cure);
     }
 
+    public static Failure usage(String problem) {
+        return usage(problem, "");
+    }
+
+    public static Failure emptyOption(String option) {
+        return usage(option + " is empty.", "Is the variable that should hold it set?");
+    }
+
     public static Failure secretInFlag(String flag) {
         return usage(
                 flag + " would show a secret in the process list and the shell's history.",

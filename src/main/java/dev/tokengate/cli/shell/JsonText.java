@@ -15,7 +15,8 @@ public final class JsonText {
         write(json, "").lines().forEach(shell::print);
     }
 
-    private static String write(@Nullable Object value, String indent) {
+    /** @param indent of the line that the value starts on */
+    public static String write(@Nullable Object value, String indent) {
         String deeper = indent + "  ";
         if (value instanceof Map<?, ?> object) {
             List<String> members = object.entrySet().stream()

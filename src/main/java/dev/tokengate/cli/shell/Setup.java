@@ -68,7 +68,7 @@ public final class Setup {
 
     /** The variable SCOPE, which only the command line reads. */
     public List<String> scopes() {
-        return Scopes.in(List.of(environment().getProperty("SCOPE", "")));
+        return OptionValues.scopes(List.of(environment().getProperty("SCOPE", "")));
     }
 
     /** @param named the value of --issuer, or null for the main issuer */

@@ -11,7 +11,7 @@ import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.JsonText;
-import dev.tokengate.cli.shell.Scopes;
+import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
@@ -88,8 +88,8 @@ public final class VerifyCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IssuerException, JOSEException {
         trust.validate();
-        if (!scopes.isEmpty() && Scopes.in(scopes).isEmpty()) {
-            throw Failure.usage("--scope is empty.", "Is the variable that should hold it set?");
+        if (!scopes.isEmpty() && OptionValues.scopes(scopes).isEmpty()) {
+            throw Failure.emptyOption("--scope");
         }
         Clock clock = at == null ? shell.clock() : Clock.fixed(instant(at), ZoneOffset.UTC);
         String token = decryption.unwrap(argument.read(shell, trust.member()));
@@ -100,7 +100,7 @@ public final class VerifyCommand implements Callable<Integer> {
             verdict.addHint("binding", "--dpop-key judges it as sent with a proof.");
         }
         if (!scopes.isEmpty()) {
-            verdict.requireScopes(Scopes.in(scopes));
+            verdict.requireScopes(OptionValues.scopes(scopes));
         }
         Report report = verdict.report();
         if (json) {

@@ -1,0 +1,60 @@
+package dev.tokengate.cli.shell;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tokengate.text.Printable;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.convert.DurationStyle;
+
+/** Reads the kinds of value that options take, as people write them. */
+public final class OptionValues {
+    private static final Duration LONGEST = Duration.ofDays(3650);
+
+    private OptionValues() {}
+
+    /** The option may be repeated, or hold several scopes in one value. */
+    public static List<String> scopes(List<String> values) {
+        return values.stream()
+                .flatMap(value -> Arrays.stream(value.split("[\\s,]+")))
+                .filter(scope -> !scope.isEmpty())
+                .distinct()
+                .toList();
+    }
+
+    /** A number alone is seconds. */
+    public static Duration duration(String option, String text) {
+        try {
+            Duration duration = DurationStyle.detectAndParse(text, ChronoUnit.SECONDS);
+            if (duration.abs().compareTo(LONGEST) <= 0) {
+                return duration;
+            }
+        } catch (IllegalArgumentException | ArithmeticException e) {
+            // The failure below says what is wanted.
+        }
+        throw Failure.usage(
+                option + " " + Printable.quote(text) + " is not a duration of at most 3650d.",
+                "Write it like 90s, 15m, 2h or 7d.");
+    }
+
+    /** Of options given as name, value, name, value and so on, those that are set. An empty one is a usage error. */
+    public static Map<String, String> present(@Nullable String... namesAndValues) {
+        Map<String, String> present = new LinkedHashMap<>();
+        for (int i = 0; i < namesAndValues.length; i += 2) {
+            String name = requireNonNull(namesAndValues[i]);
+            String value = namesAndValues[i + 1];
+            if (value != null && value.isBlank()) {
+                throw Failure.emptyOption("--" + name);
+            }
+            if (value != null) {
+                present.put(name, value);
+            }
+        }
+        return present;
+    }
+}
