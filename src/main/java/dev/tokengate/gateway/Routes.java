@@ -15,6 +15,7 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -75,7 +76,7 @@ public final class Routes {
     }
 
     /**
-     * All that the request must meet. With an encoded slash, that is the rules for both ways of reading it.
+     * All that the request must meet.
      *
      * @return never empty
      * @throws RefusedException when the path is ambiguous, or no rule matches it as it is written
@@ -83,18 +84,33 @@ public final class Routes {
     List<Match> matchesFor(RequestTarget request) {
         List<String> paths = PlainPath.readings(request.path());
         String host = request.host();
+        String method = request.method();
+        String upper = method.toUpperCase(Locale.ROOT);
+        if (method.equals(upper) && !upper.equals("CONNECT")) {
+            return matchesFor(method, host, paths);
+        }
+        // Some backends take "options" for OPTIONS, and others for a method that no rule names.
+        // A WebSocket over HTTP/2 or HTTP/3 begins with CONNECT, which a gateway passes on as GET.
+        return Stream.of(upper, method, upper.equals("CONNECT") ? "GET" : upper)
+                .flatMap(each -> matchesFor(each, host, paths).stream())
+                .distinct()
+                .toList();
+    }
+
+    /** With an encoded slash, the rules for both ways of reading it. */
+    private List<Match> matchesFor(String method, @Nullable String host, List<String> paths) {
         if (paths.size() == 1) {
-            return matchesFor(request.method(), host, paths.get(0));
+            return matchesFor(method, host, paths.get(0));
         }
         String hint = "A rule takes one only with encoded-slashes: true.";
         try {
-            List<Match> kept = matchesFor(request.method(), host, paths.get(0));
+            List<Match> kept = matchesFor(method, host, paths.get(0));
             PathContainer asWritten = Reading.parse(paths.get(0));
             if (kept.stream()
                     .map(Match::rule)
                     .allMatch(rule -> rule.settings().encodedSlashes() || !rule.matches(Reading.EXACT, asWritten))) {
                 hint = "No rule covers the path as a backend that decodes the slash would read it.";
-                return Stream.concat(kept.stream(), matchesFor(request.method(), host, paths.get(1)).stream())
+                return Stream.concat(kept.stream(), matchesFor(method, host, paths.get(1)).stream())
                         .distinct()
                         .toList();
             }

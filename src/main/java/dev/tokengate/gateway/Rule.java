@@ -6,6 +6,7 @@ import dev.tokengate.requirement.Requirement;
 import dev.tokengate.requirement.StepUp;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
+import java.text.Normalizer;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,7 +32,7 @@ public final class Rule {
     private final boolean readsVariables;
     private final RouteSettings settings;
     private final Requirement requirement;
-    private final Map<Reading, PathPattern> patterns = new EnumMap<>(Reading.class);
+    private final Map<Reading, List<PathPattern>> patterns = new EnumMap<>(Reading.class);
     private final List<String> segments;
 
     /** @param list what the rules are called where they were written */
@@ -42,9 +43,13 @@ public final class Rule {
         this.requirement = requirementOf(settings);
         this.readsVariables = settings.requireClaims().stream()
                 .anyMatch(claim -> !claim.variables().isEmpty());
+        // Some editors save an accent as a separate mark (NFD), while clients send the composed letter (NFC).
+        List<String> spellings = Stream.of(settings.path(), Normalizer.normalize(settings.path(), Normalizer.Form.NFC))
+                .distinct()
+                .toList();
         try {
             for (Reading reading : Reading.values()) {
-                patterns.put(reading, reading.pattern(settings.path()));
+                patterns.put(reading, spellings.stream().map(reading::pattern).toList());
             }
         } catch (PatternParseException e) {
             throw new SettingsException(
@@ -131,7 +136,12 @@ public final class Rule {
     }
 
     boolean matches(Reading reading, PathContainer pathInThatReading) {
-        return requireNonNull(patterns.get(reading)).matches(pathInThatReading);
+        for (PathPattern pattern : requireNonNull(patterns.get(reading))) {
+            if (pattern.matches(pathInThatReading)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** Never from a path whose letters were folded: the backend gets them as they are. Empty where no claim needs any. */
@@ -141,7 +151,9 @@ public final class Rule {
         }
         return Stream.of(path, Reading.NO_FINAL_SLASH.of(path))
                 .map(Reading::parse)
-                .flatMap(parsed -> patterns.values().stream().map(pattern -> pattern.matchAndExtract(parsed)))
+                .flatMap(parsed -> patterns.values().stream()
+                        .flatMap(List::stream)
+                        .map(pattern -> pattern.matchAndExtract(parsed)))
                 .filter(Objects::nonNull)
                 .findFirst()
                 .map(PathPattern.PathMatchInfo::getUriVariables)

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** A rule that is valid, yet is likely to leave requests to a later and laxer one, or to a wrong token. */
 public record RuleWarning(String risk, String cure) {
@@ -23,6 +24,11 @@ public record RuleWarning(String risk, String cure) {
                     warnings.add(new RuleWarning(rule + " names the method " + method + ".", "Check its spelling."));
                 }
             }
+            Stream.concat(rule.settings().scopes().stream(), rule.settings().anyScope().stream())
+                    .filter(scope -> scope.contains("*"))
+                    .forEach(scope -> warnings.add(new RuleWarning(
+                            rule + " takes the scope " + scope + " literally.",
+                            "Scopes have no wildcards. List each one under any-scope.")));
             for (String segment : rule.segments()) {
                 if (segment.startsWith(":")) {
                     warnings.add(new RuleWarning(

@@ -15,6 +15,7 @@ import org.springframework.security.oauth2.jwt.JwtException;
 /**
  * What the client called: this server's own route, or the request that a gateway asks about.
  *
+ * @param method in the letter case that was sent, which some backends heed
  * @param scheme null when a gateway did not say
  * @param authority host and port as the client wrote them; null when a gateway did not say
  * @param path as sent, without the query
@@ -63,7 +64,7 @@ public record RequestTarget(
         }
         int query = uri.indexOf('?');
         RequestTarget target = new RequestTarget(
-                method.toUpperCase(Locale.ROOT),
+                method,
                 scheme == null ? null : asHttp(scheme.toLowerCase(Locale.ROOT)),
                 authority,
                 query < 0 ? uri : uri.substring(0, query));
@@ -75,16 +76,17 @@ public record RequestTarget(
 
     /** A request as a person types it: a path, or a full URL, which brings its own host. */
     public static RequestTarget typed(String method, @Nullable String authority, String pathOrUrl) {
+        String upper = method.toUpperCase(Locale.ROOT);
         // The rules read a path as it arrives in a header: one char for each byte.
         String sent = new String(pathOrUrl.getBytes(UTF_8), ISO_8859_1);
         Matcher url = Pattern.compile("(?is)(https?|wss?)://([^/?]*+)/?(.*)").matcher(sent);
         if (url.matches()) {
-            return described(method, url.group(1), url.group(2).isEmpty() ? null : url.group(2), "/" + url.group(3));
+            return described(upper, url.group(1), url.group(2).isEmpty() ? null : url.group(2), "/" + url.group(3));
         }
         if (!sent.startsWith("/")) {
             throw invalid("The path must start with a slash, or be a full URL.");
         }
-        return described(method, null, authority, sent);
+        return described(upper, null, authority, sent);
     }
 
     private static String asHttp(String scheme) {

@@ -120,6 +120,11 @@ class RoutesCommandsTest {
     }
 
     @Test
+    void testWithNoRulesSaysSo() {
+        tool.file("application.yml", "").run("routes", "test", "cases.yml").fails(2, "No rules were found");
+    }
+
+    @Test
     void explainNamesTheRuleItsNeedsAndTheAnswer() {
         String token = TokenBuilder.of(new OctetSequenceKey.Builder(new byte[32]).build())
                 .claim("permissions", List.of("orders:write"))

@@ -35,6 +35,9 @@ class ForwardAuthTest {
               - {path: /reports, any-scope: [a, b]}
               - {path: /admin, any-group: [Admins]}
               - {path: /café/*, scopes: [orders:read]}
+              - {path: /socket, methods: [GET], scopes: [orders:read]}
+              - {path: /tunnel, methods: [CONNECT], scopes: [orders:read]}
+              - {path: "/the\\u0301", public: true}
               - {path: /site/**, host: Intranet.example.com}
               - {path: /site/**, public: true}
               - {path: /**, host: open.example.com, public: true}
@@ -91,7 +94,12 @@ class ForwardAuthTest {
     @CsvSource(delimiter = '|', nullValues = "none", textBlock = """
             GET     | shop.example.com           | /orders/7?next=/../a&b[]=1 | orders:read              | 200 | none
             HEAD    | shop.example.com           | /orders                    | orders:read              | 200 | none
-            get     | shop.example.com           | /orders/a%20b/100%25       | orders:read              | 200 | none
+            GET     | shop.example.com           | /orders/a%20b/100%25       | orders:read              | 200 | none
+            get     | shop.example.com           | /orders/7                  | orders:read orders:write | 200 | none
+            get     | open.example.com           | /socket                    | none                     | 401 | token_missing
+            options | shop.example.com           | /orders/7                  | none                     | 401 | token_missing
+            GET     | shop.example.com           | /th%C3%A9                  | none                     | 200 | none
+            GET     | shop.example.com           | /the%CC%81                 | none                     | 200 | none
             GET     | shop.example.com           | /caf%C3%A9/1               | orders:read              | 200 | none
             POST    | shop.example.com           | /orders/7                  | orders:read              | 403 | scope_missing
             PURGE   | shop.example.com           | /orders/7                  | orders:read orders:write | 200 | none
@@ -121,6 +129,22 @@ class ForwardAuthTest {
             assertThat(reply.headers("Cache-Control")).containsExactly("no-store");
             assertThat(reply.header("X-Auth-Subject") != null).isEqualTo(status == 200);
         }
+    }
+
+    /** A WebSocket over HTTP/2 or HTTP/3 begins with CONNECT, which Caddy passes on as GET. */
+    @ParameterizedTest
+    @CsvSource(nullValues = "none", textBlock = """
+            CONNECT, /socket, a,           scope_missing
+            connect, /socket, a,           scope_missing
+            CONNECT, /tunnel, a,           scope_missing
+            CONNECT, /socket, orders:read, none
+            """)
+    void connectMeetsItsOwnRuleAndTheRuleForGet(String method, String uri, String scope, String reason) {
+        String token = okta.token().scopes(scope).sign();
+        Http.Reply reply = ask(Dialect.FORWARD, method, "open.example.com", uri, token);
+
+        assertThat(reply.reason()).isEqualTo(reason);
+        assertThat(reply.status()).isEqualTo(reason == null ? 200 : 403);
     }
 
     @ParameterizedTest

@@ -142,6 +142,8 @@ class RoutesFileTest {
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             path: /a, methods: [GET, DELTE] | names the method DELTE
             path: '/users/:id/**'           | takes :id literally
+            path: /a, scopes: ['orders:*']  | takes the scope orders:* literally
+            path: /a, any-scope: [b, '*']   | takes the scope * literally
             path: '/report?full=1'          | seems to name a query
             """)
     void warnsOfARuleThatLikelyMissesWhatItWasWrittenFor(String rule, String warning, CapturedOutput log)

@@ -12,6 +12,7 @@ import java.security.cert.Certificate;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Base64;
 import java.util.Date;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
@@ -26,7 +27,7 @@ import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
 /** A certificate for 127.0.0.1: a context that presents and trusts it, and its PEM text for a trust bundle. */
-public record SelfSigned(SSLContext context, String pem) {
+public record SelfSigned(SSLContext context, String pem, String keyPem) {
     public static SelfSigned create() {
         try {
             KeyPair pair = TestKeys.ec(Curve.P_256).toKeyPair();
@@ -41,10 +42,20 @@ public record SelfSigned(SSLContext context, String pem) {
             trust.init(store);
             SSLContext context = SSLContext.getInstance("TLS");
             context.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
-            return new SelfSigned(context, X509CertUtils.toPEMString(certificate) + "\n");
+            String key = Base64.getMimeEncoder(64, new byte[] {'\n'})
+                    .encodeToString(pair.getPrivate().getEncoded());
+            return new SelfSigned(
+                    context,
+                    X509CertUtils.toPEMString(certificate) + "\n",
+                    "-----BEGIN PRIVATE KEY-----\n" + key + "\n-----END PRIVATE KEY-----\n");
         } catch (GeneralSecurityException | IOException | JOSEException | OperatorCreationException e) {
             throw new IllegalStateException(e);
         }
+    }
+
+    /** The value of {@code cnf.x5t#S256} in a token that is bound to this certificate. */
+    public String thumbprint() {
+        return X509CertUtils.computeSHA256Thumbprint(X509CertUtils.parse(pem)).toString();
     }
 
     private static X509Certificate certify(KeyPair pair)

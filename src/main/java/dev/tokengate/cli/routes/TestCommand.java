@@ -1,6 +1,7 @@
 package dev.tokengate.cli.routes;
 
 import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.gateway.Checkpoint;
@@ -29,6 +30,11 @@ final class TestCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         List<Case> cases = Case.allIn(file, shell.clock().instant());
+        if (setup.routes().settings().isEmpty()) {
+            throw Failure.usage(
+                    "No rules were found.",
+                    "Name their file with --tokengate.routes-file=routes.yml, or set tokengate.routes.");
+        }
         Trial trial = new Trial(shell, setup);
         int failed = 0;
         for (Case each : cases) {
