@@ -18,7 +18,10 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.verify.DecodeCommand;
 import dev.tokengate.cli.verify.VerifyCommand;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -37,31 +40,16 @@ import picocli.CommandLine.UnmatchedArgumentException;
         synopsisSubcommandLabel = "[COMMAND]",
         description = "Makes, gets, reads and verifies tokens. With no command, starts the server.",
         commandListHeading = "%nCommands:%n",
-        footerHeading = "%nExamples:%n",
+        footerHeading = "%nThe examples assume: alias tokengate='java -jar /path/to/tokengate.jar'%n%nExamples:%n",
         footer = {
             "  tokengate --spring.profiles.active=local",
             "  curl -H \"Authorization: Bearer $(tokengate sign)\" localhost:8080/api/me",
             "  tokengate token | tokengate verify",
             "",
             "Settings come from application.yml, .env, the environment and --name=value.",
-            "Exit codes: 0 fine, 1 refused, 2 usage or settings, 3 issuer unreachable."
+            "Exit codes: 0 success, 1 refused, 2 usage or settings, 3 unreachable."
         })
 public final class Cli {
-    private static final List<String> COMMANDS = List.of(
-            "secret",
-            "keygen",
-            "sign",
-            "decode",
-            "verify",
-            "token",
-            "introspect",
-            "revoke",
-            "revocations",
-            "proof",
-            "routes",
-            "doctor",
-            "completion");
-
     /** No option of a command has a dot in its name, and every setting has. */
     private static final Pattern SETTING = Pattern.compile("--[\\w-]++\\.[^=]++=.*", Pattern.DOTALL);
 
@@ -72,6 +60,9 @@ public final class Cli {
         // Logback's default is standard output, which holds only the result. Commands report failures themselves.
         System.setProperty("slf4j.provider", "org.slf4j.helpers.NOP_FallbackServiceProvider");
         System.setProperty("slf4j.internal.verbosity", "ERROR");
+        // Spring logs through Commons Logging, which would load Log4j's API only to reach that same silent logger.
+        System.setProperty("org.apache.commons.logging.LogFactory", "org.apache.commons.logging.impl.LogFactoryImpl");
+        System.setProperty("org.apache.commons.logging.Log", "org.apache.commons.logging.impl.NoOpLog");
         return run(Shell.ofProcess(), List.of(args));
     }
 
@@ -87,18 +78,15 @@ public final class Cli {
         String[] words =
                 args.stream().filter(SETTING.asMatchPredicate().negate()).toArray(String[]::new);
         CommandLine tool = new CommandLine(new Cli());
-        // picocli reads each command by reflection, which would be much of a short run.
-        boolean onlyOne = words.length > 0 && COMMANDS.contains(words[0]) && !words[0].equals("completion");
-        for (String name : onlyOne ? List.of(words[0]) : COMMANDS) {
-            tool.addSubcommand(command(name, shell, setup, tool));
-        }
-        if (!onlyOne) {
-            tool.addSubcommand(new CommandLine.HelpCommand());
-        }
         tool.getCommandSpec().version(version());
-        tool.getSubcommands()
-                .values()
-                .forEach(command -> command.getCommandSpec().version(version()));
+        Map<String, Supplier<Object>> commands = commands(shell, setup, tool);
+        // picocli reads each command by reflection, which would be much of a short run.
+        if (words.length > 0
+                && commands.containsKey(words[0])
+                && !List.of("completion", "help").contains(words[0])) {
+            commands.keySet().retainAll(List.of(words[0]));
+        }
+        commands.values().forEach(command -> tool.addSubcommand(command.get()));
         int code = tool.setExpandAtFiles(false)
                 .registerConverter(Path.class, name -> path(shell, name))
                 .setOut(shell.out())
@@ -107,26 +95,26 @@ public final class Cli {
                 .setParameterExceptionHandler((mistake, given) -> fail(shell, usage(mistake)))
                 .setExecutionExceptionHandler((thrown, command, parsed) -> fail(shell, Failure.of(thrown)))
                 .execute(words);
-        return shell.out().checkError() ? fail(shell, Failure.usage("Standard output cannot be written.", "")) : code;
+        return shell.out().checkError() ? fail(shell, Failure.usage("Standard output cannot be written.")) : code;
     }
 
-    private static Object command(String name, Shell shell, Setup setup, CommandLine tool) {
-        return switch (name) {
-            case "secret" -> new SecretCommand(shell);
-            case "keygen" -> new KeygenCommand(shell);
-            case "sign" -> new SignCommand(shell, setup);
-            case "decode" -> new DecodeCommand(shell);
-            case "verify" -> new VerifyCommand(shell, setup);
-            case "token" -> new TokenCommand(shell, setup);
-            case "introspect" -> new IntrospectCommand(shell, setup);
-            case "revoke" -> new RevokeCommand(shell, setup);
-            case "revocations" -> new RevocationsCommand(shell, setup);
-            case "proof" -> new ProofCommand(shell);
-            case "routes" -> RoutesCommand.with(shell, setup);
-            case "doctor" -> new DoctorCommand(shell, setup);
-            case "completion" -> new CompletionCommand(shell, tool);
-            default -> throw new IllegalArgumentException(name);
-        };
+    private static Map<String, Supplier<Object>> commands(Shell shell, Setup setup, CommandLine tool) {
+        Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
+        commands.put("secret", () -> new SecretCommand(shell));
+        commands.put("keygen", () -> new KeygenCommand(shell));
+        commands.put("sign", () -> new SignCommand(shell, setup));
+        commands.put("decode", () -> new DecodeCommand(shell));
+        commands.put("verify", () -> new VerifyCommand(shell, setup));
+        commands.put("token", () -> new TokenCommand(shell, setup));
+        commands.put("introspect", () -> new IntrospectCommand(shell, setup));
+        commands.put("revoke", () -> new RevokeCommand(shell, setup));
+        commands.put("revocations", () -> new RevocationsCommand(shell, setup));
+        commands.put("proof", () -> new ProofCommand(shell));
+        commands.put("routes", () -> RoutesCommand.with(shell, setup));
+        commands.put("doctor", () -> new DoctorCommand(shell, setup));
+        commands.put("completion", () -> new CompletionCommand(shell, tool));
+        commands.put("help", CommandLine.HelpCommand::new);
+        return commands;
     }
 
     private static String version() {
@@ -155,7 +143,7 @@ public final class Cli {
             return Failure.secretInFlag(word);
         }
         if (word.matches("--[a-z]+(\\.[a-z0-9-]+){1,8}")) {
-            return Failure.usage("A setting is written with an equals sign, as " + word + "=value.", "");
+            return Failure.usage("A setting is written with an equals sign, as " + word + "=value.");
         }
         if (word.matches("--?[a-zA-Z][a-z-]{0,24}")) {
             return Failure.usage("There is no option " + word + ".", help);

@@ -138,8 +138,11 @@ class MannersTest {
             })
     void everyCommandHasHelpWithExamples(String command) {
         assertThat(tool.run(command, "--help").exits(0).out())
+                .contains("alias tokengate='java -jar")
                 .containsPattern("Examples:\\R(.*\\R)*.*tokengate " + command);
         tool.run("--help").exits(0).shows("  " + command + " ");
+        tool.run("help", command).exits(0).shows("Usage: tokengate " + command);
+        tool.run(command, "--version").exits(0).shows("tokengate (not packaged)");
     }
 
     @Test

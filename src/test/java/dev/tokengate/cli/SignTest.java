@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -143,6 +144,49 @@ class SignTest {
         assertThat(claims.get("aud").asString()).isEqualTo("shop");
         assertThat(folder.resolve("data")).doesNotExist();
         tool.run("sign", "--key", "private.pem", "--alg", "RS256").fails(2, "It suits ES256");
+    }
+
+    @Test
+    void aKeysTokenWithTheBuiltInScopesComesWithAWarning() {
+        tool.run("keygen", "--alg", "ES256").exits(0);
+        assertThat(tool.run("sign", "--key", "private.pem").exits(0).err()).contains("revocations:write", "--scope");
+        for (String option : List.of("--scope=", "--scope=a", "--claim=scp=a", "--payload={\"exp\":1}")) {
+            assertThat(tool.run("sign", "--key", "private.pem", option).exits(0).err())
+                    .isEmpty();
+        }
+        assertThat(tool.run("sign").exits(0).err()).isEmpty();
+    }
+
+    @Test
+    void headerParametersAreSigned() {
+        tool.run("keygen", "--alg", "ES256").exits(0);
+        String token = tool.run("sign --key private.pem --header typ=at+jwt --header kid=k --header v:=2".split(" "))
+                .line();
+        assertThat(tool.run("verify", "--key", "public.pem", "--json", token)
+                        .exits(0)
+                        .json()
+                        .get("header"))
+                .isEqualTo(Json.read("{\"alg\":\"ES256\",\"typ\":\"at+jwt\",\"kid\":\"k\",\"v\":2}"));
+        assertThat(tool.run(
+                                "decode",
+                                "--json",
+                                tool.run("sign", "--header", "typ:=null").line())
+                        .json()
+                        .get("header"))
+                .isEqualTo(Json.read("{\"alg\":\"HS256\"}"));
+        tool.run("sign", "--header", "alg=none").fails(2, "--alg");
+        tool.run("sign", "--header", "kid=a", "--kid", "b").fails(2, "--kid");
+        tool.run("sign", "--header", "typ").fails(2, "name=text");
+        tool.run("sign", "--header", "typ:=1").fails(2, "header is not valid", "typ");
+    }
+
+    @Test
+    void nullsAndNumbersAreSignedAsWritten() {
+        String json = "{\"a\":null,\"b\":[null,1E+3,\"<é>\"],\"exp\":1}";
+        assertThat(tool.run("sign", "--payload", json).line()).contains("." + Base64URL.encode(json) + ".");
+        assertThat(claims(tool, "sign", "--claim", "sub:=null").get("sub").isNull())
+                .isTrue();
+        tool.run("sign", "--payload", "null").fails(2, "not a JSON object");
     }
 
     private static JsonNode claims(Tool tool, String... args) {

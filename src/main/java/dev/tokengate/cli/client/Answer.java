@@ -2,7 +2,6 @@ package dev.tokengate.cli.client;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.IssuerReply;
@@ -14,14 +13,14 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * An endpoint's reply, with errors in either of Okta's shapes turned into a cause and a cure.
+ * An endpoint's reply, with errors in either of Okta's shapes turned into a cause and a fix.
  *
  * @param sent the request's fields, credentials included
  */
 public record Answer(IssuerReply reply, Map<String, String> sent, boolean withProof) {
     private static final List<String> CONFIDENTIAL = List.of("client_secret", "refresh_token", "device_code", "token");
 
-    /** Okta's 429 can carry the code invalid_grant, so the status is judged before any code. */
+    /** Okta's 429 can carry the code invalid_grant, so the status is checked before the code. */
     boolean isOutage() {
         return reply.status() == 429 || reply.status() >= 500;
     }
@@ -40,10 +39,8 @@ public record Answer(IssuerReply reply, Map<String, String> sent, boolean withPr
             return;
         }
         if (reply.status() == 429) {
-            throw new Failure(
-                    Exit.UNREACHABLE,
-                    "The issuer's rate limit is reached (HTTP 429).",
-                    "Try again " + whenToRetry() + ".");
+            throw Failure.unreachable(
+                    "The issuer's rate limit is reached (HTTP 429).", "Try again " + whenToRetry() + ".");
         }
         String code = error().text("error", "errorCode");
         if (code == null) {
@@ -53,12 +50,12 @@ public record Answer(IssuerReply reply, Map<String, String> sent, boolean withPr
         String said = "HTTP " + reply.status() + ", " + Printable.quote(withoutSecrets(code))
                 + (description.isEmpty() ? "" : ": " + Printable.quote(description));
         if (!List.of(400, 401, 403).contains(reply.status())) {
-            throw new Failure(Exit.UNREACHABLE, "The issuer failed with " + said + ".", "");
+            throw Failure.unreachable("The issuer failed with " + said + ".", "");
         }
-        throw new Failure(Exit.REFUSED, "The issuer refused with " + said + ".", cure(code, description));
+        throw Failure.refused("The issuer refused with " + said + ".", fix(code, description));
     }
 
-    private String cure(String code, String description) {
+    private String fix(String code, String description) {
         if (code.contains("dpop") || description.contains("DPoP")) {
             return withProof
                     ? "Check this machine's clock, and refresh only with the key that got the token."
@@ -66,10 +63,10 @@ public record Answer(IssuerReply reply, Map<String, String> sent, boolean withPr
         }
         boolean device = sent.containsKey("device_code");
         return switch (code) {
-            case "invalid_client" -> credentialsCure();
+            case "invalid_client" -> credentialsFix();
             // Keycloak also says this, with a 401, for a wrong secret.
             case "unauthorized_client" ->
-                reply.status() == 401 ? credentialsCure() : "Allow this grant type in the app's settings.";
+                reply.status() == 401 ? credentialsFix() : "Allow this grant type in the app's settings.";
             case "invalid_scope", "consent_required" ->
                 "Set SCOPE or --scope to custom scopes of the authorization server (Security > API > Scopes in Okta).";
             case "invalid_target" -> "Give --resource or --audience an API that the issuer knows, or leave it out.";
@@ -83,7 +80,7 @@ public record Answer(IssuerReply reply, Map<String, String> sent, boolean withPr
         };
     }
 
-    private String credentialsCure() {
+    private String credentialsFix() {
         if (sent.containsKey("client_assertion")) {
             return "Check the client id, that the app has this public key (--kid names it), and this machine's clock.";
         }

@@ -1,8 +1,8 @@
 package dev.tokengate.cli.client;
 
-import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.keys.SigningKey;
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.issuer.ClientCredentials;
@@ -73,11 +73,11 @@ public final class ClientOptions {
             return new OAuthClient(called, setup.http(), new ClientCredentials(id, null), assertion);
         }
         if (kid != null) {
-            throw Failure.usage("--kid names the key of --key, which is not given.", "");
+            throw Failure.usage("--kid names the key of --key, which is not given.");
         }
         String secret = secretFile == null
                 ? configuredSecret
-                : KeyFiles.secret("--secret-file", secretFile).strip();
+                : InputFile.secret("--secret-file", secretFile).strip();
         if (secretFile != null && secret != null && KeyFile.looksLikeKey(secret)) {
             throw Failure.usage(
                     "The file " + secretFile + " holds a key, which must not be sent as a secret.",

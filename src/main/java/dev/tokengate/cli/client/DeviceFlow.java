@@ -36,7 +36,7 @@ final class DeviceFlow {
         shell.tell("Open " + page + " and confirm the code " + userCode + " within " + Printable.span(left) + ".");
         Map<String, String> form =
                 Map.of("grant_type", "urn:ietf:params:oauth:grant-type:device_code", "device_code", deviceCode);
-        Failure ending = new Failure(Exit.REFUSED, "Nobody confirmed the code in time.", "Start again for a new code.");
+        Failure ending = Failure.refused("Nobody confirmed the code in time.", "Start again for a new code.");
         Failure outage = null;
         while (left.compareTo(interval) >= 0) {
             shell.pause().accept(interval);

@@ -22,7 +22,7 @@ public final class IntrospectCommand implements Callable<Integer> {
     private final Setup setup;
 
     @Mixin
-    private final TokenQuestion question = new TokenQuestion();
+    private final TokenToSend token = new TokenToSend();
 
     @Mixin
     private final ClientOptions client = new ClientOptions();
@@ -37,7 +37,7 @@ public final class IntrospectCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IssuerException {
-        Map<String, Object> reply = client.any(shell, setup).introspect(question.form(shell));
+        Map<String, Object> reply = client.any(shell, setup).introspect(token.form(shell));
         boolean active = Boolean.TRUE.equals(reply.get("active"));
         if (json) {
             JsonText.print(shell, reply);
@@ -48,7 +48,7 @@ public final class IntrospectCommand implements Callable<Integer> {
         } else {
             shell.print(Shell.Style.RED, "INACTIVE", ": the token has expired, was revoked, or is not this issuer's.");
         }
-        if (!active && question.wasDecrypted()) {
+        if (!active && token.wasDecrypted()) {
             shell.tell("An issuer may not know a token that it encrypted, so this one may still be live.");
         }
         return (active ? Exit.FINE : Exit.REFUSED).code();

@@ -38,7 +38,7 @@ public final class OAuthClient {
     }
 
     /** Names the API that tokens are wanted for, in every request that follows. */
-    OAuthClient aimedAt(Map<String, String> fields) {
+    OAuthClient forApi(Map<String, String> fields) {
         target.putAll(fields);
         return this;
     }
@@ -65,7 +65,7 @@ public final class OAuthClient {
         return answer;
     }
 
-    /** The issuer's word on a token, with a boolean {@code active}. */
+    /** The introspection response, which has a boolean {@code active}. */
     Map<String, Object> introspect(Map<String, String> form) throws IssuerException {
         Map<String, Object> reply = call("introspection_endpoint", form).document();
         if (!(reply.get("active") instanceof Boolean)) {

@@ -2,8 +2,8 @@ package dev.tokengate.cli.client;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.text.PrivateFile;
 import java.io.IOException;
@@ -13,8 +13,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
 /**
- * A file that holds a refresh token. An issuer that sees a rotated token again ends the whole sign-in, so runs take
- * turns, and none spends the token unless it can write the next one.
+ * A file that holds a refresh token. An issuer that sees a rotated token again ends the whole sign-in. So parallel
+ * runs lock the file, and a run uses the token only if it will be able to save the next one.
  */
 final class RefreshTokenFile implements AutoCloseable {
     private static final String OPTION = "--refresh-token-file";
@@ -62,12 +62,12 @@ final class RefreshTokenFile implements AutoCloseable {
     }
 
     String token() {
-        return TokenText.clean(KeyFiles.secret(OPTION, file), TokenText.REFRESH);
+        return TokenText.clean(InputFile.secret(OPTION, file), TokenText.REFRESH);
     }
 
     /** The file may be a whole JSON reply, whose other members stay. */
     void rotate(String spent, String next) {
-        String text = KeyFiles.secret(OPTION, file);
+        String text = InputFile.secret(OPTION, file);
         save(text.contains(spent) ? text.replace(spent, next) : next + "\n");
     }
 

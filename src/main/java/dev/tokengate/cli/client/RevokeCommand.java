@@ -29,7 +29,7 @@ public final class RevokeCommand implements Callable<Integer> {
     private final Setup setup;
 
     @Mixin
-    private final TokenQuestion question = new TokenQuestion();
+    private final TokenToSend token = new TokenToSend();
 
     @Mixin
     private final ClientOptions options = new ClientOptions();
@@ -41,7 +41,7 @@ public final class RevokeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IssuerException {
-        Map<String, String> form = question.form(shell);
+        Map<String, String> form = token.form(shell);
         if (NO_TOKEN.matcher(requireNonNull(form.get("token"))).matches()) {
             throw Failure.usage("That is no token, so nothing was revoked.", DENYLIST);
         }
@@ -50,9 +50,8 @@ public final class RevokeCommand implements Callable<Integer> {
         Optional<Boolean> before = isActive(client, form);
         client.call("revocation_endpoint", form).requireSuccess();
         Optional<Boolean> after = before.orElse(false) ? isActive(client, form) : before;
-        if (question.wasDecrypted() && !(before.orElse(false) && after.isPresent())) {
-            throw new Failure(
-                    Exit.REFUSED,
+        if (token.wasDecrypted() && !(before.orElse(false) && after.isPresent())) {
+            throw Failure.refused(
                     "The issuer did not confirm that it ended the token inside the encrypted one, so it may still be live.",
                     "`tokengate revocations add --token` (POST /api/revocations) stops it at your server.");
         }
@@ -63,8 +62,7 @@ public final class RevokeCommand implements Callable<Integer> {
         }
 
         if (after.orElse(false)) {
-            throw new Failure(
-                    Exit.REFUSED,
+            throw Failure.refused(
                     "The issuer took the request, but the token is still active.",
                     "A client can revoke only its own tokens; --client-id names another.");
         }

@@ -103,13 +103,13 @@ public final class TokenCommand implements Callable<Integer> {
         return refreshFile != null
                 ? refresh(refreshFile, dpop)
                 : client.confidential(shell, setup)
-                        .aimedAt(target())
+                        .forApi(target())
                         .clientCredentials(wanted(), dpop)
                         .document();
     }
 
     private Map<String, Object> signIn(@Nullable DpopKey dpop) throws IssuerException, IOException {
-        OAuthClient app = client.any(shell, setup).aimedAt(target());
+        OAuthClient app = client.any(shell, setup).forApi(target());
         List<String> asked = wanted().isEmpty() ? List.of("openid") : wanted();
         if (refreshFile == null) {
             return DeviceFlow.signIn(shell, app, asked, dpop);
@@ -129,7 +129,7 @@ public final class TokenCommand implements Callable<Integer> {
     }
 
     private Map<String, Object> refresh(Path path, @Nullable DpopKey dpop) throws IssuerException, IOException {
-        OAuthClient app = client.any(shell, setup).aimedAt(target());
+        OAuthClient app = client.any(shell, setup).forApi(target());
         try (RefreshTokenFile file = RefreshTokenFile.existing(path)) {
             String spent = file.token();
             // Not SCOPE: a refresh keeps the scopes of the sign-in unless told to narrow them.

@@ -1,26 +1,21 @@
 package dev.tokengate.cli.keys;
 
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.local.LocalIssuer;
-import dev.tokengate.text.Printable;
-import dev.tokengate.text.TextFile;
-import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tools.jackson.core.JacksonException;
-import tools.jackson.core.StreamReadFeature;
-import tools.jackson.databind.DeserializationFeature;
-import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
 
 /** What {@code sign} puts into a token. */
 final class ClaimOptions {
@@ -63,32 +58,18 @@ final class ClaimOptions {
             description = "Exactly these claims. @FILE reads them from a file.")
     private @Nullable String payload;
 
-    /** @param ownKey whether the token speaks for the main issuer rather than the local one */
-    String json(Shell shell, Setup setup, boolean ownKey) {
-        JsonMapper mapper = JsonMapper.builder()
-                .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
-                .enable(
-                        DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
-                        DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-                .build();
+    /** @param ownKey whether the token is the main issuer's rather than the local one's */
+    Map<String, Object> claims(Shell shell, Setup setup, boolean ownKey) {
         if (payload != null) {
-            return mapper.writeValueAsString(exact(shell, mapper, payload));
+            return exact(shell, payload);
         }
         Map<String, Object> claims = usual(setup, ownKey, shell.clock().instant());
-        Map<String, List<Object>> added = new LinkedHashMap<>();
-        for (String claim : extra) {
-            int equals = claim.indexOf('=');
-            boolean isJson = equals > 0 && claim.charAt(equals - 1) == ':';
-            String name = claim.substring(0, Math.max(0, isJson ? equals - 1 : equals));
-            if (name.isEmpty()) {
-                throw Failure.usage("--claim " + Printable.quote(claim) + " is neither name=text nor name:=JSON.", "");
-            }
-            String value = claim.substring(equals + 1);
-            added.computeIfAbsent(name, first -> new ArrayList<>())
-                    .add(isJson ? parse(mapper, "--claim " + name, value) : value);
-        }
-        added.forEach((name, values) -> claims.put(name, oneOrList(values)));
-        return mapper.writeValueAsString(claims);
+        claims.putAll(JsonOptions.members("--claim", extra));
+        return claims;
+    }
+
+    boolean usesBuiltInScopes() {
+        return payload == null && scopes.isEmpty() && extra.stream().noneMatch(claim -> claim.matches("scp:?=.*"));
     }
 
     private Map<String, Object> usual(Setup setup, boolean ownKey, Instant now) {
@@ -106,7 +87,7 @@ final class ClaimOptions {
             claims.put("iss", setup.issuer(null).issuerUri());
         }
         if (!audiences.isEmpty()) {
-            claims.put("aud", oneOrList(audiences));
+            claims.put("aud", JsonOptions.oneOrList(audiences));
         }
         if (subject != null) {
             claims.put("sub", subject);
@@ -114,45 +95,23 @@ final class ClaimOptions {
         return claims;
     }
 
-    private JsonNode exact(Shell shell, JsonMapper mapper, String given) {
-        if (issuer != null
-                || subject != null
-                || expiresIn != null
-                || !audiences.isEmpty()
-                || !scopes.isEmpty()
-                || !extra.isEmpty()) {
+    private Map<String, Object> exact(Shell shell, String given) {
+        if (Stream.of(issuer, subject, expiresIn).anyMatch(Objects::nonNull)
+                || !Stream.of(audiences, scopes, extra).allMatch(List::isEmpty)) {
             throw Failure.usage(
                     "--payload gives all the claims, so no other option can add one.", "Put it into the JSON.");
         }
-        String text = given;
-        if (given.startsWith("@")) {
-            try {
-                text = TextFile.read(shell.folder().resolve(given.substring(1)));
-            } catch (IOException e) {
-                throw Failure.usage("The file " + given.substring(1) + " " + e.getMessage() + ".", "");
-            }
+        String text =
+                given.startsWith("@") ? InputFile.read(shell.folder().resolve(given.substring(1)), all -> all) : given;
+        if (!(JsonOptions.Strict.parse("--payload", text) instanceof Map<?, ?> object)) {
+            throw Failure.usage("--payload is not a JSON object.");
         }
-        JsonNode claims = parse(mapper, "--payload", text);
-        if (!claims.isObject()) {
-            throw Failure.usage("--payload is not a JSON object.", "");
-        }
-        if (!claims.hasNonNull("exp")) {
-            shell.tell("The payload has no exp, so the server and `verify` will refuse this token.");
+        Map<String, Object> claims = new LinkedHashMap<>();
+        object.forEach((name, value) -> claims.put((String) name, value));
+        if (claims.get("exp") == null) {
+            shell.tell(
+                    "The payload has no exp, so the server will refuse this token, and `verify` needs --ignore-expiry.");
         }
         return claims;
-    }
-
-    private static JsonNode parse(JsonMapper mapper, String option, String text) {
-        try {
-            return mapper.readValue(text, JsonNode.class);
-        } catch (JacksonException e) {
-            throw Failure.usage(
-                    option + " is not valid JSON, or repeats a member.",
-                    "Strings need double quotes, which single quotes keep from the shell.");
-        }
-    }
-
-    private static Object oneOrList(List<?> values) {
-        return values.size() == 1 ? values.get(0) : values;
     }
 }

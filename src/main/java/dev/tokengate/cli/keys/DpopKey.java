@@ -2,9 +2,6 @@ package dev.tokengate.cli.keys;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import com.nimbusds.jose.JOSEObjectType;
-import com.nimbusds.jose.JWSHeader;
-import com.nimbusds.jose.Payload;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.util.Base64URL;
@@ -13,7 +10,6 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import java.text.ParseException;
 import java.time.Clock;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -57,21 +53,19 @@ public final class DpopKey {
         if (nonce != null) {
             claims.put("nonce", nonce);
         }
+        if (accessToken != null) {
+            claims.put("ath", sha256(accessToken));
+        }
+        // Only the members that make up the public key: others, such as key_ops, describe the private one.
+        return key.sign(Map.of("typ", "dpop+jwt", "jwk", key.jwk().getRequiredParams()), claims);
+    }
+
+    private static String sha256(String token) {
         try {
-            if (accessToken != null) {
-                byte[] hash = MessageDigest.getInstance("SHA-256").digest(accessToken.getBytes(US_ASCII));
-                claims.put("ath", Base64URL.encode(hash).toString());
-            }
-            // Only what makes up the public key: members such as key_ops speak of the private one.
-            JWK publicKey =
-                    JWK.parse(new LinkedHashMap<String, Object>(key.jwk().getRequiredParams()));
-            JWSHeader header = key.header()
-                    .type(new JOSEObjectType("dpop+jwt"))
-                    .jwk(publicKey)
-                    .build();
-            return SigningKey.sign(header, new Payload(claims), key.signer());
-        } catch (NoSuchAlgorithmException | ParseException e) {
-            throw new IllegalStateException("SHA-256 is always there, and the key was read before", e);
+            return Base64URL.encode(MessageDigest.getInstance("SHA-256").digest(token.getBytes(US_ASCII)))
+                    .toString();
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("SHA-256 is not available", e);
         }
     }
 }

@@ -19,7 +19,6 @@ import dev.tokengate.text.Printable;
 import dev.tokengate.text.PrivateFile;
 import dev.tokengate.token.Decryption;
 import java.io.IOException;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -28,12 +27,11 @@ import java.security.Key;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.text.ParseException;
+import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import org.bouncycastle.util.io.pem.PemObject;
-import org.bouncycastle.util.io.pem.PemWriter;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -81,7 +79,7 @@ public final class KeygenCommand implements Callable<Integer> {
         Path keySetFile = folder.resolve("jwks.json");
         Path jwkFile = folder.resolve("jwk.json");
         List<Path> files = List.of(privateFile, publicFile, keySetFile, jwkFile);
-        // All are looked at first, so that a refusal leaves no halves of different pairs.
+        // Check every file before writing any, so that a failure cannot leave halves of different pairs.
         for (Path file : encrypts ? files : files.subList(0, 3)) {
             if (Files.isDirectory(file) || (!force && Files.exists(file, LinkOption.NOFOLLOW_LINKS))) {
                 throw Failure.usage(
@@ -123,7 +121,7 @@ public final class KeygenCommand implements Callable<Integer> {
     private KeyPair generate(Algorithm algorithm) throws GeneralSecurityException {
         boolean rsa = KeyType.RSA.equals(KeyType.forAlgorithm(algorithm));
         if (bits != null && !(rsa && List.of(2048, 3072, 4096).contains(bits))) {
-            throw Failure.usage("--bits takes 2048, 3072 or 4096, and is for RSA keys alone.", "");
+            throw Failure.usage("--bits takes 2048, 3072 or 4096, and is for RSA keys alone.");
         }
         if (algorithm.equals(JWSAlgorithm.EdDSA)) {
             return KeyPairGenerator.getInstance("Ed25519").generateKeyPair();
@@ -163,11 +161,8 @@ public final class KeygenCommand implements Callable<Integer> {
         shell.print(file.toString());
     }
 
-    private static String pem(String label, Key key) throws IOException {
-        StringWriter text = new StringWriter();
-        try (PemWriter writer = new PemWriter(text)) {
-            writer.writeObject(new PemObject(label, key.getEncoded()));
-        }
-        return text.toString();
+    private static String pem(String label, Key key) {
+        String body = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(key.getEncoded());
+        return "-----BEGIN " + label + "-----\n" + body + "\n-----END " + label + "-----\n";
     }
 }

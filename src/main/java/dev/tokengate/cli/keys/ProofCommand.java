@@ -68,7 +68,7 @@ public final class ProofCommand implements Runnable {
                     "--url is not a full URL without a user name.", "Write it like https://api.example.com/orders.");
         }
         if (!method.matches("[A-Za-z-]+")) {
-            throw Failure.usage("--method is not an HTTP method, such as GET or POST.", "");
+            throw Failure.usage("--method is not an HTTP method, such as GET or POST.");
         }
         DpopKey key = new DpopKey(requireNonNull(keyFile), shell.clock());
         String token = tokenText == null ? null : TokenArgument.read(shell, tokenText, TokenText.ACCESS);

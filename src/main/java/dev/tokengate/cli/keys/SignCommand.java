@@ -3,11 +3,7 @@ package dev.tokengate.cli.keys;
 import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.JOSEException;
-import com.nimbusds.jose.JOSEObjectType;
-import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.JWSSigner;
-import com.nimbusds.jose.Payload;
 import com.nimbusds.jose.crypto.MACSigner;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
@@ -16,6 +12,10 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.token.UnverifiedToken;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -28,7 +28,8 @@ import picocli.CommandLine.Option;
         footer = {
             "  tokengate sign",
             "  tokengate sign --sub alice --scope orders:read --claim level:=3",
-            "  tokengate sign --key private.pem --iss https://issuer.example.com",
+            "  tokengate sign --key private.pem --iss https://issuer.example.com --scope a",
+            "  tokengate sign --header typ=at+jwt",
             "  tokengate sign --payload '{\"user_id\":1,\"exp\":1893456000}'"
         })
 public final class SignCommand implements Callable<Integer> {
@@ -50,6 +51,9 @@ public final class SignCommand implements Callable<Integer> {
     @Option(names = "--allow-weak-key", description = "Sign with an RSA key under 2048 bits.")
     private boolean allowWeakKey;
 
+    @Option(names = "--header", paramLabel = "K=V", description = "A header parameter, written like --claim.")
+    private List<String> headers = new ArrayList<>();
+
     @Mixin
     private final ClaimOptions claims = new ClaimOptions();
 
@@ -64,10 +68,23 @@ public final class SignCommand implements Callable<Integer> {
             throw Failure.usage("--key and --secret-file are both given.", "Choose one.");
         }
         String algorithm = algorithmName == null ? null : Algorithms.named(algorithmName);
-        Payload payload = new Payload(claims.json(shell, setup, keyFile != null));
-        String token = keyFile != null
-                ? withKey(SigningKey.read(keyFile, algorithm, allowWeakKey), payload)
-                : withSecret(requireNonNullElse(algorithm, "HS256"), payload);
+        Map<String, Object> header = header();
+        Map<String, Object> payload = claims.claims(shell, setup, keyFile != null);
+        String token;
+        if (keyFile != null) {
+            SigningKey key = SigningKey.read(keyFile, algorithm, allowWeakKey);
+            if (!header.containsKey("kid")) {
+                header.put("kid", requireNonNullElse(key.jwk().getKeyID(), SigningKey.thumbprint(key.jwk())));
+            }
+            token = key.sign(header, payload);
+            if (claims.usesBuiltInScopes()) {
+                shell.tell(
+                        "This token has every built-in scope, revocations:write included. Name its scopes with --scope.");
+            }
+        } else {
+            String hmac = requireNonNullElse(algorithm, "HS256");
+            token = SigningKey.sign(hmacSigner(hmac), hmac, header, payload);
+        }
         if (token.length() > UnverifiedToken.MAX_LENGTH) {
             shell.tell("This token is larger than 32 KiB, so the server will refuse it.");
         }
@@ -75,31 +92,28 @@ public final class SignCommand implements Callable<Integer> {
         return Exit.FINE.code();
     }
 
-    private String withKey(SigningKey key, Payload payload) {
-        String ownId = requireNonNullElse(key.jwk().getKeyID(), SigningKey.thumbprint(key.jwk()));
-        JWSHeader header = key.header()
-                .type(JOSEObjectType.JWT)
-                .keyID(requireNonNullElse(kid, ownId))
-                .build();
-        return SigningKey.sign(header, payload, key.signer());
+    private Map<String, Object> header() {
+        Map<String, Object> given = JsonOptions.members("--header", headers);
+        if (given.containsKey("alg") || (kid != null && given.containsKey("kid"))) {
+            throw Failure.usage("--header cannot set alg, or a kid beside --kid.", "Use --alg and --kid.");
+        }
+        Map<String, Object> header = new HashMap<>(Map.of("typ", "JWT"));
+        if (kid != null) {
+            header.put("kid", kid);
+        }
+        header.putAll(given);
+        return header;
     }
 
-    private String withSecret(String algorithm, Payload payload) throws JOSEException {
+    private JWSSigner hmacSigner(String algorithm) throws JOSEException {
         if (!Algorithms.HMAC.contains(algorithm)) {
             throw Failure.usage(algorithm + " needs a private key.", "Give it as --key.");
         }
-        JWSSigner signer;
-        if (secretFile != null) {
-            byte[] secret = KeyFiles.hmacSecret(secretFile);
-            Algorithms.requireLongEnough(secret, algorithm);
-            signer = new MACSigner(secret);
-        } else {
-            signer = LocalIssuer.open(setup.settings(), setup.trust()).signer();
+        if (secretFile == null) {
+            return LocalIssuer.open(setup.settings(), setup.trust()).signer();
         }
-        JWSHeader header = new JWSHeader.Builder(JWSAlgorithm.parse(algorithm))
-                .type(JOSEObjectType.JWT)
-                .keyID(kid)
-                .build();
-        return SigningKey.sign(header, payload, signer);
+        byte[] secret = KeyFiles.hmacSecret(secretFile);
+        Algorithms.requireLongEnough(secret, algorithm);
+        return new MACSigner(secret);
     }
 }

@@ -14,10 +14,14 @@ import com.nimbusds.jose.crypto.opts.AllowWeakRSAKey;
 import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.InputFile;
+import dev.tokengate.key.KeyFile;
 import dev.tokengate.key.VerificationKey;
 import java.nio.file.Path;
 import java.text.ParseException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -36,9 +40,9 @@ public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
     }
 
     private static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak, String ifWeak) {
-        JWK jwk = KeyFiles.privateKey(file);
+        JWK jwk = InputFile.read(file, KeyFile::privateKey);
         try {
-            // A private JWK's key_ops say "sign", which is not how its public half is judged.
+            // A private JWK's key_ops say "sign", which would rule its public half out.
             Map<String, Object> publicHalf = jwk.toPublicJWK().toJSONObject();
             publicHalf.remove("key_ops");
             VerificationKey kind = VerificationKey.ofPublic(JWK.parse(publicHalf));
@@ -60,7 +64,7 @@ public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
                     : jwk instanceof ECKey ec ? new ECDSASigner(ec) : new Ed25519Signer(jwk.toOctetKeyPair());
             return new SigningKey(jwk, JWSAlgorithm.parse(requireNonNullElse(wanted, suitable.get(0))), signer);
         } catch (JOSEException | ParseException e) {
-            throw Failure.usage("The key in " + file + " cannot be used: " + e.getMessage() + ".", "");
+            throw Failure.usage("The key in " + file + " cannot be used: " + e.getMessage() + ".");
         }
     }
 
@@ -73,18 +77,23 @@ public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
         }
     }
 
-    public static String sign(JWSHeader header, Payload payload, JWSSigner signer) {
-        JWSObject token = new JWSObject(header, payload);
-        try {
-            token.sign(signer);
-        } catch (JOSEException e) {
-            throw Failure.usage("The key cannot sign with " + header.getAlgorithm() + ": " + e.getMessage() + ".", "");
-        }
-        return token.serialize();
+    /** @param parameters the header's, except for {@code alg} */
+    public String sign(Map<String, Object> parameters, Map<String, Object> claims) {
+        return sign(signer, algorithm.getName(), parameters, claims);
     }
 
-    public JWSHeader.Builder header() {
-        return new JWSHeader.Builder(algorithm);
+    static String sign(JWSSigner signer, String algorithm, Map<String, Object> parameters, Map<String, Object> claims) {
+        Map<String, Object> header = new HashMap<>(parameters);
+        header.put("alg", algorithm);
+        try {
+            JWSObject token = new JWSObject(JWSHeader.parse(header), new Payload(JSONObjectUtils.toJSONString(claims)));
+            token.sign(signer);
+            return token.serialize();
+        } catch (ParseException | IllegalArgumentException e) {
+            throw Failure.usage("The token's header is not valid: " + e.getMessage() + ".");
+        } catch (JOSEException e) {
+            throw Failure.usage("The key cannot sign with " + algorithm + ": " + e.getMessage() + ".");
+        }
     }
 
     @Override

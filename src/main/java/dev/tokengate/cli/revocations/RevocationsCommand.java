@@ -4,7 +4,6 @@ import static dev.tokengate.cli.revocations.ServerApi.READ;
 import static dev.tokengate.cli.revocations.ServerApi.WRITE;
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
@@ -138,7 +137,7 @@ public final class RevocationsCommand {
                 page -> page.forEach(found -> ids.add(String.valueOf(found.get("id"))))));
         long removed = ids.stream().filter(api::remove).count();
         if (removed == 0) {
-            throw new Failure(Exit.REFUSED, "There is no such entry.", "`tokengate revocations list` shows them all.");
+            throw Failure.refused("There is no such entry.", "`tokengate revocations list` shows them all.");
         }
         shell.print("Removed " + entries(removed) + ".");
     }

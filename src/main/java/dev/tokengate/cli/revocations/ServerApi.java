@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.cli.keys.DpopKey;
-import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
@@ -131,7 +130,7 @@ final class ServerApi {
                 }
             });
         } catch (IssuerException e) {
-            throw new Failure(Exit.UNREACHABLE, e.getMessage() + ".", "Is the server running? --server names another.");
+            throw Failure.unreachable(e.getMessage() + ".", "Is the server running? --server names another.");
         }
     }
 
@@ -168,13 +167,12 @@ final class ServerApi {
                 + (problem.get("reason") instanceof String reason ? " " + reason : "")
                 + (problem.get("detail") instanceof String detail ? ": " + detail : ".");
         if (status == 429 || status >= 500) {
-            return new Failure(Exit.UNREACHABLE, said, "Try again; it is safe to repeat the command.");
+            return Failure.unreachable(said, "Try again; it is safe to repeat the command.");
         }
         return switch (status) {
             case 400, 413 -> Failure.usage(said);
-            case 401 ->
-                new Failure(Exit.REFUSED, said, "That is about this command's own token; --token-file gives another.");
-            case 403 -> new Failure(Exit.REFUSED, said, "This command's own token needs " + scopes + ".");
+            case 401 -> Failure.refused(said, "That is about this command's own token; --token-file gives another.");
+            case 403 -> Failure.refused(said, "This command's own token needs " + scopes + ".");
             default -> noDenylist(status);
         };
     }
@@ -186,6 +184,6 @@ final class ServerApi {
     }
 
     private static Failure cutShort() {
-        return new Failure(Exit.UNREACHABLE, "The server's reply was cut short.", "Try again.");
+        return Failure.unreachable("The server's reply was cut short.", "Try again.");
     }
 }

@@ -4,9 +4,8 @@ import dev.tokengate.cli.client.Answer;
 import dev.tokengate.cli.client.ClientOptions;
 import dev.tokengate.cli.client.TokenCommand;
 import dev.tokengate.cli.keys.DpopKey;
-import dev.tokengate.cli.keys.KeyFiles;
-import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
@@ -76,7 +75,7 @@ final class ServerOptions {
         if (tokenFile != null) {
             String token = tokenFile.endsWith("-")
                     ? TokenArgument.read(shell, "-", TokenText.ACCESS)
-                    : TokenText.clean(KeyFiles.secret("--token-file", tokenFile), TokenText.ACCESS);
+                    : TokenText.clean(InputFile.secret("--token-file", tokenFile), TokenText.ACCESS);
             if (!token.matches("\\p{Graph}++")) {
                 throw Failure.usage("--token-file holds something other than a token.");
             }
@@ -87,8 +86,7 @@ final class ServerOptions {
         if (client.hasCredentials(setup)) {
             Answer answer = client.confidential(shell, setup).clientCredentials(wanted, dpop);
             if (answer.is("invalid_scope")) {
-                throw new Failure(
-                        Exit.REFUSED,
+                throw Failure.refused(
                         "The issuer does not grant the client " + scopes + ".",
                         "Add that to the authorization server's scopes, or give --token-file.");
             }

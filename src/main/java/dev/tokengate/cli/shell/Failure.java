@@ -31,6 +31,14 @@ public final class Failure extends RuntimeException {
         return usage(problem, "");
     }
 
+    public static Failure refused(String problem, String fix) {
+        return new Failure(Exit.REFUSED, problem, fix);
+    }
+
+    public static Failure unreachable(String problem, String fix) {
+        return new Failure(Exit.UNREACHABLE, problem, fix);
+    }
+
     public static Failure emptyOption(String option) {
         return usage(option + " is empty.", "Is the variable that should hold it set?");
     }
@@ -47,7 +55,7 @@ public final class Failure extends RuntimeException {
                 : cause instanceof FileAlreadyExistsException exists
                         ? exists.getFile() + " is in the way"
                         : cause.getMessage();
-        return usage(file + " cannot be written: " + why + ".", "");
+        return usage(file + " cannot be written: " + why + ".");
     }
 
     public static Failure of(Exception thrown) {
@@ -63,7 +71,7 @@ public final class Failure extends RuntimeException {
         SettingsException setting = SettingsException.within(thrown);
         return setting != null
                 ? usage(String.valueOf(setting.getMessage()), setting.cure())
-                : usage("The command failed unexpectedly: " + thrown + ".", "");
+                : usage("The command failed unexpectedly: " + thrown + ".");
     }
 
     public Exit exit() {

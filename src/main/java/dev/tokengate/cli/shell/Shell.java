@@ -106,7 +106,7 @@ public record Shell(
             Thread.sleep(duration.toMillis());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            throw new Failure(Exit.UNREACHABLE, "The wait was interrupted.", "");
+            throw Failure.unreachable("The wait was interrupted.", "");
         }
     }
 }

@@ -30,7 +30,7 @@ public final class TokenArgument {
         try {
             return TokenText.clean(TextFile.read(shell.in()), member);
         } catch (IOException e) {
-            throw Failure.usage("Standard input " + e.getMessage() + ".", "");
+            throw Failure.usage("Standard input " + e.getMessage() + ".");
         }
     }
 }

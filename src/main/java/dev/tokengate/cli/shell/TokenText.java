@@ -44,16 +44,14 @@ public final class TokenText {
             // A terminal may have wrapped the reply in the middle of a string.
             reply = new Claims(JSONObjectUtils.parse(text.replaceAll("\\R", "")));
         } catch (ParseException e) {
-            throw new Failure(
-                    Exit.REFUSED, "The input starts like JSON, but is neither a JSON object nor a token.", "");
+            throw Failure.refused("The input starts like JSON, but is neither a JSON object nor a token.", "");
         }
         String token = reply.text(member);
         if (token != null) {
             return token;
         }
         String error = reply.text("error", "errorCode");
-        throw new Failure(
-                Exit.REFUSED,
+        throw Failure.refused(
                 "The JSON has no " + member + ".",
                 error == null ? "" : "It is the error reply " + Printable.quote(error) + ".");
     }

@@ -3,7 +3,6 @@ package dev.tokengate.cli.client;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.cli.keys.DecryptionOptions;
-import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
@@ -17,7 +16,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The token that {@code introspect} and {@code revoke} send to the issuer. */
-final class TokenQuestion {
+final class TokenToSend {
     @Mixin
     private final TokenArgument argument = new TokenArgument();
 
@@ -41,11 +40,11 @@ final class TokenQuestion {
     Map<String, String> form(Shell shell) {
         if (type != null
                 && !List.of(TokenText.ACCESS, TokenText.REFRESH, "id_token").contains(type)) {
-            throw Failure.usage("--type takes access_token, refresh_token or id_token.", "");
+            throw Failure.usage("--type takes access_token, refresh_token or id_token.");
         }
         String token = argument.read(shell, requireNonNullElse(type, TokenText.ACCESS));
         if (token.length() > UnverifiedToken.MAX_LENGTH) {
-            throw new Failure(Exit.REFUSED, "The token is larger than 32 KiB.", "");
+            throw Failure.refused("The token is larger than 32 KiB.", "");
         }
         if (Decryption.isEncrypted(token)) {
             token = decryption.unwrap(token);
