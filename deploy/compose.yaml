@@ -24,7 +24,7 @@ services:
     environment:
       TOKENGATE_PUBLIC_URL: http://localhost:8080
       TOKENGATE_ROUTES_FILE: /app/config/routes.yml
-      # A lost volume then stops the start. ../docs/revocation.md has the step that creates the store.
+      # A lost volume then fails startup. ../docs/revocation.md has the step that creates the store.
       TOKENGATE_REVOCATION_CREATE_STORE: ${TOKENGATE_REVOCATION_CREATE_STORE:-false}
       # What .env says of these is meant for a server outside a container.
       SERVER_ADDRESS: 0.0.0.0

@@ -12,6 +12,10 @@ routes:
     scopes: [orders:read]
   - path: /orders/**
     scopes: [orders:write]
+  - path: /shop.Orders/Get  # a gRPC method
+    scopes: [orders:read]
+  - path: /shop.Orders/*
+    scopes: [orders:write]
   - path: /mcp              # add its host, if it is a resource with audiences
     scopes: [tools:read]
   - path: /profile          # any valid token

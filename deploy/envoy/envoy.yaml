@@ -35,7 +35,7 @@ static_resources:
                           # Others read X.Auth.Subject, or any other punctuation, in that way.
                           - remove_on_match:
                               key_matcher: {safe_regex: {regex: '.*[^a-z0-9:-].*'}}
-                          # With these, a backend would act on another method, path or host than the one that was judged.
+                          # With these, a backend would act on another method, path or host than the one that was checked.
                           - remove: X-HTTP-Method-Override
                           - remove: X-HTTP-Method
                           - remove: X-Method-Override
@@ -49,6 +49,10 @@ static_resources:
                           - remove: X-Forwarded-Port
                           - remove: X-Forwarded-Host
                           - remove: Forwarded
+                          # Certificates are public, so only the one from the TLS handshake may reach Tokengate.
+                          - remove: X-Forwarded-Tls-Client-Cert
+                          - append:
+                              header: {key: X-Forwarded-Tls-Client-Cert, value: "%DOWNSTREAM_PEER_CERT%"}
                   - name: envoy.filters.http.ext_authz
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthz
@@ -63,6 +67,7 @@ static_resources:
                           - exact: x-xsrf-token
                           - exact: x-forwarded-proto
                           - exact: x-forwarded-for
+                          - exact: x-forwarded-tls-client-cert
                           - exact: traceparent
                           # Without these, another site's page could open a WebSocket with the user's cookie.
                           - exact: origin

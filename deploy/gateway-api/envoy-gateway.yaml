@@ -73,7 +73,7 @@ spec:
       removeOnMatch:
         - {type: Prefix, value: x-auth-}
         - {type: RegularExpression, value: '.*[^a-z0-9:-].*'}
-      # With these, a backend would act on another method, path or host than the one that was judged.
+      # With these, a backend would act on another method, path or host than the one that was checked.
       remove:
         - X-HTTP-Method-Override
         - X-HTTP-Method
@@ -88,6 +88,8 @@ spec:
         - X-Forwarded-Port
         - X-Forwarded-Host
         - Forwarded
+        # Certificates are public, so one that a client merely names proves nothing.
+        - X-Forwarded-Tls-Client-Cert
 ---
 # The documents that challenges point to: the first, and one for each of tokengate.resources.
 apiVersion: gateway.networking.k8s.io/v1

@@ -109,7 +109,7 @@ spec:
         auth_request_set $tokengate_exposed   $upstream_http_access_control_expose_headers;
         error_page 401 403 500 = @tokengate_refused;
 
-        # With these, a backend would act on another method, path or host than the one that was judged.
+        # With these, a backend would act on another method, path or host than the one that was checked.
         proxy_set_header X-HTTP-Method-Override "";
         proxy_set_header X-HTTP-Method          "";
         proxy_set_header X-Method-Override      "";
@@ -121,6 +121,7 @@ spec:
         proxy_set_header X-Forwarded-Uri        "";
         proxy_set_header X-Forwarded-Prefix     "";
         proxy_set_header Forwarded              "";
+        proxy_set_header X-Forwarded-Tls-Client-Cert "";
 
         # For streams and WebSockets: pass each event on at once, and allow long silences.
         proxy_buffering off;

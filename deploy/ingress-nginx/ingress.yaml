@@ -11,6 +11,9 @@ metadata:
     # The identity headers may have 32 KiB.
     nginx.ingress.kubernetes.io/proxy-buffer-size: 40k
     nginx.ingress.kubernetes.io/proxy-busy-buffers-size: 80k
+    # Certificates are public, so only the one from the TLS handshake may reach Tokengate.
+    nginx.ingress.kubernetes.io/auth-snippet: |
+      proxy_set_header X-Forwarded-Tls-Client-Cert $ssl_client_escaped_cert;
     nginx.ingress.kubernetes.io/configuration-snippet: |
       # The controller tells Tokengate the Host header, which need not be the name that chose this Ingress.
       set $tokengate_hosts "$host $http_host";
@@ -30,7 +33,7 @@ metadata:
       auth_request_set $tokengate_exposed   $upstream_http_access_control_expose_headers;
       error_page 401 403 500 = @tokengate_refused;
 
-      # With these, a backend would act on another method, path or host than the one that was judged.
+      # With these, a backend would act on another method, path or host than the one that was checked.
       proxy_set_header X-HTTP-Method-Override "";
       proxy_set_header X-HTTP-Method          "";
       proxy_set_header X-Method-Override      "";
@@ -42,6 +45,7 @@ metadata:
       proxy_set_header X-Forwarded-Uri        "";
       proxy_set_header X-Forwarded-Prefix     "";
       proxy_set_header Forwarded              "";
+      proxy_set_header X-Forwarded-Tls-Client-Cert "";
     # Left to itself, nginx drops the reason and a 403's challenge, and turns a 400 or 503 into a 500.
     nginx.ingress.kubernetes.io/server-snippet: |
       location @tokengate_refused {

@@ -38,6 +38,7 @@ final class ControllerStandIns {
                     proxy_set_header X-Forwarded-Proto "";
                     proxy_set_header X-Original-URL $scheme://$http_host$request_uri;
                     proxy_set_header X-Original-Method $request_method;
+                    %8$s
                     proxy_pass http://tokengate:8080%4$s;
                   }
                   location / {
@@ -61,7 +62,8 @@ final class ControllerStandIns {
                         + annotation.apply("configuration-snippet")
                         + BACKEND,
                 ingresses.get(1).requiredAt("/spec/rules/0/http/paths/0/path").stringValue(),
-                annotation(ingresses.get(1), "configuration-snippet"));
+                annotation(ingresses.get(1), "configuration-snippet"),
+                annotation.apply("auth-snippet"));
     }
 
     static String nginxGatewayFabric() {

@@ -23,7 +23,10 @@ final class Samples {
     /** The claim header that every sample carries. */
     static final String EMAIL = "X-Auth-Email";
 
-    /** Headers by which some backend lets a client change the method or the path. */
+    /** Where the samples put the client's certificate. Traefik has no other name for it. */
+    static final String CERTIFICATE = "X-Forwarded-Tls-Client-Cert";
+
+    /** Headers by which some backend lets a client change the method, the path or its certificate. */
     static final List<String> OVERRIDES = List.of(
             "X-HTTP-Method-Override",
             "X-HTTP-Method",
@@ -35,7 +38,8 @@ final class Samples {
             "X-Forwarded-Method",
             "X-Forwarded-Uri",
             "X-Forwarded-Prefix",
-            "Forwarded");
+            "Forwarded",
+            CERTIFICATE);
 
     private Samples() {}
 

@@ -12,6 +12,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -35,6 +37,8 @@ class SamplesTest {
             "origin",
             "sec-websocket-key",
             "sec-websocket-version");
+
+    private static final Pattern SELECTOR = Pattern.compile("(tokengate_\\w+)(?:\\{(.*?)})?");
 
     private static FakeOkta okta;
     private static TestServer server;
@@ -126,6 +130,28 @@ class SamplesTest {
             });
             assertThat(pod.http().get("/api/me").header("WWW-Authenticate")).contains("https://api.example.com/");
         }
+    }
+
+    @Test
+    void serverHasEverySeriesThatAnAlertReads() {
+        List<String> series = server.http()
+                .get(
+                        "/actuator/prometheus",
+                        Http.bearer(okta.token().scopes("metrics:read").sign()))
+                .body()
+                .lines()
+                .toList();
+
+        assertThat(Samples.yaml("prometheus/alerts.yml").findValuesAsString("expr"))
+                .isNotEmpty()
+                .allSatisfy(rule -> assertThat(SELECTOR.matcher(rule).results())
+                        .isNotEmpty()
+                        .allMatch(selector -> series.stream().anyMatch(line -> selects(selector, line))));
+    }
+
+    private static boolean selects(MatchResult selector, String line) {
+        return line.split("[{ ]")[0].equals(selector.group(1))
+                && (selector.group(2) == null || line.contains(selector.group(2)));
     }
 
     private static String envoyPrefix() {

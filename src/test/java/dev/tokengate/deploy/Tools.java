@@ -62,7 +62,7 @@ final class Tools {
         // Debian leaves /usr/sbin off an ordinary user's PATH.
         String path = OWN + ":" + System.getenv("PATH") + ":/usr/sbin";
         Path found = Stream.of(path.split(":"))
-                .map(entry -> Path.of(entry, program))
+                .map(entry -> Path.of(entry).resolve(program))
                 .filter(Files::isExecutable)
                 .findFirst()
                 .orElseThrow(() -> new AssertionError(program + " is not installed. .ci/run installs it."));

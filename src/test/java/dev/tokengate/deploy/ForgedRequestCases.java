@@ -8,11 +8,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** What a dishonest client tries, as one table of cases for every gateway. */
-class ForgedRequestsIT extends BehindGateways {
+abstract class ForgedRequestCases extends BehindGateways {
     /** Traefik tidies these before it asks: the path that then arrives, or the reason that the tidied one is refused. */
     private static final Map<String, String> TIDIED = Map.of(
             "/orders/../admin/users", "group_missing",
@@ -46,7 +47,7 @@ class ForgedRequestsIT extends BehindGateways {
     }
 
     @EachGateway
-    void forgedHeadersDoNotChangeWhatIsJudged(Gateway gateway) {
+    void forgedHeadersDoNotChangeWhatIsChecked(Gateway gateway) {
         Http.Reply reply = gateway.raw(
                 "DELETE",
                 "/admin/users",
@@ -105,6 +106,45 @@ class ForgedRequestsIT extends BehindGateways {
             assertThat(reply.status()).isEqualTo(400);
             assertThat(RECEIVED).isEmpty();
         }
+    }
+
+    @ParameterizedTest(autoCloseArguments = false)
+    @MethodSource("withTrustingGateways")
+    void forwardedHostCannotDifferFromTheHostThatWasRouted(Gateway gateway) {
+        String request = "GET %s HTTP/1.1\r\nHost: %s\r\nX-Forwarded-Host: %s\r\n\r\n";
+
+        assertRefused(gateway.http().raw(request.formatted("/site/a", "admin.test", "www.test")), 401, "token_missing");
+
+        gateway.http().raw(request.formatted("/site/a", "www.test", "admin.test"));
+        assertThat(received().header("Host")).isEqualTo("www.test");
+        assertThat(received().headers().toString()).doesNotContain("admin.test");
+    }
+
+    @EachGateway
+    void methodInLowerCaseDoesNotBorrowTheRuleForPreflights(Gateway gateway) {
+        assertThat(gateway.raw("options", "/admin/users").status()).isIn(400, 401);
+        assertThat(RECEIVED).isEmpty();
+    }
+
+    @Test
+    void webSocketByConnectMeetsTheRuleForGet() {
+        assertThat(connect("/site/socket")).isEqualTo("401 token_missing");
+        assertThat(RECEIVED).isEmpty();
+
+        connect("/site/socket", "Bearer " + okta.token().sign());
+        assertThat(received().method()).isEqualTo("GET");
+    }
+
+    private static String connect(String... pathAndAuthorization) {
+        Gateway caddy = gateway(Gateway.Kind.CADDY);
+        ProcessBuilder client = Tools.command(
+                folder,
+                "node",
+                Samples.PROJECT + "/src/test/resources/http2/connect.js",
+                caddy.tlsUrl(),
+                caddy.certificateFile().toString());
+        client.command().addAll(List.of(pathAndAuthorization));
+        return Tools.output(client).strip();
     }
 
     @EachGateway

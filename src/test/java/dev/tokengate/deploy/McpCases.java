@@ -1,5 +1,6 @@
 package dev.tokengate.deploy;
 
+import static dev.tokengate.deploy.BehindGateways.started;
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,15 +9,13 @@ import com.nimbusds.jwt.SignedJWT;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Json;
 import dev.tokengate.testing.Ports;
-import dev.tokengate.testing.Program;
 import dev.tokengate.testing.TestServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
@@ -25,10 +24,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 import tools.jackson.databind.JsonNode;
 
 /** The official MCP SDK as client and as a server with no security code, with a sample between them. */
-@Tag("real")
 @ParameterizedClass
 @EnumSource(names = {"NGINX", "CADDY", "TRAEFIK"})
-class McpIT {
+abstract class McpCases {
     private static final String SETTINGS = """
             spring.security.oauth2.resourceserver.jwt:
               issuer-uri: ISSUER
@@ -57,32 +55,37 @@ class McpIT {
 
     private static ResourceIssuer issuer;
     private static TestServer tokengate;
-    private static Program backend;
+    private static int port;
+    private static String backend;
     private static Gateway gateway;
 
     @Parameter
     Gateway.Kind kind;
 
-    @BeforeParameterizedClassInvocation
-    static void start(Gateway.Kind kind, @TempDir Path folder) throws Exception {
+    @BeforeAll
+    static void start() throws Exception {
         int backendPort = Ports.free();
-        backend = Tools.nodeBackend(backendPort);
-        int port = Ports.free();
+        started(Tools.nodeBackend(backendPort));
+        backend = "http://127.0.0.1:" + backendPort;
+        port = Ports.free();
         String site = "http://127.0.0.1:" + port;
-        issuer = new ResourceIssuer(List.of(site + "/mcp", site + "/billing/mcp"));
+        issuer = started(new ResourceIssuer(List.of(site + "/mcp", site + "/billing/mcp")));
         Path settings = Files.writeString(
-                folder.resolve("settings.yml"), SETTINGS.replace("SITE", site).replace("ISSUER", issuer.url()));
-        tokengate = TestServer.start("--spring.config.additional-location=" + settings.toUri())
+                BehindGateways.folder.resolve("mcp.yml"),
+                SETTINGS.replace("SITE", site).replace("ISSUER", issuer.url()));
+        tokengate = started(TestServer.start("--spring.config.additional-location=" + settings.toUri()))
                 .awaitReady();
-        gateway = Gateway.start(kind, folder, port, tokengate.url(), "http://127.0.0.1:" + backendPort);
+    }
+
+    /** The settings name the site's port, so the gateways take it in turn. */
+    @BeforeParameterizedClassInvocation
+    static void startGateway(Gateway.Kind kind) throws IOException {
+        gateway = new Gateway(kind, BehindGateways.folder, port, tokengate.url(), backend);
     }
 
     @AfterParameterizedClassInvocation
-    static void stop() {
+    static void stopGateway() {
         gateway.close();
-        tokengate.close();
-        issuer.close();
-        backend.close();
     }
 
     @Test
