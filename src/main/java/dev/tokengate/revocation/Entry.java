@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param cutOff tokens issued at or before this are refused; {@link #UNLIMITED} in an entry for one token
  * @param expiresAt when the entry ends; {@link #UNLIMITED} for never
- * @param by who made it, with no control characters
+ * @param by who created it, with no control characters
  * @param note empty for none
  */
 public record Entry(EntryKey key, long cutOff, long expiresAt, long createdAt, String by, String note) {
@@ -34,7 +34,7 @@ public record Entry(EntryKey key, long cutOff, long expiresAt, long createdAt, S
         return new Entry(key, cutOff, end.toEpochMilli(), createdAt, by, note);
     }
 
-    /** Covers what either covers, so neither order nor repetition matters. RedisLayout's script does the same. */
+    /** Covers what either covers, so neither order nor repetition matters. The Redis store's script does the same. */
     public Entry mergedWith(Entry next) {
         if (next.cutOff <= cutOff && next.expiresAt <= expiresAt) {
             return this;

@@ -4,13 +4,10 @@ import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.Lock;
-import java.util.function.Supplier;
 import org.springframework.security.oauth2.jwt.JwtException;
 
 /**
- * Keeps the list and fills a {@link Denylist} from it. When a change returns, it is stored and in force on this node.
+ * Persists the list and fills a {@link Denylist} from it. When a change returns, it is stored and in force on this node.
  * One that cannot be stored throws {@link #unavailable}.
  */
 public interface Store {
@@ -18,40 +15,23 @@ public interface Store {
     String HOW_TO_CREATE = "If it is new, or its entries are lost for good, start once with"
             + " tokengate.revocation.create-store=true. Otherwise correct where the settings lead, or restore a backup.";
 
-    /** All or none, each merged with what its key already has. */
+    /** All or none, each merged with the entry that its key already has. */
     void add(List<Entry> entries);
 
     /** False when there was no such entry. */
     boolean remove(EntryKey key);
 
-    /** Drops those that have still ended by now: one may have been extended since it was picked. */
+    /** Removes those of these entries that have ended by now. One may have been extended since it was picked. */
     void dropEnded(List<EntryKey> keys, long now);
 
     /** For how long this node may have been missing other nodes' changes. */
     Duration lag();
 
-    /** False while changes cannot be stored or heard of, as far as this node knows. */
+    /** False while changes cannot be stored or received, as far as this node knows. */
     boolean isUp();
 
     static JwtException unavailable(String cause) {
         return new Refusal(Reason.STORE_UNAVAILABLE, "The revocation store is not available. Try again.", cause)
                 .toException();
-    }
-
-    /** Changes go one at a time. Waiting ends in time to answer within the 3 s that Okta gives a hook. */
-    static <T> T inTurn(Lock turn, Supplier<T> change) {
-        try {
-            if (!turn.tryLock(2, TimeUnit.SECONDS)) {
-                throw unavailable("The store was busy for 2 s.");
-            }
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw unavailable("The server is stopping.");
-        }
-        try {
-            return change.get();
-        } finally {
-            turn.unlock();
-        }
     }
 }

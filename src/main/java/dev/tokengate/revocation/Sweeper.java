@@ -10,7 +10,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 
-/** Frees the room of entries that have ended. They stop counting at their end, whenever this comes by. */
+/** Deletes entries that have ended. It only frees memory: an entry stops applying at its end, swept or not. */
 final class Sweeper implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Sweeper.class);
     private static final long EVERY_MILLIS = 60_000;
@@ -23,7 +23,7 @@ final class Sweeper implements AutoCloseable {
     private final Store store;
     private final Clock clock;
 
-    /** The clock less monotonic time, in each round of the last day. It changes when the clock is set. */
+    /** Wall-clock time minus monotonic time, for each round of the last day. It jumps when the clock is set. */
     private final long[] offsets = new long[ROUNDS_A_DAY];
 
     private int round;
@@ -44,7 +44,7 @@ final class Sweeper implements AutoCloseable {
     }
 
     void sweep() {
-        // A round late, so that the clock of Redis agrees.
+        // Redis deletes only what has ended by its own clock too. The margin allows for that clock being behind.
         long time = cautiousTime() - EVERY_MILLIS;
         try {
             denylist.inBatches(time, BATCH, ended -> store.dropEnded(ended, time));
@@ -55,7 +55,7 @@ final class Sweeper implements AutoCloseable {
         }
     }
 
-    /** A dropped entry is gone for good, so a step forward is believed only once it has lasted a day. */
+    /** The time, ignoring any jump forward of the clock that is less than a day old: a deletion cannot be undone. */
     private synchronized long cautiousTime() {
         long monotonic = monotonicMillis();
         offsets[round] = clock.millis() - monotonic;

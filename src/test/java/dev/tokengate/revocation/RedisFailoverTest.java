@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
@@ -133,16 +134,17 @@ class RedisFailoverTest {
     }
 
     @Test
-    void sentinelLeadsToTheNewPrimary() {
+    void theNextSentinelIsAskedWhenOneDoesNotKnowThePrimary() {
         Redis primary = redis(QUICK_SYNC);
         Redis replica = replicaOf(primary);
         Redis sentinel = redis(
                 "--sentinel",
                 "sentinel monitor main 127.0.0.1 " + primary.port() + " 1",
-                "sentinel down-after-milliseconds main 2000",
+                "sentinel down-after-milliseconds main 1000",
                 "sentinel failover-timeout main 5000");
-        try (TestServer node = node(
-                "--spring.data.redis.sentinel.master=main --spring.data.redis.sentinel.nodes=" + sentinel.address())) {
+        String nodes = String.join(",", redis("--sentinel").address(), "127.0.0.1:" + Ports.free(), sentinel.address());
+        try (TestServer node =
+                node("--spring.data.redis.sentinel.master=main --spring.data.redis.sentinel.nodes=" + nodes)) {
             Admin admin = Admin.of(node.http(), OKTA);
             admin.revoke("jti", "before");
 
@@ -164,12 +166,7 @@ class RedisFailoverTest {
                 .findFirst()
                 .orElseThrow();
         Redis spare = clusterNode();
-        owner.call(
-                "CLUSTER",
-                "MEET",
-                "127.0.0.1",
-                "" + spare.port(),
-                spare.call("CONFIG", "GET", "cluster-port").split("\\s+")[1]);
+        meet(owner, spare);
         awaitReply(spare, "OK", "CLUSTER", "REPLICATE", owner.call("CLUSTER", "MYID"));
         spare.awaitInfo("replication", "master_link_status:up");
         primaries.forEach(primary -> awaitReply(primary, "slave", "CLUSTER", "NODES"));
@@ -194,6 +191,52 @@ class RedisFailoverTest {
             owner.awaitInfo("replication", "role:master");
             assertFollows(admin, owner);
         }
+    }
+
+    @Test
+    void writesGoOnAndANewNodeStartsWhileTheListsSlotMigrates() throws Exception {
+        Redis source = clusterNode();
+        Redis target = clusterNode();
+        source.call("CLUSTER", "ADDSLOTSRANGE", "1", "16383");
+        target.call("CLUSTER", "ADDSLOTS", "0");
+        meet(source, target);
+        List.of(source, target).forEach(each -> awaitReply(each, "cluster_state:ok", "CLUSTER", "INFO"));
+        String slot = source.call("CLUSTER", "KEYSLOT", ENTRIES);
+        String setting = "--spring.data.redis.cluster.nodes=" + source.address();
+
+        try (TestServer node = node(setting)) {
+            Admin admin = Admin.of(node.http(), OKTA);
+            admin.revoke("jti", "before");
+            target.call("CLUSTER", "SETSLOT", slot, "IMPORTING", source.call("CLUSTER", "MYID"));
+            source.call("CLUSTER", "SETSLOT", slot, "MIGRATING", target.call("CLUSTER", "MYID"));
+            admin.revoke("jti", "no-key-moved");
+
+            // This write meets the two keys on different nodes. It is retried, or at worst refused as unavailable.
+            source.call("MIGRATE", "127.0.0.1", "" + target.port(), ENTRIES, "0", "5000");
+            var split = CompletableFuture.supplyAsync(
+                    () -> admin.post("jti", "one-key-moved").status());
+            source.awaitInfo("errorstats", "errorstat_TRYAGAIN:count=(?!1\\s)");
+            source.call("MIGRATE", "127.0.0.1", "" + target.port(), "tokengate:{denylist}:changes", "0", "5000");
+            assertThat(split.get()).isIn(201, 503);
+
+            admin.awaitWrites();
+            assertThat(admin.delete(admin.revoke("jti", "deleted"))).isEqualTo(204);
+            try (TestServer late = node(setting + " --tokengate.revocation.create-store=false")) {
+                Admin other = Admin.of(late.http(), OKTA);
+                assertThat(other.values("")).contains("before", "no-key-moved").doesNotContain("deleted");
+                other.revoke("jti", "both-moved");
+                admin.awaitVerdict(OKTA.token().claim("jti", "both-moved").sign(), REVOKED);
+            }
+
+            String owner = target.call("CLUSTER", "MYID");
+            List.of(target, source).forEach(each -> each.call("CLUSTER", "SETSLOT", slot, "NODE", owner));
+            assertFollows(admin, target);
+        }
+    }
+
+    private static void meet(Redis member, Redis newcomer) {
+        String busPort = newcomer.call("CONFIG", "GET", "cluster-port").split("\\s+")[1];
+        member.call("CLUSTER", "MEET", "127.0.0.1", "" + newcomer.port(), busPort);
     }
 
     private Redis clusterNode() {

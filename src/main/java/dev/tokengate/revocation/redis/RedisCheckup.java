@@ -1,64 +1,62 @@
 package dev.tokengate.revocation.redis;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.Finding.Outcome;
 import dev.tokengate.revocation.Store;
 import dev.tokengate.settings.RevocationSettings;
 import dev.tokengate.text.Printable;
-import io.lettuce.core.RedisCommandExecutionException;
 import java.util.List;
-import org.springframework.core.NestedExceptionUtils;
+import org.jspecify.annotations.Nullable;
 import org.springframework.core.env.Environment;
 
-/** Asks Redis what a node would ask at its start, and changes nothing. */
+/** Checks Redis as a node would at startup, and changes nothing. */
 public final class RedisCheckup {
     static final String MISSING =
             "the denylist there was never set up or has been wiped, and tokengate.revocation.create-store is false.";
-    static final String STOP_EVICTION = "Set maxmemory-policy to noeviction.";
 
     private RedisCheckup() {}
 
     public static List<Finding> run(RevocationSettings settings, Environment environment) {
         RedisAddress address = RedisAddress.of(environment, null, null);
-        try (RedisDialer dialer = new RedisDialer(address)) {
+        try (RedisConnector connector = new RedisConnector(address, settings.keyPrefix())) {
             // One more than there are servers: in a cold JVM, loading classes can use up the first attempt's time.
             for (int left = address.uris().size(); ; left--) {
                 try {
-                    RedisLayout redis = new RedisLayout(dialer.open().commands(), settings.keyPrefix());
+                    DenylistCommands redis = connector.connect();
                     redis.requirePrimary();
                     return List.of(writes(redis), list(redis, settings), eviction(redis));
                 } catch (RuntimeException e) {
                     if (left == 0) {
-                        boolean answered =
-                                NestedExceptionUtils.getMostSpecificCause(e) instanceof RedisCommandExecutionException;
                         return List.of(new Finding(
-                                answered ? Outcome.FAILED : Outcome.UNREACHABLE,
-                                "Redis cannot be used: " + RedisLink.describe(e) + ".",
+                                DenylistCommands.isErrorReply(e) ? Outcome.FAILED : Outcome.UNREACHABLE,
+                                "Redis cannot be used: " + DenylistCommands.describe(e) + ".",
                                 "Check spring.data.redis.*: it must lead to a running primary."));
                     }
-                    dialer.moveOn();
+                    connector.skipServer();
                 }
             }
         }
     }
 
-    private static Finding writes(RedisLayout redis) {
-        String objection = redis.objectionToWrites();
-        return objection == null
+    private static Finding writes(DenylistCommands redis) {
+        String error = redis.writeError();
+        return error == null
                 ? Finding.passed("Redis answers, and takes writes.")
                 : new Finding(
                         Outcome.FAILED,
-                        "Redis refuses writes: " + objection + ".",
+                        "Redis refuses writes: " + error + ".",
                         "Until that ends, nothing can be revoked.");
     }
 
-    private static Finding list(RedisLayout redis, RevocationSettings settings) {
+    private static Finding list(DenylistCommands redis, RevocationSettings settings) {
         String format = redis.format();
-        if (format != null && !format.equals(RedisLayout.FORMAT)) {
+        if (format != null && !format.equals(DenylistCommands.FORMAT)) {
             return new Finding(
                     Outcome.FAILED,
                     "The denylist has format " + Printable.quote(format) + ", but this version reads "
-                            + RedisLayout.FORMAT + ".",
+                            + DenylistCommands.FORMAT + ".",
                     "Run the newer Tokengate that wrote it.");
         }
         if (!settings.createStore() && (format == null || redis.isIncomplete())) {
@@ -68,15 +66,24 @@ public final class RedisCheckup {
                 + (format == null ? " does not exist yet. The server will create it, empty." : " is set up."));
     }
 
-    private static Finding eviction(RedisLayout redis) {
+    private static Finding eviction(DenylistCommands redis) {
         String policy = redis.evictionPolicy();
         if (policy.isEmpty()) {
             return new Finding(
                     Outcome.WARNING, "Redis does not tell its maxmemory-policy.", "Make sure that it is noeviction.");
         }
-        String harm = RedisLayout.harmOf(policy);
-        return harm == null
-                ? Finding.passed("Redis evicts no keys.")
-                : new Finding(Outcome.WARNING, harm, STOP_EVICTION);
+        return requireNonNullElse(evictionRisk(policy), Finding.passed("Redis evicts no keys."));
+    }
+
+    /** Null for a policy that is safe or unknown. */
+    static @Nullable Finding evictionRisk(String policy) {
+        if (policy.isEmpty() || policy.equals("noeviction")) {
+            return null;
+        }
+        return new Finding(
+                Outcome.WARNING,
+                "Redis has maxmemory-policy " + Printable.escape(policy) + ", so when it is full it can drop "
+                        + (policy.startsWith("volatile-") ? "the ids of used DPoP proofs." : "the whole denylist."),
+                "Set maxmemory-policy to noeviction.");
     }
 }

@@ -3,9 +3,10 @@ package dev.tokengate.revocation.redis;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.revocation.Denylist;
-import dev.tokengate.revocation.redis.RedisDialer.Line;
+import dev.tokengate.revocation.Finding;
 import java.time.Duration;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -17,27 +18,27 @@ import org.springframework.context.SmartLifecycle;
 /** The one background thread that connects, loads the list, waits for changes, and stays with the primary. */
 final class RedisFollower implements SmartLifecycle {
     private static final Logger log = LoggerFactory.getLogger(RedisFollower.class);
-    private static final long BEAT_MILLIS = 250;
+    private static final long POLL_MILLIS = 250;
     private static final long LONGEST_PAUSE_MILLIS = 1000;
 
-    /** A primary that was replaced behind its name goes on answering. Only a new connection finds its successor. */
+    /** When a DNS name moves to a new primary, the old one goes on answering. Only a new connection notices. */
     private static final Duration CONNECTION_LIFE = Duration.ofSeconds(10);
 
-    private final RedisDialer dialer;
-    private final RedisLink link;
+    private final RedisConnector connector;
+    private final SharedConnection connection;
     private final RedisMirror mirror;
     private final Denylist denylist;
-    private final String prefix;
 
     private volatile @Nullable Thread thread;
-    private volatile boolean inStep;
-    private volatile boolean takesWrites;
-    private volatile long lastInStep = System.nanoTime();
+    private volatile boolean inSync;
+    private volatile boolean acceptsWrites;
+    private volatile long lastInSync = System.nanoTime();
 
     // For the background thread alone.
     private final Map<Topic, String> reported = new EnumMap<>(Topic.class);
-    private @Nullable Line listener;
-    private long dialledAt;
+    private List<DenylistCommands> opened = List.of();
+    private @Nullable DenylistCommands listener;
+    private long connectedAt;
 
     private enum Topic {
         OUTAGE,
@@ -46,47 +47,42 @@ final class RedisFollower implements SmartLifecycle {
         EVICTION
     }
 
-    RedisFollower(RedisDialer dialer, RedisLink link, RedisMirror mirror, Denylist denylist, String prefix) {
-        this.dialer = dialer;
-        this.link = link;
+    RedisFollower(RedisConnector connector, SharedConnection connection, RedisMirror mirror, Denylist denylist) {
+        this.connector = connector;
+        this.connection = connection;
         this.mirror = mirror;
         this.denylist = denylist;
-        this.prefix = prefix;
     }
 
     Duration lag() {
-        return inStep ? Duration.ZERO : Duration.ofNanos(System.nanoTime() - lastInStep);
+        return inSync ? Duration.ZERO : Duration.ofNanos(System.nanoTime() - lastInSync);
     }
 
     boolean isUp() {
-        return inStep && takesWrites && !link.isBroken();
+        return inSync && acceptsWrites && !connection.isBroken();
     }
 
     private void follow() {
-        long pause = BEAT_MILLIS;
+        long pause = POLL_MILLIS;
         while (Thread.currentThread().equals(thread)) {
             try {
-                if (link.isBroken() || System.nanoTime() - dialledAt > CONNECTION_LIFE.toNanos()) {
+                if (connection.isBroken() || System.nanoTime() - connectedAt > CONNECTION_LIFE.toNanos()) {
                     reconnect();
                 }
-                getInStep();
-                pause = BEAT_MILLIS;
+                sync();
+                pause = POLL_MILLIS;
                 // It also returns when nothing happens, so that a loss of data or of Redis is noticed.
-                new RedisLayout(requireNonNull(listener).commands(), prefix)
-                        .awaitChange(
-                                mirror.position(),
-                                Duration.ofMillis(Math.max(
-                                        1,
-                                        Math.min(BEAT_MILLIS, dialer.timeout().toMillis() / 4))));
+                long waitMillis = Math.min(POLL_MILLIS, connector.timeout().toMillis() / 4 + 1);
+                requireNonNull(listener).awaitChange(mirror.position(), Duration.ofMillis(waitMillis));
             } catch (RuntimeException e) {
-                String cause = RedisLink.describe(e);
-                inStep = false;
-                link.failed(cause);
+                String cause = DenylistCommands.describe(e);
+                inSync = false;
+                connection.failed(cause);
                 report(
                         Topic.OUTAGE,
                         "Redis cannot be used: " + cause + ". Until it can, "
                                 + (denylist.isLoaded() ? "checks use the list in memory." : "this node is not ready."));
-                dialer.moveOn();
+                connector.skipServer();
                 LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(pause));
                 pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS);
             }
@@ -94,64 +90,63 @@ final class RedisFollower implements SmartLifecycle {
     }
 
     private void reconnect() {
-        dialledAt = System.nanoTime();
-        Line forCommands = null;
-        Line forListening;
+        connectedAt = System.nanoTime();
+        DenylistCommands forCommands = null;
+        DenylistCommands forListening;
         try {
-            forCommands = dialer.open();
-            forListening = dialer.open();
+            forCommands = connector.connect();
+            forListening = connector.connect();
         } catch (RuntimeException e) {
             if (forCommands != null) {
-                dialer.retire(forCommands);
+                connector.closeLater(forCommands);
             }
-            if (link.isBroken()) {
+            if (connection.isBroken()) {
                 throw e;
             }
             report(
                     Topic.RENEWAL,
-                    "Redis takes no new connection: " + RedisLink.describe(e) + ". The old one stays in use.");
+                    "Redis takes no new connection: " + DenylistCommands.describe(e) + ". The old one stays in use.");
             return;
         }
         report(Topic.RENEWAL, null);
-        if (listener != null) {
-            dialer.retire(listener);
-        }
-        listener = forListening;
         mirror.switchTo(forCommands);
+        opened.forEach(connector::closeLater);
+        opened = List.of(forCommands, forListening);
+        listener = forListening;
 
-        // Outside the turn, so that requests do not queue behind a server that hangs.
-        String harm = RedisLayout.harmOf(link.direct().evictionPolicy());
-        report(Topic.EVICTION, harm == null ? null : harm + " " + RedisCheckup.STOP_EVICTION);
-        // First, since a demoted primary may still pass on what its successor is told.
+        // Outside the lock, so that requests do not queue behind a server that hangs.
+        Finding eviction = RedisCheckup.evictionRisk(forCommands.evictionPolicy());
+        report(Topic.EVICTION, eviction == null ? null : eviction.detail() + " " + eviction.fix());
+        // Before the role is checked: a demoted primary still replicates the changes of its successor.
         mirror.catchUp();
-        link.direct().requirePrimary();
+        forCommands.requirePrimary();
     }
 
-    private void getInStep() {
-        String objection = link.direct().objectionToWrites();
-        takesWrites = objection == null;
-        report(Topic.WRITES, objection == null ? null : "Redis refuses writes: " + objection + ".");
+    private void sync() {
+        String writeError = connection.direct().writeError();
+        acceptsWrites = writeError == null;
+        report(Topic.WRITES, writeError == null ? null : "Redis refuses writes: " + writeError + ".");
         mirror.catchUp();
-        link.works();
-        if (!mirror.isInStep()) {
-            inStep = false;
+        connection.recovered();
+        if (!mirror.isInSync()) {
+            inSync = false;
             mirror.reconcile();
         }
-        lastInStep = System.nanoTime();
+        lastInSync = System.nanoTime();
         report(Topic.OUTAGE, null);
-        if (!inStep) {
-            inStep = true;
+        if (!inSync) {
+            inSync = true;
             denylist.markLoaded();
-            log.info("The denylist is in step with Redis.");
+            log.info("The denylist is in sync with Redis.");
         }
     }
 
-    /** Warns once for as long as a trouble stays the same. Null ends it. */
-    private void report(Topic topic, @Nullable String trouble) {
-        if (trouble == null) {
+    /** Logs a problem once, until it changes. Null means that it is over. */
+    private void report(Topic topic, @Nullable String problem) {
+        if (problem == null) {
             reported.remove(topic);
-        } else if (!trouble.equals(reported.put(topic, trouble)) && isRunning()) {
-            log.warn("{}", trouble);
+        } else if (!problem.equals(reported.put(topic, problem)) && isRunning()) {
+            log.warn("{}", problem);
         }
     }
 

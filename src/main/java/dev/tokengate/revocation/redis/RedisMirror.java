@@ -1,23 +1,23 @@
 package dev.tokengate.revocation.redis;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Store;
-import dev.tokengate.revocation.redis.RedisLayout.IfMissing;
+import dev.tokengate.revocation.StoreLock;
 import io.lettuce.core.MapScanCursor;
 import io.lettuce.core.ScanCursor;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Supplier;
+import java.util.concurrent.atomic.AtomicReference;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps memory and Redis alike. It replays the stream of changes from the last one that it saw. When that one is no
+ * Keeps the list in memory in sync with Redis. It replays the stream of changes from the last one that it saw. When that one is no
  * longer there, Redis has lost data or this node was away too long. Then each side gets what the other has, so a
  * removal can be undone but a revocation never is.
  */
@@ -25,10 +25,8 @@ final class RedisMirror {
     private static final Logger log = LoggerFactory.getLogger(RedisMirror.class);
     private static final int BATCH = 1000;
 
-    /** Held from each call to Redis until its outcome is in memory, so that memory follows Redis's order. */
-    private final Lock turn = new ReentrantLock(true);
-
-    private final RedisLink link;
+    private final SharedConnection redis;
+    private final StoreLock lock;
     private final Denylist denylist;
     private final boolean mayCreate;
 
@@ -36,22 +34,16 @@ final class RedisMirror {
     private final AtomicBoolean mustRestore = new AtomicBoolean();
     private final AtomicBoolean mustLoad = new AtomicBoolean();
 
-    RedisMirror(RedisLink link, Denylist denylist, boolean mayCreate) {
-        this.link = link;
+    RedisMirror(SharedConnection redis, StoreLock lock, Denylist denylist, boolean mayCreate) {
+        this.redis = redis;
+        this.lock = lock;
         this.denylist = denylist;
         this.mayCreate = mayCreate;
     }
 
-    Lock turn() {
-        return turn;
-    }
-
-    /** Between two turns: a write and the catching up after it must go to one server, or its loss would not show. */
-    void switchTo(RedisDialer.Line fresh) {
-        locked(() -> {
-            link.switchTo(fresh);
-            return true;
-        });
+    /** Under the lock: a write and the catching up after it must go to one server, or its loss would not show. */
+    void switchTo(DenylistCommands fresh) {
+        lock.run(() -> redis.switchTo(fresh));
     }
 
     /** The id of the last change that is in memory. */
@@ -60,48 +52,55 @@ final class RedisMirror {
     }
 
     void catchUp() {
-        locked(() -> {
+        lock.run(() -> {
             List<String> changes;
             do {
-                changes = position.isEmpty() ? List.of() : link.direct().changesFrom(position, BATCH);
+                changes = position.isEmpty() ? List.of() : redis.direct().changesFrom(position, BATCH);
                 if (changes.isEmpty() || !position.equals(changes.get(0))) {
                     startOver();
-                    return true;
+                    return;
                 }
                 for (int i = 3; i < changes.size(); i += 3) {
                     apply(changes.get(i + 1), changes.get(i + 2));
                     position = changes.get(i);
                 }
             } while (changes.size() == 3 * BATCH);
-            return true;
         });
     }
 
-    boolean isInStep() {
+    boolean isInSync() {
         return !mustRestore.get() && !mustLoad.get();
     }
 
-    /** Goes batch by batch, and new changes are heard and made in between. */
+    /** Takes the lock batch by batch, so that requests can write in between. */
     void reconcile() {
-        while (!isInStep()) {
+        while (!isInSync()) {
             ifDue(mustRestore, this::restore);
             ifDue(mustLoad, this::load);
         }
     }
 
-    private void apply(String target, String entry) {
+    private void apply(String key, String entry) {
         if (!entry.isEmpty()) {
-            denylist.merge(RedisLayout.parse(target, entry));
-        } else if (!target.isEmpty()) {
-            denylist.remove(EntryKey.parse(target));
+            denylist.merge(DenylistCommands.parse(key, entry));
+        } else if (!key.isEmpty()) {
+            denylist.remove(EntryKey.parse(key));
         }
     }
 
     private void startOver() {
-        IfMissing withoutCreating = denylist.isLoaded() ? IfMissing.REFILL : IfMissing.WAIT;
-        String latest = link.direct().latest(mayCreate ? IfMissing.CREATE : withoutCreating);
-        if (latest == null) {
+        DenylistCommands commands = redis.direct();
+        String latest = commands.latest();
+        if (latest == null && (mayCreate || denylist.isLoaded())) {
+            commands.create(!mayCreate);
+            latest = commands.latest();
+        }
+        // A node that has no list of its own must not take a partly restored one for the whole.
+        if (latest == null || (!mayCreate && !denylist.isLoaded() && commands.isIncomplete())) {
             throw new IllegalStateException(RedisCheckup.MISSING + " " + Store.HOW_TO_CREATE);
+        }
+        if (mayCreate) {
+            commands.markComplete(latest);
         }
         if (!position.isEmpty()) {
             log.warn("Redis no longer has the last change that this node saw. Restoring the denylist from memory.");
@@ -115,42 +114,39 @@ final class RedisMirror {
         denylist.inBatches(
                 Entry.UNLIMITED,
                 BATCH,
-                targets -> locked(() -> {
+                keys -> lock.run(() -> {
                     catchUp();
-                    link.direct()
-                            .add(targets.stream()
+                    redis.direct()
+                            .add(keys.stream()
                                     .map(denylist::get)
                                     .filter(Objects::nonNull)
                                     .toList());
-                    return true;
                 }));
-        locked(() -> {
+        lock.run(() -> {
             catchUp();
             if (denylist.isLoaded() && !mustRestore.get()) {
-                link.direct().refilled(position);
+                redis.direct().markComplete(position);
             }
-            return true;
         });
     }
 
     private void load() {
-        String server = link.direct().serverId();
-        ScanCursor cursor = ScanCursor.INITIAL;
-        while (!cursor.isFinished()) {
-            ScanCursor from = cursor;
-            cursor = locked(() -> {
-                MapScanCursor<String, String> batch = link.direct().scan(from, 5 * BATCH);
-                batch.getMap().forEach((target, entry) -> {
-                    if (!target.equals(RedisLayout.FORMAT_FIELD)) {
-                        denylist.merge(RedisLayout.parse(target, entry));
+        String server = redis.direct().serverId();
+        AtomicReference<ScanCursor> cursor = new AtomicReference<>(ScanCursor.INITIAL);
+        while (!requireNonNull(cursor.get()).isFinished()) {
+            lock.run(() -> {
+                MapScanCursor<String, String> batch = redis.direct().scan(requireNonNull(cursor.get()), 5 * BATCH);
+                batch.getMap().forEach((key, entry) -> {
+                    if (!key.equals(DenylistCommands.FORMAT_FIELD)) {
+                        denylist.merge(DenylistCommands.parse(key, entry));
                     }
                 });
                 catchUp();
-                return batch;
+                cursor.set(batch);
             });
         }
         // A Cluster or a proxy can change servers unseen, and on another one the cursor skips entries.
-        if (!server.equals(link.direct().serverId())) {
+        if (!server.equals(redis.direct().serverId())) {
             mustLoad.set(true);
         }
     }
@@ -164,15 +160,6 @@ final class RedisMirror {
                 due.set(true);
                 throw e;
             }
-        }
-    }
-
-    private <T> T locked(Supplier<T> work) {
-        turn.lock();
-        try {
-            return work.get();
-        } finally {
-            turn.unlock();
         }
     }
 }

@@ -9,11 +9,11 @@ import java.time.Instant;
 /** One-time ids for a whole fleet: a key for each, which only one node can create. */
 final class RedisReplayMemory implements ReplayMemory {
 
-    private final RedisLink link;
+    private final SharedConnection connection;
     private final Clock clock;
 
-    RedisReplayMemory(RedisLink link, Clock clock) {
-        this.link = link;
+    RedisReplayMemory(SharedConnection connection, Clock clock) {
+        this.connection = connection;
         this.clock = clock;
     }
 
@@ -21,6 +21,6 @@ final class RedisReplayMemory implements ReplayMemory {
     public boolean isFirstUse(String id, Instant keepUntil) {
         // A length of time, so that Redis's clock does not matter.
         Duration life = Duration.ofMillis(Math.max(1000, keepUntil.toEpochMilli() - clock.millis()));
-        return link.forRequest(redis -> redis.isFirstUse(TokenIdentity.sha256(id), life));
+        return connection.forRequest(redis -> redis.isFirstUse(TokenIdentity.sha256(id), life));
     }
 }

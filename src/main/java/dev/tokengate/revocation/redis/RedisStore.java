@@ -4,19 +4,27 @@ import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Store;
+import dev.tokengate.revocation.StoreLock;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** The store of a fleet. */
+/** The store that several nodes share. */
 final class RedisStore implements Store {
-    private final RedisLink link;
+    private final SharedConnection connection;
+    private final StoreLock lock;
     private final RedisMirror mirror;
     private final RedisFollower follower;
     private final Denylist denylist;
 
-    RedisStore(RedisLink link, RedisMirror mirror, RedisFollower follower, Denylist denylist) {
-        this.link = link;
+    RedisStore(
+            SharedConnection connection,
+            StoreLock lock,
+            RedisMirror mirror,
+            RedisFollower follower,
+            Denylist denylist) {
+        this.connection = connection;
+        this.lock = lock;
         this.mirror = mirror;
         this.follower = follower;
         this.denylist = denylist;
@@ -32,33 +40,31 @@ final class RedisStore implements Store {
     }
 
     @Override
-    public boolean remove(EntryKey target) {
+    public boolean remove(EntryKey key) {
         return change(redis -> {
-            boolean found = redis.remove(target) || denylist.get(target) != null;
-            denylist.remove(target);
+            boolean found = redis.remove(key) || denylist.get(key) != null;
+            denylist.remove(key);
             return found;
         });
     }
 
-    /** Not announced: each node drops them in its own time. */
+    /** Not added to the stream of changes: each node sweeps its own memory. */
     @Override
-    public void dropEnded(List<EntryKey> targets, long now) {
+    public void dropEnded(List<EntryKey> keys, long now) {
         change(redis -> {
-            long agreed = redis.dropEnded(targets, now);
-            targets.forEach(target -> denylist.removeIfEnded(target, agreed));
+            long endedBy = redis.dropEnded(keys, now);
+            keys.forEach(key -> denylist.removeIfEnded(key, endedBy));
             return true;
         });
     }
 
-    /** Catches up before it returns, or an earlier change that is yet to be heard could undo this one for a moment. */
-    private boolean change(Predicate<RedisLayout> change) {
-        return Store.inTurn(
-                mirror.turn(),
-                () -> link.forRequest(redis -> {
-                    boolean result = change.test(redis);
-                    mirror.catchUp();
-                    return result;
-                }));
+    /** Catches up before it returns, or an earlier change that arrives later could briefly undo this one. */
+    private boolean change(Predicate<DenylistCommands> change) {
+        return lock.forRequest(() -> connection.forRequest(redis -> {
+            boolean result = change.test(redis);
+            mirror.catchUp();
+            return result;
+        }));
     }
 
     @Override

@@ -2,6 +2,8 @@ package dev.tokengate.revocation.redis;
 
 import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Denylist;
+import dev.tokengate.revocation.StoreLock;
+import dev.tokengate.settings.RevocationSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import java.time.Clock;
@@ -16,38 +18,39 @@ import org.springframework.core.env.Environment;
 @AutoConfiguration
 @WhenSet(WhenSet.Choice.REDIS_STORE)
 class RedisStoreConfiguration {
+    private final SharedConnection connection = new SharedConnection();
+    private final StoreLock lock = new StoreLock();
+    private final RedisMirror mirror;
+    private final RevocationSettings settings;
+    private final Denylist denylist;
+
+    RedisStoreConfiguration(Settings settings, Denylist denylist) {
+        this.settings = settings.revocation();
+        this.denylist = denylist;
+        this.mirror = new RedisMirror(connection, lock, denylist, this.settings.createStore());
+    }
+
     @Bean
-    RedisDialer tokengateRedisDialer(
+    RedisConnector tokengateRedisConnector(
             Environment environment,
             ObjectProvider<DataRedisConnectionDetails> details,
             ObjectProvider<SslBundles> bundles) {
-        return new RedisDialer(RedisAddress.of(environment, details.getIfAvailable(), bundles.getIfAvailable()));
+        RedisAddress address = RedisAddress.of(environment, details.getIfAvailable(), bundles.getIfAvailable());
+        return new RedisConnector(address, settings.keyPrefix());
     }
 
     @Bean
-    RedisLink tokengateRedisLink(RedisDialer dialer, Settings settings) {
-        return new RedisLink(dialer, settings.revocation().keyPrefix());
+    RedisFollower tokengateRedisFollower(RedisConnector connector) {
+        return new RedisFollower(connector, connection, mirror, denylist);
     }
 
     @Bean
-    RedisMirror tokengateRedisMirror(RedisLink link, Denylist denylist, Settings settings) {
-        return new RedisMirror(link, denylist, settings.revocation().createStore());
+    RedisStore tokengateStore(RedisFollower follower) {
+        return new RedisStore(connection, lock, mirror, follower, denylist);
     }
 
     @Bean
-    RedisFollower tokengateRedisFollower(
-            RedisDialer dialer, RedisLink link, RedisMirror mirror, Denylist denylist, Settings settings) {
-        return new RedisFollower(
-                dialer, link, mirror, denylist, settings.revocation().keyPrefix());
-    }
-
-    @Bean
-    RedisStore tokengateStore(RedisLink link, RedisMirror mirror, RedisFollower follower, Denylist denylist) {
-        return new RedisStore(link, mirror, follower, denylist);
-    }
-
-    @Bean
-    ReplayMemory tokengateRedisReplayMemory(RedisLink link, Clock clock) {
-        return new RedisReplayMemory(link, clock);
+    ReplayMemory tokengateRedisReplayMemory(Clock clock) {
+        return new RedisReplayMemory(connection, clock);
     }
 }

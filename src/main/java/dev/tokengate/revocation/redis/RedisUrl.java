@@ -12,33 +12,14 @@ import org.springframework.boot.data.redis.autoconfigure.DataRedisProperties;
 final class RedisUrl {
     private static final int DEFAULT_PORT = 6379;
 
-    private final URI url;
-
-    private RedisUrl(URI url) {
-        this.url = url;
-    }
-
-    static RedisUrl parse(String text) {
-        try {
-            URI url = new URI(text.strip());
-            if (("redis".equals(url.getScheme()) || "rediss".equals(url.getScheme()))
-                    && url.getHost() != null
-                    && url.getPath().matches("/?|/\\d{1,9}/?")
-                    && url.getRawQuery() == null
-                    && url.getRawFragment() == null) {
-                return new RedisUrl(url);
-            }
-        } catch (URISyntaxException e) {
-            throw malformed();
-        }
-        throw malformed();
-    }
+    private RedisUrl() {}
 
     /**
-     * Spring lets the URL win over the single settings, so that is where an existing list lies. Following the other
-     * setting instead would open an empty one.
+     * Spring lets the URL override the single settings, so an existing list is where the URL leads. A setting that
+     * differs fails startup, since following it would open an empty list.
      */
-    void copyTo(DataRedisProperties settings, Predicate<String> isSet) {
+    static void applyTo(DataRedisProperties settings, String text, Predicate<String> isSet) {
+        URI url = parse(text);
         String login = requireNonNullElse(url.getUserInfo(), "");
         int colon = login.indexOf(':');
         String user = login.substring(0, Math.max(0, colon));
@@ -65,6 +46,22 @@ final class RedisUrl {
         settings.setUsername(user);
         settings.setPassword(password);
         settings.getSsl().setEnabled(tls || settings.getSsl().isEnabled());
+    }
+
+    private static URI parse(String text) {
+        try {
+            URI url = new URI(text.strip());
+            if (("redis".equals(url.getScheme()) || "rediss".equals(url.getScheme()))
+                    && url.getHost() != null
+                    && url.getPath().matches("/?|/\\d{1,9}/?")
+                    && url.getRawQuery() == null
+                    && url.getRawFragment() == null) {
+                return url;
+            }
+        } catch (URISyntaxException e) {
+            throw malformed();
+        }
+        throw malformed();
     }
 
     private static void requireAgreement(String key, Predicate<String> isSet, boolean agrees) {

@@ -25,7 +25,7 @@ import org.springframework.core.NestedExceptionUtils;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
 
-/** Opens the embedded store's file for this process alone, in the current format, or stops the start. */
+/** Opens the embedded store's file for this process alone, in the current format, or fails startup. */
 public final class SqliteFile implements AutoCloseable {
     public static final String NAME = "revocations.db";
 
@@ -45,7 +45,7 @@ public final class SqliteFile implements AutoCloseable {
     private final FileChannel lock;
     private final Connection connection;
 
-    /** Stops the start before a folder or a lock is made. */
+    /** Fails startup before a folder or a lock is made. */
     static void requireExisting(Path path) {
         if (Files.notExists(path)) {
             throw refused(
@@ -55,16 +55,16 @@ public final class SqliteFile implements AutoCloseable {
         }
     }
 
-    /** Reads the file as a start would, but beside a running server and without a trace. */
+    /** Checks the file as startup would, but takes no lock and writes nothing, so a server may be running. */
     public static Finding checkup(Path path, boolean mayCreate) {
         Path file = path.toAbsolutePath();
         if (!mayCreate) {
             requireExisting(file);
         }
-        boolean hasLog = Files.exists(sibling(file, "-wal"));
+        boolean hasWal = Files.exists(sibling(file, "-wal"));
         try {
             if (Files.notExists(file, LinkOption.NOFOLLOW_LINKS)) {
-                requireNoLog(file);
+                requireNoOrphanWal(file);
                 Path folder = requireNonNull(file.getParent());
                 while (!Files.exists(folder)) {
                     folder = requireNonNull(folder.getParent());
@@ -75,12 +75,13 @@ public final class SqliteFile implements AutoCloseable {
                 return Finding.passed(file + " does not exist yet. The server will create it, empty.");
             }
             requireWritableContent(file);
-            // Even a reader makes the side files, unless it is told that nobody writes.
+            // Even a reader creates the -wal and -shm files, unless the database is opened as immutable.
             try (Connection database = new SQLiteConfig()
                             .createConnection(
-                                    "jdbc:sqlite:" + file.toUri() + (hasLog ? "?mode=ro" : "?mode=ro&immutable=1"));
+                                    "jdbc:sqlite:" + file.toUri() + (hasWal ? "?mode=ro" : "?mode=ro&immutable=1"));
                     Statement sql = database.createStatement()) {
-                return Finding.passed(file + " is sound, in format " + soundFormat(file, sql, MIGRATIONS.size()) + ".");
+                return Finding.passed(
+                        file + " is sound, in format " + checkedFormat(file, sql, MIGRATIONS.size()) + ".");
             }
         } catch (SQLException | IOException e) {
             throw unusable(file, e);
@@ -141,9 +142,11 @@ public final class SqliteFile implements AutoCloseable {
     }
 
     @Override
-    public void close() throws SQLException {
+    public void close() {
         try {
             connection.close();
+        } catch (SQLException e) {
+            throw new IllegalStateException(NAME + " could not be closed.", e);
         } finally {
             release();
         }
@@ -217,7 +220,7 @@ public final class SqliteFile implements AutoCloseable {
         }
     }
 
-    private static void requireNoLog(Path file) {
+    private static void requireNoOrphanWal(Path file) {
         if (Files.exists(sibling(file, "-wal"))) {
             throw damaged(file, "only its -wal file is left");
         }
@@ -225,7 +228,7 @@ public final class SqliteFile implements AutoCloseable {
 
     /** Under another name first, so that a crash cannot leave a file that looks emptied. */
     private void create() throws IOException, SQLException {
-        requireNoLog(file);
+        requireNoOrphanWal(file);
         // A temporary file is owner-only, and SQLite gives its side files the same mode.
         Path draft = Files.createTempFile(requireNonNull(file.getParent()), ".tokengate", ".tmp");
         try {
@@ -241,7 +244,7 @@ public final class SqliteFile implements AutoCloseable {
 
     private void prepare(Connection database, List<String> migrations) throws SQLException {
         try (Statement sql = database.createStatement()) {
-            int format = soundFormat(file, sql, migrations.size());
+            int format = checkedFormat(file, sql, migrations.size());
             pragma(sql, "journal_mode = WAL");
             if (format < migrations.size()) {
                 inTransaction(database, () -> {
@@ -254,7 +257,7 @@ public final class SqliteFile implements AutoCloseable {
         }
     }
 
-    private static int soundFormat(Path file, Statement sql, int newest) throws SQLException {
+    private static int checkedFormat(Path file, Statement sql, int newest) throws SQLException {
         int format = Integer.parseInt(pragma(sql, "user_version"));
         if (Integer.parseInt(pragma(sql, "application_id")) != APPLICATION_ID || format < 0) {
             throw damaged(file, "it is not Tokengate's");
@@ -265,9 +268,9 @@ public final class SqliteFile implements AutoCloseable {
                     "has format " + format + ", but this version reads only up to " + newest,
                     "Run the newer Tokengate that wrote it, or restore a backup from before the upgrade.");
         }
-        String verdict = pragma(sql, "quick_check(1)");
-        if (!verdict.equals("ok")) {
-            throw damaged(file, verdict.replace('\n', ' '));
+        String result = pragma(sql, "quick_check(1)");
+        if (!result.equals("ok")) {
+            throw damaged(file, result.replace('\n', ' '));
         }
         return format;
     }
@@ -305,7 +308,7 @@ public final class SqliteFile implements AutoCloseable {
                         + " the temporary folder; if that forbids programs, name another by -Dorg.sqlite.tmpdir.");
     }
 
-    private static SettingsException refused(Path file, String problem, String cure) {
-        return new SettingsException("tokengate.data-dir", "leads to " + file + ", which " + problem, cure);
+    private static SettingsException refused(Path file, String problem, String fix) {
+        return new SettingsException("tokengate.data-dir", "leads to " + file + ", which " + problem, fix);
     }
 }

@@ -7,6 +7,7 @@ import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
 import dev.tokengate.revocation.Store;
+import dev.tokengate.revocation.StoreLock;
 import java.nio.file.Path;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -18,8 +19,6 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 
 /** The embedded store. No other server writes to it, so memory mirrors it and merging can happen there. */
 public final class SqliteStore implements Store, AutoCloseable {
@@ -31,13 +30,13 @@ public final class SqliteStore implements Store, AutoCloseable {
             "SELECT kind, issuer, value, ifnull(cut_off, %1$s), ifnull(expires_at, %1$s), created_at, created_by, note FROM entries"
                     .formatted(Entry.UNLIMITED);
 
-    private final Lock turn = new ReentrantLock(true);
+    private final StoreLock lock = new StoreLock();
     private final SqliteFile file;
     private final Denylist denylist;
     private volatile boolean lastWriteFailed;
 
     /** Returns with the list loaded. */
-    public SqliteStore(Path path, Denylist denylist) throws SQLException {
+    public SqliteStore(Path path, Denylist denylist) {
         this.file = new SqliteFile(path);
         this.denylist = denylist;
         try {
@@ -67,7 +66,7 @@ public final class SqliteStore implements Store, AutoCloseable {
 
     @Override
     public void add(List<Entry> entries) {
-        Store.inTurn(turn, () -> {
+        lock.forRequest(() -> {
             Map<EntryKey, Entry> merged = new LinkedHashMap<>();
             for (Entry entry : entries) {
                 Entry known = merged.computeIfAbsent(entry.key(), denylist::get);
@@ -90,7 +89,7 @@ public final class SqliteStore implements Store, AutoCloseable {
     }
 
     private boolean removeEnded(List<EntryKey> keys, long time) {
-        return Store.inTurn(turn, () -> {
+        return lock.forRequest(() -> {
             List<EntryKey> ended = keys.stream()
                     .filter(key -> {
                         Entry entry = denylist.get(key);
@@ -114,13 +113,8 @@ public final class SqliteStore implements Store, AutoCloseable {
     }
 
     @Override
-    public void close() throws SQLException {
-        turn.lock();
-        try {
-            file.close();
-        } finally {
-            turn.unlock();
-        }
+    public void close() {
+        lock.run(file::close);
     }
 
     private void write(String statement, List<List<?>> rows) {

@@ -6,10 +6,8 @@ import io.lettuce.core.MaintNotificationsConfig;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.SocketOptions;
 import io.lettuce.core.SslOptions;
-import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
-import io.lettuce.core.cluster.api.sync.RedisClusterCommands;
 import io.lettuce.core.resource.ClientResources;
 import java.time.Duration;
 import java.util.Optional;
@@ -18,18 +16,18 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
 
 /** Opens connections, on a client that nothing else in the application shares. For one thread at a time. */
-final class RedisDialer implements AutoCloseable {
-    record Line(StatefulConnection<String, String> connection, RedisClusterCommands<String, String> commands) {}
-
+final class RedisConnector implements AutoCloseable {
     private static final int THREADS = 2;
 
     private final RedisAddress address;
+    private final String prefix;
     private final ClientResources resources;
     private final AbstractRedisClient client;
-    private int server;
+    private int current;
 
-    RedisDialer(RedisAddress address) {
+    RedisConnector(RedisAddress address, String prefix) {
         this.address = address;
+        this.prefix = prefix;
         // The store reconnects by itself. Lettuce would queue commands meanwhile, and send some of them twice.
         ClientOptions options = ClientOptions.builder()
                 .autoReconnect(false)
@@ -45,7 +43,7 @@ final class RedisDialer implements AutoCloseable {
                 .build();
         if (address.isCluster()) {
             RedisClusterClient cluster = RedisClusterClient.create(resources, address.uris());
-            // A node is dialled when the first command for it comes, and that command has to wait.
+            // Lettuce connects to a node on the first command for it, so that command has to be queued.
             cluster.setOptions(ClusterClientOptions.builder(options)
                     .disconnectedBehavior(ClientOptions.DisconnectedBehavior.ACCEPT_COMMANDS)
                     .build());
@@ -61,28 +59,35 @@ final class RedisDialer implements AutoCloseable {
         return address.timeout();
     }
 
-    /** Looks up the name, or asks Sentinel or the Cluster, anew. */
-    Line open() {
+    /** Resolves the name, or asks Sentinel or the Cluster, anew. Of several servers it takes the first that connects. */
+    DenylistCommands connect() {
         if (client instanceof RedisClusterClient cluster) {
             cluster.refreshPartitions();
             var connection = cluster.connect();
-            return new Line(connection, connection.sync());
+            return new DenylistCommands(connection, connection.sync(), prefix);
         }
-        var connection = ((RedisClient) client).connect(address.uris().get(server));
-        return new Line(connection, connection.sync());
+        for (int left = address.uris().size() - 1; ; left--) {
+            try {
+                var connection = ((RedisClient) client).connect(address.uris().get(current));
+                return new DenylistCommands(connection, connection.sync(), prefix);
+            } catch (RuntimeException e) {
+                if (left == 0) {
+                    // The caller skips this one, so the next round has the same order and the log one message.
+                    throw e;
+                }
+                skipServer();
+            }
+        }
     }
 
-    /** Where the settings list several servers, the next one may be the primary. */
-    void moveOn() {
-        server = (server + 1) % address.uris().size();
+    /** After a failure: another of the listed servers or Sentinels may lead to the primary. */
+    void skipServer() {
+        current = (current + 1) % address.uris().size();
     }
 
-    /** Once the commands that are under way have had their time. */
-    @SuppressWarnings("FutureReturnValueIgnored") // Nothing could be done about a connection that does not close.
-    void retire(Line line) {
-        resources
-                .timer()
-                .newTimeout(due -> line.connection().closeAsync(), timeout().toMillis(), TimeUnit.MILLISECONDS);
+    /** Closes it once the commands in flight have finished or timed out. */
+    void closeLater(DenylistCommands old) {
+        resources.timer().newTimeout(due -> old.closeAsync(), timeout().toMillis(), TimeUnit.MILLISECONDS);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package dev.tokengate.revocation.redis;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.text.Printable;
@@ -11,31 +13,27 @@ import io.lettuce.core.ScanCursor;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.SetArgs;
 import io.lettuce.core.XReadArgs;
+import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.cluster.api.sync.RedisClusterCommands;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.NestedExceptionUtils;
 
 /**
- * How the list lies in Redis, and every command that touches it: a hash with every entry, and a stream with the latest
- * changes to it. The scripts change both in one step. Nodes of other versions share these keys.
+ * One connection, with every command that touches the list. The list is a hash of all entries and a stream of the
+ * latest changes. The scripts change both in one step. Nodes of other versions share these keys.
  */
-final class RedisLayout {
+final class DenylistCommands {
     /** The one field of the hash that is no entry. */
     static final String FORMAT_FIELD = "format";
 
     static final String FORMAT = "1";
 
-    /** What a node does about a list that Redis does not have. */
-    enum IfMissing {
-        /** Starts an empty one. */
-        CREATE,
-        /** Starts one, and marks it as incomplete until it has been written back. */
-        REFILL,
-        /** Waits for a complete one. */
-        WAIT
-    }
+    private static final int MIGRATION_RETRIES = 25;
+    private static final Duration MIGRATION_PAUSE = Duration.ofMillis(20);
 
     private static final String COMMON = """
             local entries, changes, incomplete, FORMAT = KEYS[1], KEYS[2], KEYS[3], '1'
@@ -46,25 +44,27 @@ final class RedisLayout {
             local function later(a, b) return (tonumber(a) or math.huge) > (tonumber(b) or math.huge) end
             """;
 
-    /** Dropping the stream of a lost hash makes every node notice the loss. */
     private static final String LATEST = COMMON + """
             local format = redis.call('HGET', entries, 'format')
-            if format and format ~= FORMAT then
+            if not format then return false end
+            if format ~= FORMAT then
               return redis.error_reply('ERR the list has format ' .. format .. ', but this version reads ' .. FORMAT)
             end
-            local marked = redis.call('EXISTS', incomplete) == 1
-            if ARGV[1] == 'WAIT' and (marked or not format) then return false end
-            if not format then
-              if ARGV[1] == 'REFILL' then redis.call('SET', incomplete, '') end
-              redis.call('HSET', entries, 'format', FORMAT)
-              redis.call('DEL', changes)
-            end
-            if ARGV[1] == 'CREATE' and marked then redis.call('DEL', incomplete) end
             local last = redis.call('XREVRANGE', changes, '+', '-', 'COUNT', 1)[1]
             return last and last[1] or announce('', '')
             """;
 
-    private static final String REFILLED = COMMON + """
+    /** Deleting the stream of a lost hash makes every node notice the loss. */
+    private static final String CREATE = COMMON + """
+            if redis.call('HSETNX', entries, 'format', FORMAT) == 1 then
+              if ARGV[1] == 'true' then redis.call('SET', incomplete, '') end
+              redis.call('DEL', changes)
+              announce('', '')
+            end
+            return 0
+            """;
+
+    private static final String MARK_COMPLETE = COMMON + """
             if redis.call('XRANGE', changes, ARGV[1], ARGV[1])[1] then redis.call('DEL', incomplete) end
             return 0
             """;
@@ -113,37 +113,56 @@ final class RedisLayout {
             return now
             """;
 
-    /** In a script, so that in a Cluster the node with the list answers. Hosted services forbid CONFIG, not this. */
+    /** A script, so that in a Cluster the node with the list answers. INFO, because hosted services forbid CONFIG. */
     private static final String INFO = """
             local info = redis.pcall('INFO', ARGV[1])
             return type(info) == 'string' and string.match(info, '\\n' .. ARGV[2] .. ':(%S+)') or ''
             """;
 
+    private final StatefulConnection<String, String> connection;
     private final RedisClusterCommands<String, String> redis;
     private final String prefix;
 
-    RedisLayout(RedisClusterCommands<String, String> redis, String prefix) {
+    DenylistCommands(
+            StatefulConnection<String, String> connection, RedisClusterCommands<String, String> redis, String prefix) {
+        this.connection = connection;
         this.redis = redis;
         this.prefix = prefix;
     }
 
-    /** The id of the latest change; null when there is a list to wait for. */
+    /** The id of the latest change; null when there is no list. */
     @Nullable
-    String latest(IfMissing ifMissing) {
-        return run(LATEST, ScriptOutputType.VALUE, ifMissing.name());
+    String latest() {
+        return run(LATEST, ScriptOutputType.VALUE);
     }
 
-    /** Takes the mark of {@link IfMissing#REFILL} off, unless the data has been lost again since this change. */
-    void refilled(String position) {
-        run(REFILLED, ScriptOutputType.INTEGER, position);
+    /** Creates an empty list unless there is one. */
+    void create(boolean markIncomplete) {
+        run(
+                CREATE,
+                ScriptOutputType.INTEGER,
+                keys("entries", "changes", "incomplete"),
+                Boolean.toString(markIncomplete));
     }
 
-    /** Id, target and entry of each change from the given one on, itself included. */
+    /** Whether the list was lost, and no node has finished writing it back. */
+    boolean isIncomplete() {
+        return redis.exists(key("incomplete")) > 0;
+    }
+
+    /** Does nothing if the list has been lost again since the given change. */
+    void markComplete(String position) {
+        if (isIncomplete()) {
+            run(MARK_COMPLETE, ScriptOutputType.INTEGER, keys("entries", "changes", "incomplete"), position);
+        }
+    }
+
+    /** Id, key and entry of each change from the given one on, itself included. */
     List<String> changesFrom(String position, int count) {
         return run(READ, ScriptOutputType.MULTI, position, Integer.toString(count));
     }
 
-    /** Only a doorbell. It needs a connection to itself. */
+    /** Returns when there is a later change, or after the limit. It blocks the connection meanwhile. */
     @SuppressWarnings("unchecked")
     void awaitChange(String position, Duration limit) {
         redis.xread(XReadArgs.Builder.block(limit).count(1), XReadArgs.StreamOffset.from(key("changes"), position));
@@ -164,16 +183,16 @@ final class RedisLayout {
     }
 
     /** Announces the removal in any case: a node may hold what Redis has lost. */
-    boolean remove(EntryKey target) {
-        return this.<Long>run(REMOVE, ScriptOutputType.INTEGER, target.text()) > 0;
+    boolean remove(EntryKey key) {
+        return this.<Long>run(REMOVE, ScriptOutputType.INTEGER, key.text()) > 0;
     }
 
-    /** Redis's clock has to agree, so that one fast node cannot drop live entries. Gives the time that both have reached. */
-    long dropEnded(List<EntryKey> targets, long now) {
+    /** Uses and returns the earlier of now and Redis's time, so that a node with a fast clock drops no live entry. */
+    long dropEnded(List<EntryKey> keys, long now) {
         return this.<Long>run(
                 DROP_ENDED,
                 ScriptOutputType.INTEGER,
-                Stream.concat(Stream.of(Long.toString(now)), targets.stream().map(EntryKey::text))
+                Stream.concat(Stream.of(Long.toString(now)), keys.stream().map(EntryKey::text))
                         .toArray(String[]::new));
     }
 
@@ -187,24 +206,20 @@ final class RedisLayout {
         return redis.hget(key("entries"), FORMAT_FIELD);
     }
 
-    boolean isIncomplete() {
-        return redis.exists(key("incomplete")) > 0;
-    }
-
     /**
-     * Why a write would be refused, or null. It tries one that changes nothing, since the key never exists.
+     * Why a write would be refused, or null. The trial write changes nothing, since its key never exists.
      *
      * @throws RedisReadOnlyException from a replica, which this node has to leave
      */
     @Nullable
-    String objectionToWrites() {
+    String writeError() {
         try {
             redis.set(key("probe"), "", SetArgs.Builder.xx());
             return null;
         } catch (RedisReadOnlyException e) {
             throw e;
         } catch (RedisCommandExecutionException e) {
-            return RedisLink.describe(e);
+            return describe(e);
         }
     }
 
@@ -225,22 +240,49 @@ final class RedisLayout {
         return info("memory", "maxmemory_policy");
     }
 
-    /** What the policy can do to these keys, or null for no harm that is known. */
-    static @Nullable String harmOf(String policy) {
-        if (policy.isEmpty() || policy.equals("noeviction")) {
-            return null;
-        }
-        return "Redis has maxmemory-policy " + Printable.escape(policy) + ", so when it is full it can drop "
-                + (policy.startsWith("volatile-") ? "the ids of used DPoP proofs." : "the whole denylist.");
+    @SuppressWarnings("FutureReturnValueIgnored") // Nothing could be done about a connection that does not close.
+    void closeAsync() {
+        connection.closeAsync();
+    }
+
+    /** Whether Redis answered, with an error such as "out of memory". */
+    static boolean isErrorReply(Throwable failure) {
+        return NestedExceptionUtils.getMostSpecificCause(failure) instanceof RedisCommandExecutionException;
+    }
+
+    static String describe(Throwable failure) {
+        Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
+        return Printable.escape(requireNonNullElse(cause.getMessage(), cause.toString()))
+                .replaceFirst("\\.$", "");
     }
 
     private String info(String section, String field) {
         return run(INFO, ScriptOutputType.VALUE, section, field);
     }
 
+    /** Names only keys that exist: while a Cluster migrates their slot, it refuses a script that names an absent one. */
     @SuppressWarnings("TypeParameterUnusedInFormals") // As in Lettuce: the output type decides.
     private <T> T run(String script, ScriptOutputType output, String... arguments) {
-        return redis.eval(script, output, new String[] {key("entries"), key("changes"), key("incomplete")}, arguments);
+        return run(script, output, keys("entries", "changes"), arguments);
+    }
+
+    /** TRYAGAIN means that a migration has moved one key and not yet the other. The script has not run then. */
+    @SuppressWarnings("TypeParameterUnusedInFormals")
+    private <T> T run(String script, ScriptOutputType output, String[] keys, String... arguments) {
+        for (int retries = 0; ; retries++) {
+            try {
+                return redis.eval(script, output, keys, arguments);
+            } catch (RedisCommandExecutionException e) {
+                if (retries == MIGRATION_RETRIES || !describe(e).startsWith("TRYAGAIN")) {
+                    throw e;
+                }
+                LockSupport.parkNanos(MIGRATION_PAUSE.toNanos());
+            }
+        }
+    }
+
+    private String[] keys(String... names) {
+        return Stream.of(names).map(this::key).toArray(String[]::new);
     }
 
     /** The braces keep these keys on one node of a Cluster. */
@@ -253,17 +295,16 @@ final class RedisLayout {
                 "\t", text(entry.cutOff()), text(entry.expiresAt()), text(entry.createdAt()), entry.by(), entry.note());
     }
 
-    static Entry parse(String target, String entry) {
+    static Entry parse(String key, String entry) {
         try {
             String[] parts = entry.split("\t", 5);
             if (parts.length < 5) {
                 throw new IllegalArgumentException("it has fewer than five parts");
             }
-            return new Entry(
-                    EntryKey.parse(target), time(parts[0]), time(parts[1]), time(parts[2]), parts[3], parts[4]);
+            return new Entry(EntryKey.parse(key), time(parts[0]), time(parts[1]), time(parts[2]), parts[3], parts[4]);
         } catch (IllegalArgumentException e) {
             // Skipping it would let a revoked token in.
-            throw new IllegalStateException("the entry " + Printable.quote(target) + " is damaged: " + e.getMessage());
+            throw new IllegalStateException("the entry " + Printable.quote(key) + " is damaged: " + e.getMessage());
         }
     }
 
