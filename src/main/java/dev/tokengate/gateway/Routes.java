@@ -2,6 +2,7 @@ package dev.tokengate.gateway;
 
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.settings.RulesSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
@@ -62,8 +63,9 @@ public final class Routes {
         if (file == null) {
             return new Routes("tokengate.routes", settings.routes());
         }
-        List<RouteSettings> rules = SettingsReader.routesIn(folder.resolve(file), environment);
-        Settings.requireClientFor(rules, settings.client());
+        List<RouteSettings> rules =
+                SettingsReader.listIn(folder.resolve(file), "routes", RouteSettings.class, environment);
+        RulesSettings.requireClientFor(rules, settings);
         return new Routes("routes", rules);
     }
 

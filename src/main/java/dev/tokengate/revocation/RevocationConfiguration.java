@@ -9,11 +9,13 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplicat
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 
 /** The denylist, its API, and its state for health checks and metrics. */
 @AutoConfiguration
 @WhenSet(WhenSet.Choice.ANY_STORE)
+@Conditional(StoreLibrary.class)
 @Import({
     Denylist.class,
     Revocations.class,

@@ -22,7 +22,7 @@ public final class ClaimPath {
                 : List.of();
     }
 
-    static String valid(String key, String name) {
+    public static String valid(String key, String name) {
         if (name.isBlank() || (name.contains("\"") && stepsOf(name.strip()).isEmpty())) {
             throw new SettingsException(
                     key,

@@ -3,10 +3,13 @@ package dev.tokengate.settings;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /** The routes under {@code /auth}. */
-public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> claimHeaders) {
+@ConfigurationProperties("tokengate.gateway")
+public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> claimHeaders)
+        implements FeatureSettings {
     private static final int MAX_HEADERS = 32;
     private static final Pattern NAME = Pattern.compile("[A-Za-z][A-Za-z0-9-]{0,63}");
     private static final Pattern TAKEN = Pattern.compile(

@@ -1,12 +1,26 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /** The routes on which Okta reports that a user or an app is cut off. Each exists only once it is set up. */
+@ConfigurationProperties("tokengate.hooks")
 public record HookSettings(
-        @DefaultValue Okta okta, @DefaultValue Logout logout) {
+        @DefaultValue Okta okta, @DefaultValue Logout logout) implements FeatureSettings {
+
+    @Override
+    public void validate(Settings settings, SettingsReader reader) {
+        require(
+                settings.feature(RevocationSettings.class).store() != RevocationSettings.Store.NONE
+                        || (okta.secret() == null && logout.clientId() == null),
+                "tokengate.revocation.store",
+                "is none, so the hooks could revoke nothing",
+                "Choose embedded or redis.");
+    }
 
     /** An Okta app whose client id was chosen at its creation, and so is not the app's id. */
     public record App(

@@ -23,10 +23,12 @@ import org.springframework.boot.convert.DurationUnit;
  * @param httpsProxy for https calls alone, which is what the variable HTTPS_PROXY means to other programs
  */
 public record HttpSettings(
-        @DefaultValue("5s") @DurationUnit(SECONDS) Duration timeout,
-        @Nullable String proxy,
-        @Nullable String httpsProxy,
-        @DefaultValue List<String> noProxy,
+        @DefaultValue("5s") @MayBeEmpty @DurationUnit(SECONDS)
+        Duration timeout,
+
+        @MayBeEmpty @Nullable String proxy,
+        @MayBeEmpty @Nullable String httpsProxy,
+        @DefaultValue @MayBeEmpty List<String> noProxy,
         @Nullable String sslBundle,
         boolean allowInsecure) {
 

@@ -14,7 +14,7 @@ import org.springframework.boot.convert.DurationUnit;
 public record IntrospectionSettings(
         @DefaultValue("off") Mode mode,
         @DefaultValue("30s") @DurationUnit(SECONDS) Duration cacheFor,
-        @DefaultValue("240") int callsPerMinute,
+        @DefaultValue("240") @MayBeEmpty int callsPerMinute,
         boolean acceptBareReplies) {
 
     public enum Mode {

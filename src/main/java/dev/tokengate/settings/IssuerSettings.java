@@ -10,7 +10,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /** One issuer: Spring's own keys for the main one, or an item of {@code tokengate.extra-issuers}. */
 public record IssuerSettings(
-        @DefaultValue("") String issuerUri,
+        @DefaultValue("") @MayBeEmpty String issuerUri,
         @DefaultValue("api://default") List<String> audiences,
         @DefaultValue("RS256") List<String> jwsAlgorithms,
         @Nullable String jwkSetUri,

@@ -32,7 +32,7 @@ public record ResourceSettings(
                     "has a path that is not plain, or more than 1024 characters",
                     "Use letters, digits and - _ . ~ between the slashes. The paths below it are covered without a wildcard.");
         }
-        scopes = RouteSettings.scopeNames("scopes", scopes);
+        scopes = Valid.scopeNames("scopes", scopes);
         audiences = Valid.items("audiences", audiences);
     }
 }

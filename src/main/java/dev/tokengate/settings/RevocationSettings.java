@@ -1,5 +1,6 @@
 package dev.tokengate.settings;
 
+import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /**
@@ -8,10 +9,12 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param createStore whether a store that does not exist is made, empty; otherwise it is an error
  * @param keyPrefix what every key in Redis starts with
  */
+@ConfigurationProperties("tokengate.revocation")
 public record RevocationSettings(
         @DefaultValue("none") Store store,
         @DefaultValue("true") boolean createStore,
-        @DefaultValue(RevocationSettings.DEFAULT_PREFIX) String keyPrefix) {
+        @DefaultValue(RevocationSettings.DEFAULT_PREFIX) String keyPrefix)
+        implements FeatureSettings {
     static final String DEFAULT_PREFIX = "tokengate";
 
     public enum Store {
@@ -36,6 +39,19 @@ public record RevocationSettings(
         if (store == Store.NONE && !createStore) {
             throw new SettingsException(
                     "create-store", "is false, but there is no store", "Set tokengate.revocation.store, or remove it.");
+        }
+    }
+
+    @Override
+    public void validate(Settings settings, SettingsReader reader) {
+        if (store == Store.REDIS) {
+            reader.requireResolvedUnder("spring.data.redis");
+        } else if (reader.isServer() && !reader.explicitKeys().contains("tokengate.revocation.store")) {
+            // By default each node of a fleet would keep a list of its own. An application has other uses for Redis.
+            reader.requireNothingUnder(
+                    "spring.data.redis",
+                    "has no effect while the store is the embedded one",
+                    "Set tokengate.revocation.store to redis, or to embedded if you mean that.");
         }
     }
 }

@@ -26,7 +26,7 @@ public record RouteSettings(
         @Name("public") boolean open,
         @DefaultValue List<String> scopes,
         @DefaultValue List<String> anyScope,
-        @DefaultValue List<String> anyGroup,
+        @DefaultValue @Synonyms({"groups", "roles"}) List<String> anyGroup,
         @DefaultValue List<ClaimRule> requireClaims,
         boolean introspect,
         boolean dpop,
@@ -35,15 +35,21 @@ public record RouteSettings(
         boolean encodedSlashes) {
     private static final Pattern ID = Pattern.compile("[\\w.:-]{1,64}");
 
+    /** Read as one pattern, "/a, /b" would match neither path, and a later rule would decide. */
+    private static final Pattern SEVERAL_PATHS = Pattern.compile("[,| ]/|,$");
+
     private static final Pattern HOST = Pattern.compile("[a-z0-9_-]+(\\.[a-z0-9_-]+)*|\\[[0-9a-f:.]+]");
     private static final Pattern METHOD = Pattern.compile("[A-Z][A-Z-]*");
-    private static final Pattern SCOPE = Pattern.compile("[!-~&&[^\"\\\\]]+");
 
     public RouteSettings {
         path = path.strip();
         if (!path.startsWith("/")) {
             throw new SettingsException(
                     "path", "is missing or does not start with /", "Give a pattern such as /orders/**.");
+        }
+        if (SEVERAL_PATHS.matcher(path).find()) {
+            throw new SettingsException(
+                    "path", "is a list of paths: " + Printable.quote(path), "Write one rule for each path.");
         }
         if (id != null && !ID.matcher(id).matches()) {
             throw new SettingsException("id", "is not a name", "Use at most 64 letters, digits and _ . : -");
@@ -66,10 +72,10 @@ public record RouteSettings(
             throw new SettingsException(
                     "host", "is not a host name", "Give one name, without scheme, port or wildcard.");
         }
-        scopes = scopeNames("scopes", scopes);
-        anyScope = scopeNames("any-scope", anyScope);
+        scopes = Valid.scopeNames("scopes", scopes);
+        anyScope = Valid.scopeNames("any-scope", anyScope);
         anyGroup = Valid.items("any-group", anyGroup);
-        acr = matching("acr", acr, SCOPE);
+        acr = Valid.scopeNames("acr", acr);
         if (maxAge != null) {
             Valid.duration("max-age", maxAge);
         }
@@ -81,28 +87,11 @@ public record RouteSettings(
         }
     }
 
-    static List<String> scopeNames(String key, List<String> values) {
-        return matching(key, values, SCOPE);
-    }
-
     private static List<String> validMethods(List<String> methods) {
         List<String> upper =
                 methods.stream().map(method -> method.toUpperCase(Locale.ROOT)).toList();
-        return matching("methods", upper, METHOD).stream()
+        return Valid.names("methods", upper, METHOD).stream()
                 .flatMap(method -> method.equals("GET") ? Stream.of("GET", "HEAD") : Stream.of(method))
                 .toList();
-    }
-
-    private static List<String> matching(String key, List<String> values, Pattern form) {
-        List<String> items = Valid.items(key, values);
-        for (String item : items) {
-            if (!form.matcher(item).matches()) {
-                throw new SettingsException(
-                        key,
-                        "lists " + Printable.quote(item) + ", which is not one name",
-                        "Separate names with commas: [a, b].");
-            }
-        }
-        return items;
     }
 }

@@ -1,11 +1,14 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
 import static java.time.temporal.ChronoUnit.SECONDS;
+import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.text.Printable;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.NestedConfigurationProperty;
@@ -14,13 +17,15 @@ import org.springframework.boot.convert.DurationUnit;
 import org.springframework.util.unit.DataSize;
 
 /**
- * Everything under {@code tokengate.*}. An instance is valid: the constructors refuse what cannot work.
+ * Everything under {@code tokengate.*}. The constructors refuse what cannot work.
  * {@link SettingsReader} binds it; Boot's annotations only make the build describe it to IDEs.
+ *
+ * @param features the records that features keep beside their own code
  */
 @ConfigurationProperties("tokengate")
 public record Settings(
         @DefaultValue @NestedConfigurationProperty IssuerOptions issuer,
-        @DefaultValue List<IssuerSettings> extraIssuers,
+        @DefaultValue @MayBeEmpty List<IssuerSettings> extraIssuers,
         @DefaultValue List<String> allowedClients,
         @DefaultValue("60s") @DurationUnit(SECONDS) Duration clockSkew,
         @DefaultValue("groups") String groupsClaim,
@@ -32,62 +37,53 @@ public record Settings(
         @DefaultValue Local local,
         @DefaultValue("data") String dataDir,
         @DefaultValue @NestedConfigurationProperty ClientSettings client,
-        @DefaultValue List<RouteSettings> routes,
-        @Nullable String routesFile,
         @DefaultValue List<ResourceSettings> resources,
-        @DefaultValue @NestedConfigurationProperty RevocationSettings revocation,
-        @DefaultValue @NestedConfigurationProperty HookSettings hooks,
         @DefaultValue @NestedConfigurationProperty IntrospectionSettings introspection,
-        @DefaultValue Switch api,
-        @DefaultValue @NestedConfigurationProperty GatewaySettings gateway,
-        @DefaultValue Switch cookie,
-        @DefaultValue Switch inspector) {
+        @DefaultValue Cookie cookie,
+        Map<Class<?>, FeatureSettings> features) {
 
     public Settings {
         Valid.between("clock-skew", clockSkew, Duration.ZERO, Duration.ofMinutes(10));
         allowedClients = Valid.items("allowed-clients", allowedClients);
         groupsClaim = Valid.required("groups-claim", groupsClaim);
         dataDir = Valid.required("data-dir", dataDir);
-        if (introspection.mode() != IntrospectionSettings.Mode.OFF) {
-            requireClient(client);
-        }
-        requireClientFor(routes, client);
-        routesFile = routesFile == null ? null : Valid.required("routes-file", routesFile);
-        if (routesFile != null && !routes.isEmpty()) {
-            throw new SettingsException(
-                    "routes-file", "is set together with tokengate.routes", "Move all the rules into the file.");
-        }
-        if ((!routes.isEmpty() || routesFile != null) && !gateway.enabled() && !inspector.enabled()) {
-            throw new SettingsException(
-                    routesFile == null ? "routes" : "routes-file",
-                    "has rules, but nothing would apply them",
-                    "Set tokengate.gateway.enabled=true. For controllers, use @Requires.");
-        }
-        if (revocation.store() == RevocationSettings.Store.NONE
-                && (hooks.okta().secret() != null || hooks.logout().clientId() != null)) {
-            throw new SettingsException(
-                    "revocation.store", "is none, so the hooks could revoke nothing", "Choose embedded or redis.");
-        }
         publicUrl = Valid.optional(publicUrl);
         if (publicUrl != null) {
             publicUrl = Valid.baseUrl("public-url", publicUrl).toString().replaceAll("/+$", "");
         }
     }
 
-    /** Also for rules that come from a file. */
-    public static void requireClientFor(List<RouteSettings> routes, ClientSettings client) {
-        if (routes.stream().anyMatch(RouteSettings::introspect)) {
-            requireClient(client);
-        }
+    public <T extends FeatureSettings> T feature(Class<T> type) {
+        return type.cast(requireNonNull(features.get(type)));
     }
 
-    private static void requireClient(ClientSettings client) {
-        if (client.id() == null) {
-            throw new SettingsException(
-                    "client.id",
-                    "is not set, and introspection needs it",
-                    "Set OKTA_OAUTH2_CLIENT_ID and OKTA_OAUTH2_CLIENT_SECRET.");
-        }
+    public GatewaySettings gateway() {
+        return feature(GatewaySettings.class);
+    }
+
+    public HookSettings hooks() {
+        return feature(HookSettings.class);
+    }
+
+    public RevocationSettings revocation() {
+        return feature(RevocationSettings.class);
+    }
+
+    public List<RouteSettings> routes() {
+        return feature(RulesSettings.class).routes();
+    }
+
+    public @Nullable String routesFile() {
+        return feature(RulesSettings.class).routesFile();
+    }
+
+    /** For whatever turns introspection on. */
+    public void requireClient() {
+        require(
+                client.id() != null,
+                "tokengate.client.id",
+                "is not set, and introspection needs it",
+                "Set OKTA_OAUTH2_CLIENT_ID and OKTA_OAUTH2_CLIENT_SECRET.");
     }
 
     public Path dataFile(String name) {
@@ -105,7 +101,7 @@ public record Settings(
         }
     }
 
-    public record Cache(@DefaultValue("64MB") DataSize maxSize) {
+    public record Cache(@DefaultValue("64MB") @MayBeEmpty DataSize maxSize) {
         public Cache {
             if (maxSize.toBytes() != 0 && maxSize.toKilobytes() < 1) {
                 throw new SettingsException(
@@ -114,7 +110,7 @@ public record Settings(
         }
     }
 
-    public record Cors(@DefaultValue List<String> allowedOrigins) {
+    public record Cors(@DefaultValue @MayBeEmpty List<String> allowedOrigins) {
         public Cors {
             allowedOrigins = Valid.items("allowed-origins", allowedOrigins);
             for (String origin : allowedOrigins) {
@@ -129,10 +125,11 @@ public record Settings(
         }
     }
 
-    public record Switch(boolean enabled) {}
+    public record Cookie(boolean enabled) {}
 
     public record Local(
-            @DefaultValue("true") boolean enabled, @Nullable String secret) {
+            @DefaultValue("true") boolean enabled,
+            @MayBeEmpty @Nullable String secret) {
         public Local {
             secret = Valid.optional(secret);
         }

@@ -1,6 +1,8 @@
 package dev.tokengate.settings;
 
+import dev.tokengate.settings.reader.EnvironmentBinder;
 import org.jspecify.annotations.Nullable;
+import org.springframework.lang.Contract;
 
 /** A setting that cannot be used: which one, what is wrong with it, and what to do. */
 public final class SettingsException extends RuntimeException {
@@ -8,30 +10,40 @@ public final class SettingsException extends RuntimeException {
 
     private final String setting;
     private final String problem;
-    private final String cure;
-
-    /** The name under which the refused value was given. Null where the name itself is wrong. */
+    private final String fix;
     private final @Nullable String property;
 
     /** The setting and the problem read as one sentence. */
-    public SettingsException(String setting, String problem, String cure) {
-        this(setting, problem, cure, "", setting);
+    public SettingsException(String setting, String problem, String fix) {
+        this(setting, problem, fix, "", setting);
     }
 
-    private SettingsException(String setting, String problem, String cure, String origin, @Nullable String property) {
+    private SettingsException(String setting, String problem, String fix, String origin, @Nullable String property) {
         super(setting + " " + problem + "." + (origin.isEmpty() ? "" : " It comes from " + origin + "."));
         this.setting = setting;
         this.problem = problem;
-        this.cure = cure;
+        this.fix = fix;
         this.property = property;
     }
 
-    public String cure() {
-        return cure;
+    @Contract("false, _, _, _ -> fail")
+    public static void require(boolean valid, String setting, String problem, String fix) {
+        if (!valid) {
+            throw new SettingsException(setting, problem, fix);
+        }
     }
 
-    String setting() {
+    public String cure() {
+        return fix;
+    }
+
+    public String setting() {
         return setting;
+    }
+
+    /** The name under which the refused value was given, which may be an alias. Null if no value is at fault. */
+    public @Nullable String property() {
+        return property;
     }
 
     /**
@@ -39,20 +51,16 @@ public final class SettingsException extends RuntimeException {
      * leave decoding to Spring Boot. False for a misspelt key and for {@code tokengate.*}.
      */
     public boolean isAboutSpringValue() {
-        return property != null && KnownKeys.isSpringsOrOktas(Key.of(property, true));
+        return property != null && EnvironmentBinder.isSpringsOrOktas(property);
     }
 
-    boolean isAboutValueOf(String name) {
-        return name.equals(property);
+    public SettingsException from(String origin, @Nullable String givenAs) {
+        return new SettingsException(setting, problem, fix, origin, givenAs);
     }
 
-    SettingsException from(String where, @Nullable String valueOf) {
-        return new SettingsException(setting, problem, cure, where, valueOf);
-    }
-
-    /** A section's record knows its own keys, but not where it is mounted. */
-    SettingsException under(String section) {
-        return new SettingsException(setting.isEmpty() ? section : section + "." + setting, problem, cure);
+    /** A record knows its own keys, but not the prefix that it is bound under. */
+    public SettingsException under(String prefix) {
+        return new SettingsException(setting.isEmpty() ? prefix : prefix + "." + setting, problem, fix);
     }
 
     public static @Nullable SettingsException within(Throwable failure) {

@@ -1,23 +1,20 @@
 package dev.tokengate.settings;
 
-import static java.util.Objects.requireNonNull;
+import static dev.tokengate.settings.SettingsException.require;
 
-import java.nio.file.Files;
+import dev.tokengate.settings.reader.EnvironmentBinder;
+import dev.tokengate.settings.reader.ListFile;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.Environment;
-import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
-import org.springframework.core.io.FileSystemResource;
-import org.springframework.util.function.SingletonSupplier;
 
 /** Turns an environment into validated settings, or into one {@link SettingsException}. */
 public final class SettingsReader {
@@ -28,110 +25,58 @@ public final class SettingsReader {
     public static final String DOT_ENV = "dotenv-" + StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
 
     private static final String BEAN = "tokengateSettings";
+    private static final String ISSUER_URI = TrustSettings.MAIN_ISSUER + ".issuer-uri";
 
     private final ConfigurableEnvironment environment;
-    private final Supplier<Account> account;
+    private final EnvironmentBinder binder;
 
     public SettingsReader(ConfigurableEnvironment environment) {
         this.environment = environment;
-        this.account = SingletonSupplier.of(() -> new Account(environment));
+        this.binder = new EnvironmentBinder(environment, isServer());
     }
 
-    /** Read once for a context, by whoever asks first: conditions need them before any bean exists. */
-    public static Settings settingsOf(ConfigurableListableBeanFactory beans, Environment environment) {
+    /** Makes the settings and their reader beans, at the first call: conditions need them before any bean exists. */
+    public static SettingsReader of(ConfigurableListableBeanFactory beans, Environment environment) {
         if (!beans.containsSingleton(BEAN)) {
             SettingsReader reader = new SettingsReader((ConfigurableEnvironment) environment);
             beans.registerSingleton(BEAN, reader.settings());
             beans.registerSingleton(SettingsReader.class.getName(), reader);
         }
+        return beans.getBean(SettingsReader.class.getName(), SettingsReader.class);
+    }
+
+    public static Settings settingsOf(ConfigurableListableBeanFactory beans, Environment environment) {
+        of(beans, environment);
         return beans.getBean(BEAN, Settings.class);
     }
 
-    public boolean isServer() {
-        return environment.getPropertySources().contains(SERVER);
+    /** The items of a YAML file whose one top key holds a list. Placeholders are resolved against the environment. */
+    public static <T> List<T> listIn(Path file, String key, Class<T> item, ConfigurableEnvironment environment) {
+        return ListFile.read(file, key, item, environment);
     }
 
-    /** Whether a main or an extra issuer is set. Like the next three methods, it validates nothing. */
-    public boolean namesIssuer() {
-        Account all = account.get();
-        return !all.texts(all.mainIssuer, "issuer-uri").isEmpty()
-                || !all.texts(all.ours, "extra-issuers").isEmpty();
-    }
-
-    /** Whether the main issuer was given as {@code okta.oauth2.issuer}. */
-    public boolean namesOktaIssuer() {
-        Account all = account.get();
-        return !all.texts(all.mainIssuer, "issuer-uri").isEmpty()
-                && all.mainIssuer
-                        .winners("issuer-uri")
-                        .anyMatch(property -> property.key().after("okta") != null);
-    }
-
-    /** The main issuer's audiences if the user set any, without the default. */
-    public List<String> audiences() {
-        return account.get().texts(account.get().mainIssuer, "audiences").stream()
-                .flatMap(text -> Stream.of(text.split(",")))
-                .map(String::strip)
-                .filter(audience -> !audience.isEmpty())
-                .toList();
-    }
-
-    /**
-     * The settings that have a value under the prefix {@code tokengate} itself, such as {@code tokengate.http.timeout}.
-     * A list appears once, with no index.
-     */
-    public Set<String> explicitKeys() {
-        return account.get().explicitKeys();
-    }
-
-    /** In an application, faults under Spring's and Okta's prefixes are left to {@link #trust}. */
+    /** In an application, errors under Spring's and Okta's prefixes are left to {@link #trust}. */
     public Settings settings() {
-        Settings settings = account.get().settings();
-        if (settings.revocation().store() == RevocationSettings.Store.REDIS) {
-            account.get().requireRedisResolved();
-        } else {
-            account.get().requireStoreChosenBesideRedis();
+        Settings settings = binder.settings();
+        try {
+            if (settings.introspection().mode() != IntrospectionSettings.Mode.OFF) {
+                settings.requireClient();
+            }
+            settings.features().values().forEach(feature -> feature.validate(settings, this));
+        } catch (SettingsException e) {
+            throw binder.withOrigin(e);
         }
         return settings;
     }
 
-    /**
-     * The rules of a YAML file of at most 1 MiB whose one top key is {@code routes}. Placeholders are resolved against
-     * the environment. A missing or empty file is an error; no rules are written {@code routes: []}.
-     */
-    public static List<RouteSettings> routesIn(Path file, ConfigurableEnvironment environment) {
-        if (!Files.isRegularFile(file)) {
-            throw new SettingsException(file.toString(), "does not exist, or is not a file", "Correct the path.");
-        }
-        List<PropertySource<?>> documents = new StrictYaml().load(file.toString(), new FileSystemResource(file));
-        if (documents.size() != 1) {
-            throw new SettingsException(
-                    file.toString(), "is empty, or holds several documents", "Give it the one top key routes.");
-        }
-        Shape shape = KnownKeys.OURS.at("routes");
-        Node routes = new Node("routes", shape, new Values(environment));
-        for (String name : ((EnumerablePropertySource<?>) documents.get(0)).getPropertyNames()) {
-            Given property = new Given(name, documents.get(0), 0, false);
-            Key rest = property.key().after("routes");
-            List<String> path = rest == null ? null : shape.pathOf(rest);
-            if (path == null) {
-                throw KnownKeys.unknown(
-                        property, property.key(), shape.settingsUnder("routes").keySet());
-            }
-            routes.add(path, property);
-        }
-        return ((List<?>) requireNonNull(routes.bind()))
-                .stream().map(RouteSettings.class::cast).toList();
-    }
-
-    /** For when Tokengate decodes. */
+    /** Whom our own decoder trusts. Call it only when Tokengate decodes. */
     public TrustSettings trust(Settings settings) {
-        IssuerSettings main =
-                ((IssuerSettings) requireNonNull(account.get().mainIssuer.bind())).with(settings.issuer());
+        IssuerSettings main = binder.mainIssuer().with(settings.issuer());
         List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
         if (!main.issuerUri().isEmpty()) {
             issuers.add(0, main);
         } else if (!issuers.isEmpty()) {
+            // Boot could not decode for the extra issuers, so this is not about a value of Spring's.
             throw TrustSettings.noIssuer().from("", null);
         } else if (main.jwkSetUri() != null || main.publicKeyLocation() != null) {
             throw TrustSettings.noIssuer();
@@ -140,27 +85,87 @@ public final class SettingsReader {
         for (int i = 0; i < issuers.size(); i++) {
             String section = TrustSettings.sectionOf(i);
             IssuerSettings issuer = issuers.get(i);
-            if (issuer.issuerUri().isEmpty() || !seen.add(issuer.issuerUri())) {
-                throw new SettingsException(
-                        section + ".issuer-uri", "is missing or repeats another", "Name each issuer exactly once.");
-            }
-            settings.http().requireSecure(section + ".issuer-uri", issuer.isUrl() ? issuer.issuerUri() : null);
-            settings.http().requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
+            require(
+                    !issuer.issuerUri().isEmpty() && seen.add(issuer.issuerUri()),
+                    section + ".issuer-uri",
+                    "is missing or repeats another",
+                    "Name each issuer exactly once.");
+            HttpSettings http = settings.http();
             try {
-                settings.http()
-                        .requireSecure(
-                                (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri",
-                                issuer.introspectionUri());
+                http.requireSecure(section + ".issuer-uri", issuer.isUrl() ? issuer.issuerUri() : null);
+                http.requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
+                http.requireSecure(
+                        (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri", issuer.introspectionUri());
             } catch (SettingsException e) {
-                throw account.get().ours.located(e);
+                throw binder.withOrigin(e);
             }
         }
-        account.get().throwDeferred();
+        binder.throwDeferred();
         String bundle = settings.http().sslBundle();
         return new TrustSettings(
                 List.copyOf(issuers),
                 main.audiences(),
                 environment.matchesProfiles("local") && settings.local().enabled(),
                 bundle == null ? null : NamedBundle.load("tokengate.http.ssl-bundle", bundle, environment));
+    }
+
+    public boolean isServer() {
+        return environment.getPropertySources().contains(SERVER);
+    }
+
+    /** Whether a main or an extra issuer is set. Like the next three methods, it validates nothing. */
+    public boolean namesIssuer() {
+        return !binder.uncheckedValues(ISSUER_URI).isEmpty()
+                || !binder.uncheckedValues("tokengate.extra-issuers").isEmpty();
+    }
+
+    /** Whether the main issuer was given as {@code okta.oauth2.issuer}. */
+    public boolean namesOktaIssuer() {
+        return !binder.uncheckedValues(ISSUER_URI).isEmpty() && binder.isGivenByAlias(ISSUER_URI);
+    }
+
+    /** The main issuer's audiences if the user set any, without the default. */
+    public List<String> audiences() {
+        return binder.uncheckedValues(TrustSettings.MAIN_ISSUER + ".audiences").stream()
+                .flatMap(text -> Stream.of(text.split(",")))
+                .map(String::strip)
+                .filter(audience -> !audience.isEmpty())
+                .toList();
+    }
+
+    /**
+     * The settings that the user gave a value under the prefix {@code tokengate} itself, such as
+     * {@code tokengate.http.timeout}. A list appears once, with no index.
+     */
+    public Set<String> explicitKeys() {
+        return binder.explicitKeys();
+    }
+
+    /**
+     * @param condition a setting's full name, met by any value except false and the empty list; or {@code name=a|b},
+     *     met by those values
+     */
+    public boolean isSet(String condition) {
+        String[] parts = condition.split("=", 2);
+        Object value = binder.valueOf(parts[0]);
+        if (value == null || value.equals(false) || value.equals(List.of())) {
+            return false;
+        }
+        return parts.length == 1 || Stream.of(parts[1].split("\\|")).anyMatch(value.toString()::equalsIgnoreCase);
+    }
+
+    /** The file that a setting's value was read from, by a {@code _FILE} variable or a config tree. */
+    public @Nullable Path fileOf(String key) {
+        return binder.fileOf(key);
+    }
+
+    /** For keys that Spring binds. It would take an unset <code>${NAME}</code> for the value, even for a password. */
+    public void requireResolvedUnder(String prefix) {
+        binder.requireResolvedUnder(prefix);
+    }
+
+    /** For keys of Spring's that would have no effect. */
+    public void requireNothingUnder(String prefix, String problem, String fix) {
+        binder.requireNothingUnder(prefix, problem, fix);
     }
 }

@@ -5,42 +5,62 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.time.Duration;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The checks that many settings share. Keys are relative to the record that calls. */
-final class Valid {
+public final class Valid {
+    private static final Pattern SCOPE = Pattern.compile("[!-~&&[^\"\\\\]]+");
+
     private Valid() {}
 
-    static @Nullable String optional(@Nullable String value) {
+    public static @Nullable String optional(@Nullable String value) {
         return value == null || value.isBlank() ? null : value.strip();
     }
 
-    static String required(String key, String value) {
+    public static String required(String key, String value) {
         if (value.isBlank()) {
             throw new SettingsException(key, "is empty", "Give it a value, or remove it to get the default.");
         }
         return value.strip();
     }
 
-    static List<String> items(String key, List<String> values) {
+    public static List<String> items(String key, List<String> values) {
         if (values.stream().anyMatch(String::isBlank)) {
             throw new SettingsException(key, "has an empty item", "Remove the item or the stray comma.");
         }
         return values.stream().map(String::strip).toList();
     }
 
-    static List<String> someItems(String key, List<String> values, String cure) {
+    public static List<String> someItems(String key, List<String> values, String fix) {
         if (values.isEmpty()) {
-            throw new SettingsException(key, "is empty", cure);
+            throw new SettingsException(key, "is empty", fix);
         }
         return items(key, values);
     }
 
-    static void duration(String key, Duration value) {
+    public static List<String> scopeNames(String key, List<String> values) {
+        return names(key, values, SCOPE);
+    }
+
+    public static List<String> names(String key, List<String> values, Pattern form) {
+        List<String> items = items(key, values);
+        for (String item : items) {
+            if (!form.matcher(item).matches()) {
+                throw new SettingsException(
+                        key,
+                        "lists " + Printable.quote(item) + ", which is not one name",
+                        "Separate names with commas: [a, b].");
+            }
+        }
+        return items;
+    }
+
+    public static void duration(String key, Duration value) {
         between(key, value, Duration.ofSeconds(1), Duration.ofDays(365));
     }
 
-    static void between(String key, Duration value, Duration least, Duration most) {
+    public static void between(String key, Duration value, Duration least, Duration most) {
         if (value.compareTo(least) < 0 || value.compareTo(most) > 0) {
             throw new SettingsException(
                     key,
@@ -50,8 +70,7 @@ final class Valid {
         }
     }
 
-    static URI url(String key, String value) {
-
+    public static URI url(String key, String value) {
         URI url = parseUrl(value);
         if (value.contains("@") && (url == null || url.getUserInfo() != null)) {
             throw new SettingsException(key, "holds a user name or password", "Remove what stands before the @.");
@@ -72,7 +91,7 @@ final class Valid {
     }
 
     /** A URL that paths are appended to. */
-    static URI baseUrl(String key, String value) {
+    public static URI baseUrl(String key, String value) {
         URI url = url(key, value);
         if (url.getRawQuery() != null || url.getRawFragment() != null) {
             throw new SettingsException(key, "has a query or a fragment", "Remove everything from the ? or # on.");
@@ -80,7 +99,7 @@ final class Valid {
         return url;
     }
 
-    static @Nullable URI parseUrl(String value) {
+    public static @Nullable URI parseUrl(String value) {
         try {
             URI url = new URI(value);
             return url.getScheme() == null || url.getHost() == null ? null : url;

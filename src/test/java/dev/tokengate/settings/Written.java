@@ -20,17 +20,17 @@ import java.util.Map;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 
 /** Settings as an operator leaves them: files in a folder, and variables. */
-final class Written {
+public final class Written {
     private final Path folder;
     private final Map<String, String> variables = new LinkedHashMap<>();
 
-    Written(Path folder) {
+    public Written(Path folder) {
         this.folder = folder;
         variables.put("SPRING_CONFIG_ADDITIONAL_LOCATION", "optional:file:" + folder + "/");
     }
 
     /** Each is NAME=value. */
-    Written env(String... assignments) {
+    public Written env(String... assignments) {
         for (String assignment : assignments) {
             String[] parts = assignment.split("=", 2);
             variables.put(parts[0], parts[1]);
@@ -38,11 +38,11 @@ final class Written {
         return this;
     }
 
-    Written file(String name, String text) {
+    public Written file(String name, String text) {
         return file(name, text.getBytes(UTF_8));
     }
 
-    Written file(String name, byte[] content) {
+    public Written file(String name, byte[] content) {
         try {
             Files.createDirectories(folder.resolve(name).getParent());
             Files.write(folder.resolve(name), content);
@@ -53,12 +53,12 @@ final class Written {
     }
 
     /** For {@link TestServer}. */
-    String[] variables() {
+    public String[] variables() {
         return variables.entrySet().stream().map(Object::toString).toArray(String[]::new);
     }
 
     /** As the command line reads them, which is as the server does. */
-    Setup read() {
+    public Setup read() {
         PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
         Shell shell = new Shell(
                 InputStream.nullInputStream(),
@@ -76,7 +76,7 @@ final class Written {
     }
 
     /** What the operator is told. */
-    static String refusal(ThrowingCallable start) {
+    public static String refusal(ThrowingCallable start) {
         Throwable failure = catchThrowable(start);
         assertThat(failure).as("the start's failure").isNotNull();
         SettingsException refused = SettingsException.within(failure);

@@ -1,9 +1,10 @@
-package dev.tokengate.settings;
+package dev.tokengate.settings.reader;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
+import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -12,7 +13,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeanInstantiationException;
@@ -25,45 +25,26 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.unit.DataSize;
 
 /** What all the sources say at one key and below it, and its binding to a record. Each property is visited once. */
-final class Node {
-    /**
-     * Left empty, these have their default, and no more gets in. Every other setting counts as one that narrows access,
-     * so a new one is safe without a thought.
-     */
-    static final Set<String> MAY_BE_EMPTY = Set.of(
-            TrustSettings.MAIN_ISSUER + ".issuer-uri",
-            "tokengate.extra-issuers",
-            "tokengate.routes",
-            "tokengate.client.id",
-            "tokengate.client.secret",
-            "tokengate.local.secret",
-            "tokengate.cors.allowed-origins",
-            "tokengate.cache.max-size",
-            "tokengate.introspection.calls-per-minute",
-            "tokengate.http.timeout",
-            "tokengate.http.proxy",
-            "tokengate.http.https-proxy",
-            "tokengate.http.no-proxy");
-
+final class BindingNode {
     private final String key;
-    private final Shape shape;
-    private final Values values;
-    private final List<Given> given = new ArrayList<>();
-    private final Map<String, Node> children = new LinkedHashMap<>();
+    private final Schema schema;
+    private final PropertyText texts;
+    private final List<SourceProperty> given = new ArrayList<>();
+    private final Map<String, BindingNode> children = new LinkedHashMap<>();
 
     /** The winner among the properties here and below. */
-    private @Nullable Given strongest;
+    private @Nullable SourceProperty strongest;
 
-    Node(String key, Shape shape, Values values) {
+    BindingNode(String key, Schema schema, PropertyText texts) {
         this.key = key;
-        this.shape = shape;
-        this.values = values;
+        this.schema = schema;
+        this.texts = texts;
     }
 
     /** Sources come strongest first. A list is taken whole from the first that has any of it, as in Spring. */
-    void add(List<String> path, Given property) {
+    void add(List<String> path, SourceProperty property) {
         strongest = requireNonNullElse(strongest, property);
-        if (!shape.isRecord() && property.rank() > strongest.rank()) {
+        if (!schema.isRecord() && property.rank() > strongest.rank()) {
             return;
         }
         if (path.isEmpty()) {
@@ -73,123 +54,126 @@ final class Node {
         }
     }
 
-    /** The winning values of one setting as they were given, unchecked. */
-    Stream<Given> winners(String member) {
-        return Stream.ofNullable(children.get(member)).flatMap(Node::winners);
+    /** The properties that win at the path and below it. */
+    Stream<SourceProperty> winners(List<String> path) {
+        if (!path.isEmpty()) {
+            return Stream.ofNullable(children.get(path.get(0)))
+                    .flatMap(child -> child.winners(path.subList(1, path.size())));
+        }
+        return Stream.concat(given.stream().limit(1), children.values().stream().flatMap(child -> child.winners(path)));
     }
 
-    private Stream<Given> winners() {
-        return Stream.concat(given.stream().limit(1), children.values().stream().flatMap(Node::winners));
-    }
-
-    private Node child(String step) {
-        return new Node(shape.isRecord() ? key + "." + step : key + "[" + step + "]", shape.at(step), values);
+    private BindingNode child(String step) {
+        return new BindingNode(schema.isRecord() ? key + "." + step : key + "[" + step + "]", schema.at(step), texts);
     }
 
     @Nullable
     Object bind() {
-        if (shape.isRecord()) {
-            given.forEach(this::requireNoValue);
-            return record();
+        if (schema.isRecord()) {
+            return strongest == null && schema.defaults() == null ? null : bindRecord();
         }
-        Given winner = winner();
+        SourceProperty winner = winner();
         String text = winner == null ? "" : text(winner);
-        if (winner != null && text.isEmpty() && !MAY_BE_EMPTY.contains(key)) {
-            throw winner.refused(
+        if (winner != null && text.isEmpty() && !mayBeEmpty()) {
+            throw winner.badValue(
                     "is empty",
-                    "Give it a value, or remove it." + (shape.isValue() ? "" : " For none at all, write []."));
+                    "Give it a value, or remove it." + (schema.isValue() ? "" : " For none at all, write []."));
         }
         if (winner != null && !children.isEmpty()) {
-            throw winner.refused("is given both whole and item by item", "Keep one of the two forms.");
+            throw winner.badValue("is given both whole and item by item", "Keep one of the two forms.");
         }
         if (winner == null || text.isEmpty()) {
             return children.isEmpty() ? byDefault() : list();
         }
-        if (!MAY_BE_EMPTY.contains(key)) {
-            values.requireNoEmptyPart(winner);
+        if (!mayBeEmpty()) {
+            texts.requireNoEmptyPart(winner);
         }
-        if (shape.isValue()) {
+        if (schema.isValue()) {
             return converted(winner, text);
         }
-        if (text.equals(Values.NO_ITEMS)) {
+        if (text.equals(PropertyText.NO_ITEMS)) {
             return List.of();
         }
         return split(winner, text);
     }
 
-    private String text(Given property) {
-        return values.of(property, shape.type() == String.class || shape.isList());
+    private boolean mayBeEmpty() {
+        return schema.mayBeEmpty() && !key.contains("[");
     }
 
-    private @Nullable Given winner() {
-        for (Given other : given.subList(Math.min(1, given.size()), given.size())) {
+    private String text(SourceProperty property) {
+        return texts.of(property, schema.type() == String.class || schema.isList());
+    }
+
+    private @Nullable SourceProperty winner() {
+        for (SourceProperty other : given.subList(Math.min(1, given.size()), given.size())) {
             if (!text(other).equals(text(given.get(0)))) {
-                throw other.refused(
+                throw other.badValue(
                         "sets the same as " + Printable.escape(given.get(0).name()), "Keep the one that you mean.");
             }
         }
         return given.isEmpty() ? null : given.get(0);
     }
 
-    /** A heading with every line under it commented out is no slip. An empty item of a list is. */
-    private void requireNoValue(Given property) {
+    /** A heading with every line under it commented out is harmless. An empty item of a list is an error. */
+    private void requireNoValue(SourceProperty property) {
         if (key.endsWith("]")
                 || !(property.isBlank() || (property.value() instanceof Map<?, ?> map && map.isEmpty()))) {
-            throw property.refused(
+            throw property.badValue(
                     "is a group of settings, and takes no value of its own",
-                    "Write these under it: " + String.join(", ", shape.members().keySet()) + ".");
+                    "Write these under it: "
+                            + String.join(", ", schema.members().keySet()) + ".");
         }
     }
 
-    private @Nullable Object record() {
-        if (strongest == null && shape.parameter() != null && shape.defaults() == null) {
-            return null;
-        }
-        Object[] members = shape.members().keySet().stream()
+    /** @param extra arguments of the constructor after its settings */
+    Object bindRecord(Object... extra) {
+        given.forEach(this::requireNoValue);
+        Stream<Object> members = schema.members().keySet().stream()
                 .map(name -> requireNonNullElseGet(children.get(name), () -> child(name))
-                        .bind())
-                .toArray();
+                        .bind());
+        Object[] arguments = Stream.concat(members, Stream.of(extra)).toArray();
         try {
-            return BeanUtils.instantiateClass(Shape.constructorOf(shape.type()), members);
+            return BeanUtils.instantiateClass(Schema.constructorOf(schema.type()), arguments);
         } catch (BeanInstantiationException e) {
-            SettingsException refused = SettingsException.within(e);
-            throw refused == null ? e : located(refused.under(key));
+            SettingsException error = SettingsException.within(e);
+            throw error == null ? e : withOrigin(error.under(key));
         }
     }
 
-    /** Adds where the setting that the refusal names was given, if it was. */
-    SettingsException located(SettingsException refused) {
-        Node node = this;
+    /** Adds where the setting that the error names was given, if it was. */
+    SettingsException withOrigin(SettingsException error) {
+        BindingNode node = this;
         for (String step :
-                Key.of(refused.setting().substring(key.length()), false).steps()) {
-            Node below = node.children.get(step);
+                PropertyName.of(error.setting().substring(key.length()), false).steps()) {
+            BindingNode below = node.children.get(step);
             if (below == null && !node.key.contains("[")) {
-                return refused;
+                return error;
             }
             node = requireNonNullElse(below, node);
         }
-        Given property = node.strongest;
+        SourceProperty property = node.strongest;
         if (property == null) {
-            return refused;
+            return error;
         }
         boolean sameName = property.name().startsWith(node.key) || (!property.isVariable() && node.key.contains("["));
-        return refused.from(
+        return error.from(
                 (sameName ? "" : Printable.escape(property.name()) + " in ") + property.origin(), property.name());
     }
 
     private List<Object> list() {
         List<Object> items = new ArrayList<>();
         for (int i = 0; i < children.size(); i++) {
-            Node item = children.get(Integer.toString(i));
+            BindingNode item = children.get(Integer.toString(i));
             if (item == null) {
                 int missing = i;
-                Node stray = children.entrySet().stream()
+                BindingNode stray = children.entrySet().stream()
                         .filter(child -> Integer.parseInt(child.getKey()) > missing)
                         .findFirst()
                         .orElseThrow()
                         .getValue();
                 throw requireNonNull(stray.strongest)
-                        .refused(
+                        .badValue(
                                 "leaves a gap in the numbering of " + key + ", which has no item " + i,
                                 "Number the items 0, 1, 2 and so on. A list comes whole from one source.");
             }
@@ -198,14 +182,14 @@ final class Node {
         return List.copyOf(items);
     }
 
-    private List<Object> split(Given property, String text) {
-        Node item = child("0");
-        if (!item.shape.isValue()) {
-            throw property.refused("takes items, and not one value", "Write it as docs/settings.md shows.");
+    private List<Object> split(SourceProperty property, String text) {
+        BindingNode item = child("0");
+        if (!item.schema.isValue()) {
+            throw property.badValue("takes items, and not one value", "Write it as docs/settings.md shows.");
         }
         List<String> items = Stream.of(text.split(",", -1)).map(String::strip).toList();
-        if (!MAY_BE_EMPTY.contains(key) && (text.contains("\n") || text.startsWith("[") || items.contains(""))) {
-            throw property.refused(
+        if (!mayBeEmpty() && (text.contains("\n") || text.startsWith("[") || items.contains(""))) {
+            throw property.badValue(
                     "has an empty item, a line break or brackets", "Write the items on one line, like a,b.");
         }
         return items.stream()
@@ -215,35 +199,35 @@ final class Node {
     }
 
     private @Nullable Object byDefault() {
-        List<String> defaults = shape.defaults();
+        List<String> defaults = schema.defaults();
         if (defaults == null) {
             return null;
         }
-        if (shape.isValue()) {
+        if (schema.isValue()) {
             return defaults.isEmpty() ? null : convert(defaults.get(0));
         }
         return defaults.stream().map(text -> child("0").convert(text)).toList();
     }
 
-    private Object converted(Given property, String text) {
-        if (text.equals(Values.NO_ITEMS)) {
-            throw property.refused("takes one value, and not a list", "Give it a value, or remove it.");
+    private Object converted(SourceProperty property, String text) {
+        if (text.equals(PropertyText.NO_ITEMS)) {
+            throw property.badValue("takes one value, and not a list", "Give it a value, or remove it.");
         }
         try {
             return convert(text);
         } catch (ConversionException e) {
-            throw property.refused("has a value that cannot be read", "Give " + expected(shape.type()) + ".");
+            throw property.badValue("has a value that cannot be read", "Give " + expected(schema.type()) + ".");
         }
     }
 
     private Object convert(String text) {
-        if (shape.type() == String.class) {
+        if (schema.type() == String.class) {
             return text;
         }
         TypeDescriptor target = new TypeDescriptor(
-                ResolvableType.forClass(shape.type()),
+                ResolvableType.forClass(schema.type()),
                 null,
-                requireNonNull(shape.parameter()).getParameterAnnotations());
+                requireNonNull(schema.parameter()).getParameterAnnotations());
         return requireNonNull(ApplicationConversionService.getSharedInstance().convert(text, target));
     }
 

@@ -1,4 +1,4 @@
-package dev.tokengate.settings;
+package dev.tokengate.settings.reader;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,10 +1,13 @@
-package dev.tokengate.settings;
+package dev.tokengate.settings.reader;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.settings.SecretFile;
+import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -19,7 +22,7 @@ import org.springframework.util.PlaceholderResolutionException;
 import org.springframework.util.StringUtils;
 
 /** Reads a property's text as its writer meant it, or says why that cannot be known. */
-final class Values {
+final class PropertyText {
     static final String NO_ITEMS = "[]";
 
     private static final Pattern PLAIN_PLACEHOLDER = Pattern.compile("(?<![\\\\:])\\$\\{([^${}:]++)}");
@@ -32,65 +35,84 @@ final class Values {
     private final ConfigurableEnvironment environment;
     private final IdentityHashMap<Resource, List<String>> lines = new IdentityHashMap<>();
 
-    Values(ConfigurableEnvironment environment) {
+    PropertyText(ConfigurableEnvironment environment) {
         this.environment = environment;
     }
 
     /** @param asWritten for a setting that is text, in which YAML must not take 007 for 7, or no for false */
-    String of(Given given, boolean asWritten) {
-        Object value = given.value();
-        if (given.namesFile()) {
-            return SecretFile.read(given.name(), resolved(given, value.toString()))
+    String of(SourceProperty property, boolean asWritten) {
+        Object value = property.value();
+        if (property.namesFile()) {
+            return SecretFile.read(property.name(), resolved(property, value.toString()))
                     .toString();
         }
         if (value instanceof InputStreamSource file) {
             try (InputStream in = file.getInputStream()) {
                 return TextFile.read(in).strip();
             } catch (IOException e) {
-                throw given.refused(String.valueOf(e.getMessage()), "Save it as readable UTF-8 text.");
+                throw property.badValue(String.valueOf(e.getMessage()), "Save it as readable UTF-8 text.");
             }
         }
         if (value instanceof Collection<?> items) {
-            return items.isEmpty() ? NO_ITEMS : resolved(given, StringUtils.collectionToCommaDelimitedString(items));
+            return items.isEmpty() ? NO_ITEMS : resolved(property, StringUtils.collectionToCommaDelimitedString(items));
         }
         if (value instanceof String text && !text.isEmpty()) {
-            requireReadable(given, text);
-            return resolved(given, text).strip();
+            requireReadable(property, text);
+            return resolved(property, text).strip();
         }
         // Spring's YAML loader makes the same empty text of [] and of nothing.
         if (value.equals("")) {
-            return "[".equals(wordInYaml(given)) ? NO_ITEMS : "";
+            return "[".equals(wordInYaml(property)) ? NO_ITEMS : "";
         }
         boolean typed = asWritten && (value instanceof Number || value instanceof Boolean);
-        return requireNonNullElse(typed ? wordInYaml(given) : null, value.toString());
+        return requireNonNullElse(typed ? wordInYaml(property) : null, value.toString());
+    }
+
+    /** Null unless the value comes from a {@code _FILE} variable or a config tree. */
+    @Nullable
+    Path fileOf(SourceProperty property) {
+        if (property.namesFile()) {
+            return Path.of(resolved(property, property.value().toString()).strip());
+        }
+        if (property.value() instanceof SecretFile secret) {
+            return secret.path();
+        }
+        TextResourceOrigin origin = property.position();
+        try {
+            return property.value() instanceof InputStreamSource && origin != null && origin.getResource() != null
+                    ? origin.getResource().getFilePath()
+                    : null;
+        } catch (IOException notAFile) {
+            return null;
+        }
     }
 
     /** Text that cannot be read stays as it is written, and so matches nothing. */
-    String unchecked(Given given) {
+    String unchecked(SourceProperty property) {
         try {
-            String text = of(given, true);
+            String text = of(property, true);
             return text.equals(NO_ITEMS) ? "" : text;
         } catch (SettingsException unreadable) {
-            return given.value().toString();
+            return property.value().toString();
         }
     }
 
     /** Spring would bind an unset <code>${NAME}</code> as that very text, and so make a secret that anyone can guess. */
-    String resolved(Given given, String text) {
+    String resolved(SourceProperty property, String text) {
         try {
             return text.contains("${") ? environment.resolveRequiredPlaceholders(text) : text;
         } catch (PlaceholderResolutionException e) {
-            throw given.refused(
+            throw property.badValue(
                     "refers to a ${variable} that is not set",
                     "Set that variable. Where ${ is part of the value, write \\${.");
         }
     }
 
     /** With BASE empty, a public <code>${BASE}/**</code> would cover every path. */
-    void requireNoEmptyPart(Given given) {
-        if (given.value() instanceof String text
+    void requireNoEmptyPart(SourceProperty property) {
+        if (property.value() instanceof String text
                 && PLAIN_PLACEHOLDER.matcher(text).results().anyMatch(part -> isEmpty(part.group()))) {
-            throw given.refused(
+            throw property.badValue(
                     "refers to a ${variable} that is empty",
                     "Set that variable, or write ${NAME:} where it may be empty.");
         }
@@ -100,39 +122,39 @@ final class Values {
         return environment.resolvePlaceholders(placeholder).isBlank();
     }
 
-    private static void requireReadable(Given given, String text) {
+    private static void requireReadable(SourceProperty property, String text) {
         if (text.contains("\uFFFD")) {
-            throw given.refused(
+            throw property.badValue(
                     "has a character that was lost in decoding", "Save the file as UTF-8, or run with LANG=C.UTF-8.");
         }
-        if (!given.file().endsWith(".properties")) {
+        if (!property.file().endsWith(".properties")) {
             return;
         }
         if (UTF_8_AS_LATIN_1.matcher(text).find()) {
-            throw given.refused(
+            throw property.badValue(
                     "is UTF-8 text that Spring has read as ISO-8859-1",
                     "Write such characters as \\u00e9, or move the setting to application.yml.");
         }
         // In a claim's name, quotes keep a step with dots together.
-        if (QUOTED.matcher(text).matches() && !given.name().contains("claim")) {
-            throw given.refused(
+        if (QUOTED.matcher(text).matches() && !property.name().contains("claim")) {
+            throw property.badValue(
                     "is in quotes, which a .properties file takes for part of the value", "Remove the quotes.");
         }
         if (COMMENT.matcher(text).find()) {
-            throw given.refused(
+            throw property.badValue(
                     "has a # comment, which a .properties file takes for part of the value",
                     "Put the comment on a line of its own.");
         }
     }
 
     /** The first word of the value in the file itself, or null if it does not come from a YAML file. */
-    private @Nullable String wordInYaml(Given given) {
-        TextResourceOrigin place = given.place();
+    private @Nullable String wordInYaml(SourceProperty property) {
+        TextResourceOrigin place = property.position();
         TextResourceOrigin.Location at = place == null ? null : place.getLocation();
-        if (place == null || at == null || at.getColumn() < 0 || given.file().endsWith(".properties")) {
+        if (place == null || at == null || at.getColumn() < 0 || property.file().endsWith(".properties")) {
             return null;
         }
-        List<String> file = lines.computeIfAbsent(place.getResource(), Values::linesOf);
+        List<String> file = lines.computeIfAbsent(place.getResource(), PropertyText::linesOf);
         String line = at.getLine() < file.size() ? file.get(at.getLine()) : "";
         if (at.getColumn() >= line.codePointCount(0, line.length())) {
             return null;

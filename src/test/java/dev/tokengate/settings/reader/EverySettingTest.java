@@ -1,8 +1,12 @@
-package dev.tokengate.settings;
+package dev.tokengate.settings.reader;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.settings.Written;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
@@ -14,6 +18,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -27,6 +32,22 @@ import org.springframework.mock.env.MockEnvironment;
 class EverySettingTest {
     private static final long SEED = 11;
     private static final int MISSPELLINGS = 12;
+
+    /** Spelt out, so that one more {@code @MayBeEmpty} fails a test until it is added here and tried with requests. */
+    private static final Set<String> MAY_BE_EMPTY = Set.of(
+            TrustSettings.MAIN_ISSUER + ".issuer-uri",
+            "tokengate.extra-issuers",
+            "tokengate.routes",
+            "tokengate.client.id",
+            "tokengate.client.secret",
+            "tokengate.local.secret",
+            "tokengate.cors.allowed-origins",
+            "tokengate.cache.max-size",
+            "tokengate.introspection.calls-per-minute",
+            "tokengate.http.timeout",
+            "tokengate.http.proxy",
+            "tokengate.http.https-proxy",
+            "tokengate.http.no-proxy");
 
     @TempDir
     Path folder;
@@ -82,16 +103,16 @@ class EverySettingTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void misspeltItStopsTheStartOrIsStillUnderstood(boolean variable) {
+    void misspeltItFailsStartupOrIsStillUnderstood(boolean variable) {
         Random random = new Random(SEED);
         List<String> ignored = new ArrayList<>();
         for (String key : everyKey()) {
             String name = (variable ? Form.ENVIRONMENT : Form.YAML).spell(key.replace("[n]", "[0]"));
             for (int i = 0; i < MISSPELLINGS; i++) {
-                String slip = misspelt(name, random);
-                String outcome = outcome(slip);
-                if (!outcome.startsWith(slip + " ") && !outcome.equals(outcome(name))) {
-                    ignored.add(slip + ": " + outcome);
+                String typo = misspelt(name, random);
+                String outcome = outcome(typo);
+                if (!outcome.startsWith(typo + " ") && !outcome.equals(outcome(name))) {
+                    ignored.add(typo + ": " + outcome);
                 }
             }
         }
@@ -107,25 +128,25 @@ class EverySettingTest {
 
     @ParameterizedTest
     @EnumSource
-    void renumberedItStopsTheStart(Form form) throws IOException {
+    void renumberedItFailsStartup(Form form) throws IOException {
         Random random = new Random(SEED);
-        for (Map.Entry<String, Shape> setting : KnownKeys.all().entrySet()) {
+        for (Map.Entry<String, Schema> setting : KnownKeys.all().entrySet()) {
             String key = setting.getKey() + (setting.getValue().isList() ? "[n]" : "");
             if (key.contains("[n]")) {
-                String slip = form.spell(key.replaceFirst("\\[n]", "[" + (1 + random.nextInt(11)) + "]")
+                String typo = form.spell(key.replaceFirst("\\[n]", "[" + (1 + random.nextInt(11)) + "]")
                         .replace("[n]", "[0]"));
-                assertThat(Written.refusal(write(form, Map.of(slip, "x"))::read))
-                        .startsWith(slip + " leaves a gap");
+                assertThat(Written.refusal(write(form, Map.of(typo, "x"))::read))
+                        .startsWith(typo + " leaves a gap");
             }
         }
     }
 
     @ParameterizedTest
     @EnumSource
-    void emptiedItStopsTheStartUnlessItNarrowsNothing(Form form) throws IOException {
+    void emptiedItFailsStartupUnlessItNarrowsNothing(Form form) throws IOException {
         Random random = new Random(SEED);
         for (String key : KnownKeys.all().keySet()) {
-            if (!Node.MAY_BE_EMPTY.contains(key)) {
+            if (!MAY_BE_EMPTY.contains(key)) {
                 String name = form.spell(key.replace("[n]", "[0]"));
                 String nothing = List.of("", " ", "${UNSET:}").get(random.nextInt(3));
                 assertThat(Written.refusal(write(form, Map.of(name, nothing))::read))
@@ -177,11 +198,11 @@ class EverySettingTest {
                                     .sign(),
                     "/none", "");
             for (String key : Stream.concat(
-                            Stream.of("UNRELATED"), Node.MAY_BE_EMPTY.stream().sorted())
+                            Stream.of("UNRELATED"), MAY_BE_EMPTY.stream().sorted())
                     .toList()) {
                 Written written =
                         new Written(folder).file("application.yml", sound).env(Form.ENVIRONMENT.spell(key) + "=");
-                if (Node.MAY_BE_EMPTY.contains(key) && catchThrowable(written::read) instanceof SettingsException) {
+                if (MAY_BE_EMPTY.contains(key) && catchThrowable(written::read) instanceof SettingsException) {
                     continue;
                 }
                 try (TestServer server = TestServer.start(written.variables()).awaitReady()) {

@@ -1,8 +1,11 @@
-package dev.tokengate.settings;
+package dev.tokengate.settings.reader;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.settings.MayBeEmpty;
+import dev.tokengate.settings.Synonyms;
 import java.lang.reflect.Constructor;
+import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -25,28 +28,35 @@ import org.springframework.util.ReflectionUtils;
  * @param members of a record, by their names as written, in the constructor's order
  * @param item of a list
  */
-record Shape(
+record Schema(
         Class<?> type,
         @Nullable MethodParameter parameter,
-        Map<String, Shape> members,
-        @Nullable Shape item) {
+        Map<String, Schema> members,
+        @Nullable Schema item) {
     private static final Pattern INDEX = Pattern.compile("\\d{1,9}");
 
-    static Shape of(Class<?> record) {
+    static Schema of(Class<?> record) {
         return of(ResolvableType.forClass(record), null);
     }
 
-    private static Shape of(ResolvableType type, @Nullable MethodParameter parameter) {
+    static Schema listOf(Class<?> record) {
+        return new Schema(List.class, null, Map.of(), of(record));
+    }
+
+    private static Schema of(ResolvableType type, @Nullable MethodParameter parameter) {
         Class<?> raw = type.toClass();
-        Map<String, Shape> members = new LinkedHashMap<>();
+        Map<String, Schema> members = new LinkedHashMap<>();
         if (raw.isRecord()) {
             Constructor<?> constructor = constructorOf(raw);
             for (RecordComponent component : raw.getRecordComponents()) {
-                MethodParameter member = new MethodParameter(constructor, members.size());
-                members.put(nameOf(component), of(ResolvableType.forType(component.getGenericType()), member));
+                // The one map is the last component of Settings. It holds the features, and is no setting.
+                if (component.getType() != Map.class) {
+                    MethodParameter member = new MethodParameter(constructor, members.size());
+                    members.put(nameOf(component), of(ResolvableType.forType(component.getGenericType()), member));
+                }
             }
         }
-        return new Shape(raw, parameter, members, raw == List.class ? of(type.getGeneric(), parameter) : null);
+        return new Schema(raw, parameter, members, raw == List.class ? of(type.getGeneric(), parameter) : null);
     }
 
     static Constructor<?> constructorOf(Class<?> record) {
@@ -80,7 +90,7 @@ record Shape(
         return !isRecord() && item == null;
     }
 
-    Shape at(String step) {
+    Schema at(String step) {
         return requireNonNull(item != null ? item : members.get(step));
     }
 
@@ -91,10 +101,32 @@ record Shape(
         return declared == null ? null : List.of(declared.value());
     }
 
-    /** The steps that the rest of a key takes through this shape, or null if it leads nowhere. */
+    boolean mayBeEmpty() {
+        return parameter != null && parameter.hasParameterAnnotation(MayBeEmpty.class);
+    }
+
+    List<String> synonyms() {
+        Synonyms declared = parameter == null ? null : parameter.getParameterAnnotation(Synonyms.class);
+        return declared == null ? List.of() : List.of(declared.value());
+    }
+
+    /** What a bound record of this schema holds at a path of member names. */
     @Nullable
-    List<String> pathOf(Key key) {
-        if (key.isSpent()) {
+    Object valueAt(@Nullable Object bound, List<String> path) {
+        if (bound == null || path.isEmpty()) {
+            return bound;
+        }
+        Schema member = at(path.get(0));
+        Method accessor =
+                type.getRecordComponents()[requireNonNull(member.parameter).getParameterIndex()].getAccessor();
+        ReflectionUtils.makeAccessible(accessor);
+        return member.valueAt(ReflectionUtils.invokeMethod(accessor, bound), path.subList(1, path.size()));
+    }
+
+    /** The steps that the rest of a key takes through this schema, or null if it leads nowhere. */
+    @Nullable
+    List<String> pathOf(PropertyName key) {
+        if (key.isEmpty()) {
             return new ArrayList<>();
         }
         if (isList()) {
@@ -104,7 +136,7 @@ record Shape(
         }
 
         for (String member : members.keySet()) {
-            Key rest = key.after(member);
+            PropertyName rest = key.after(member);
             List<String> path = rest == null ? null : via(member, rest);
             if (path != null) {
                 return path;
@@ -113,7 +145,7 @@ record Shape(
         return null;
     }
 
-    private @Nullable List<String> via(String step, Key rest) {
+    private @Nullable List<String> via(String step, PropertyName rest) {
         List<String> path = at(step).pathOf(rest);
         if (path != null) {
             path.add(0, step);
@@ -122,11 +154,11 @@ record Shape(
     }
 
     /** Every key that takes a value or a list of values, with {@code [n]} for an index. */
-    Map<String, Shape> settingsUnder(String key) {
+    Map<String, Schema> settingsUnder(String key) {
         if (item != null && item.isRecord()) {
             return item.settingsUnder(key + "[n]");
         }
-        Map<String, Shape> settings = new LinkedHashMap<>(isRecord() ? Map.of() : Map.of(key, this));
+        Map<String, Schema> settings = new LinkedHashMap<>(isRecord() ? Map.of() : Map.of(key, this));
         members.forEach((name, member) -> settings.putAll(member.settingsUnder(key + "." + name)));
         return settings;
     }

@@ -1,9 +1,10 @@
-package dev.tokengate.settings;
+package dev.tokengate.settings.reader;
 
 import static java.util.Objects.requireNonNullElse;
 
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,12 +12,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param variable in a variable's name, the underscore stands for both the dot and the dash
  */
-record Key(List<String> steps, boolean variable) {
+record PropertyName(List<String> steps, boolean variable) {
     private static final Pattern STEP = Pattern.compile("\\[([^]]*+)]|([^.\\[]++)");
     private static final Pattern VARIABLE_STEP = Pattern.compile("\\[([^]]*+)]|([^._\\[-]++)");
 
-    static Key of(String name, boolean variable) {
-        return new Key(
+    static PropertyName of(String name, boolean variable) {
+        return new PropertyName(
                 (variable ? VARIABLE_STEP : STEP)
                         .matcher(name)
                         .results()
@@ -25,7 +26,7 @@ record Key(List<String> steps, boolean variable) {
                 variable);
     }
 
-    boolean isSpent() {
+    boolean isEmpty() {
         return steps.isEmpty();
     }
 
@@ -33,21 +34,22 @@ record Key(List<String> steps, boolean variable) {
         return steps.get(0);
     }
 
-    Key rest() {
+    PropertyName rest() {
         return from(1);
     }
 
-    Key from(int step) {
-        return new Key(steps.subList(step, steps.size()), variable);
+    PropertyName from(int step) {
+        return new PropertyName(steps.subList(step, steps.size()), variable);
     }
 
-    String remainder() {
-        return String.join(".", steps);
+    PropertyName under(String prefix) {
+        return new PropertyName(
+                Stream.concat(of(prefix, false).steps.stream(), steps.stream()).toList(), variable);
     }
 
     /** What follows the name, which may have dots, or null if this key does not start with it. */
     @Nullable
-    Key after(String name) {
+    PropertyName after(String name) {
         int used = 0;
         for (String part : name.split("\\.", -1)) {
             String wanted = plain(part);
@@ -74,23 +76,5 @@ record Key(List<String> steps, boolean variable) {
             }
         }
         return plain.toString();
-    }
-
-    /** How many letters must be added, dropped, changed or swapped with a neighbour. */
-    static int distance(String a, String b) {
-        int[][] cost = new int[a.length() + 1][b.length() + 1];
-        for (int i = 0; i <= a.length(); i++) {
-            for (int j = 0; j <= b.length(); j++) {
-                cost[i][j] = i == 0 || j == 0
-                        ? i + j
-                        : Math.min(
-                                cost[i - 1][j - 1] + (a.charAt(i - 1) == b.charAt(j - 1) ? 0 : 1),
-                                Math.min(cost[i - 1][j], cost[i][j - 1]) + 1);
-                if (i > 1 && j > 1 && a.charAt(i - 1) == b.charAt(j - 2) && a.charAt(i - 2) == b.charAt(j - 1)) {
-                    cost[i][j] = Math.min(cost[i][j], cost[i - 2][j - 2] + 1);
-                }
-            }
-        }
-        return cost[a.length()][b.length()];
     }
 }

@@ -1,7 +1,9 @@
-package dev.tokengate.settings;
+package dev.tokengate.settings.reader;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.text.Printable;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -12,6 +14,7 @@ import org.springframework.core.env.CommandLinePropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.lang.Contract;
 
 /**
  * One property as a source holds it.
@@ -19,7 +22,7 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
  * @param rank the lowest wins
  * @param namesFile whether this is a {@code _FILE} variable, whose value says where the value is
  */
-record Given(String name, PropertySource<?> source, int rank, boolean namesFile) {
+record SourceProperty(String name, PropertySource<?> source, int rank, boolean namesFile) {
     private static final Pattern VARIABLE = Pattern.compile("[A-Z0-9_]+");
 
     /** Also outside the environment: the keys of a mounted Kubernetes secret are often named like variables. */
@@ -28,8 +31,8 @@ record Given(String name, PropertySource<?> source, int rank, boolean namesFile)
                 || VARIABLE.matcher(name).matches();
     }
 
-    Key key() {
-        return Key.of(name, isVariable());
+    PropertyName key() {
+        return PropertyName.of(name, isVariable());
     }
 
     Object value() {
@@ -41,19 +44,19 @@ record Given(String name, PropertySource<?> source, int rank, boolean namesFile)
     }
 
     @Nullable
-    TextResourceOrigin place() {
+    TextResourceOrigin position() {
         return OriginLookup.getOrigin(source, name) instanceof TextResourceOrigin text ? text : null;
     }
 
     String file() {
-        TextResourceOrigin place = place();
+        TextResourceOrigin place = position();
         return place == null || place.getResource() == null
                 ? ""
                 : requireNonNullElse(place.getResource().getFilename(), "");
     }
 
     String origin() {
-        TextResourceOrigin place = place();
+        TextResourceOrigin place = position();
         if (place != null && place.getLocation() != null && !file().isEmpty()) {
             return file() + ", line " + (place.getLocation().getLine() + 1);
         }
@@ -63,17 +66,23 @@ record Given(String name, PropertySource<?> source, int rank, boolean namesFile)
         return switch (source.getName()) {
             case StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME -> "a -D flag";
             case CommandLinePropertySource.COMMAND_LINE_PROPERTY_SOURCE_NAME -> "the command line";
-
             default -> Objects.toString(OriginLookup.getOrigin(source, name), source.getName());
         };
     }
 
-    /** The value stays out of every message, since it may be a secret. */
-    SettingsException refused(String problem, String cure) {
-        return new SettingsException(Printable.escape(name), problem, cure).from(origin(), name);
+    @Contract("false, _, _ -> fail")
+    void require(boolean valid, String problem, String fix) {
+        if (!valid) {
+            throw badValue(problem, fix);
+        }
     }
 
-    SettingsException nameRefused(String problem, String cure) {
-        return new SettingsException(Printable.escape(name), problem, cure).from(origin(), null);
+    /** The value stays out of every message, since it may be a secret. */
+    SettingsException badValue(String problem, String fix) {
+        return new SettingsException(Printable.escape(name), problem, fix).from(origin(), name);
+    }
+
+    SettingsException badName(String problem, String fix) {
+        return new SettingsException(Printable.escape(name), problem, fix).from(origin(), null);
     }
 }
