@@ -27,7 +27,7 @@ class ArchitectureTest {
 
     /** Each row may use the rows above it, and the packages to its left. */
     private static final List<List<String>> LAYERS = List.of(
-            List.of("text", "settings", "key", "issuer", "token", "requirement", "resource"),
+            List.of("text", "settings", "reload", "key", "issuer", "token", "requirement", "resource"),
             List.of("dpop", "credential", "access", "refusal", "local", "autoconfigure"),
             List.of("api", "gateway", "inspector", "revocation"),
             List.of("server", "cli"));

@@ -1,5 +1,6 @@
 package dev.tokengate.gateway;
 
+import dev.tokengate.reload.Reloadable;
 import dev.tokengate.requirement.Authorizer;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
@@ -18,7 +19,7 @@ import org.springframework.context.annotation.Import;
 public class RulesConfiguration {
     @Bean
     Checkpoint tokengateCheckpoint(Settings settings, RuleBook rules, Resources resources, Authorizer authorizer) {
-        return new Checkpoint(settings, () -> rules.state().routes(), resources, authorizer);
+        return new Checkpoint(settings, () -> rules.state().value(), resources, authorizer);
     }
 
     @WhenSet(WhenSet.Choice.ROUTES_FILE)
@@ -28,9 +29,9 @@ public class RulesConfiguration {
         @Bean
         HealthIndicator routesHealthIndicator(RuleBook rules) {
             return () -> {
-                RuleBook.State state = rules.state();
+                Reloadable.State<Routes> state = rules.state();
                 return Health.up()
-                        .withDetail("rules", state.routes().settings().size())
+                        .withDetail("rules", state.value().settings().size())
                         .withDetail("loadedAt", state.loadedAt().toString())
                         .withDetail("reloadFailing", state.failing())
                         .build();

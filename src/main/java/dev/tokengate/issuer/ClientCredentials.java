@@ -1,38 +1,109 @@
 package dev.tokengate.issuer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.settings.ClientSettings.AuthMethod;
 import java.net.URI;
+import java.net.URLEncoder;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Calls an issuer as a client.
- *
- * @param secret null for a public client, or for one that puts an assertion into the form itself
- */
-public record ClientCredentials(String id, @Nullable String secret) {
-    private static final Pattern SAME_WHEN_ENCODED = Pattern.compile("[\\w.*-]+");
+/** Calls one issuer as a client, and finds out how that issuer wants the client's secret. */
+public final class ClientCredentials {
+    /** RFC 6749 form-encodes the id and the secret before Basic does its encoding. Some issuers do not undo that. */
+    private enum Style {
+        FORM,
+        BASIC,
+        BASIC_UNENCODED
+    }
+
+    private final String id;
+    private final Supplier<@Nullable String> secret;
+    private final @Nullable AuthMethod method;
+
+    private volatile @Nullable Style accepted;
+
+    private final AtomicInteger refusals = new AtomicInteger();
+
+    /** @param secret null for a public client, or for one that puts an assertion into the form itself */
+    public ClientCredentials(String id, @Nullable String secret) {
+        this(id, () -> secret, null);
+    }
+
+    /** @param method null to use whichever the issuer accepts */
+    public ClientCredentials(String id, Supplier<@Nullable String> secret, @Nullable AuthMethod method) {
+        this.id = id;
+        this.secret = secret;
+        this.method = method;
+    }
+
+    public @Nullable String secret() {
+        return secret.get();
+    }
 
     public IssuerReply post(IssuerClient http, URI url, Map<String, String> form, Map<String, String> headers)
             throws IssuerException {
-        Map<String, String> allFields = new LinkedHashMap<>(form);
-        Map<String, String> allHeaders = new LinkedHashMap<>(headers);
-        // Issuers disagree on whether Basic credentials are form-encoded first. Where that matters, the form is used.
-        if (secret != null && SAME_WHEN_ENCODED.matcher(id + secret).matches()) {
-            allHeaders.put(
-                    "Authorization",
-                    "Basic " + Base64.getEncoder().encodeToString((id + ":" + secret).getBytes(UTF_8)));
-        } else {
-            allFields.put("client_id", id);
-            if (secret != null) {
-                allFields.put("client_secret", secret);
+        String password = secret.get();
+        IssuerReply firstRefusal = null;
+        for (Style style : stylesToTry(password)) {
+            Map<String, String> allFields = new LinkedHashMap<>(form);
+            Map<String, String> allHeaders = new LinkedHashMap<>(headers);
+            if (style == Style.FORM || password == null) {
+                allFields.put("client_id", id);
+                allFields.compute("client_secret", (name, none) -> password);
+            } else {
+                String login = style == Style.BASIC ? encode(id) + ":" + encode(password) : id + ":" + password;
+                allHeaders.put("Authorization", "Basic " + Base64.getEncoder().encodeToString(login.getBytes(UTF_8)));
             }
+            IssuerReply reply = http.post(url, allFields, allHeaders);
+            if (!refusesClient(reply)) {
+                // An outage or a rate limit says nothing about the credentials.
+                if (reply.status() == 200) {
+                    accepted = style;
+                }
+                return reply;
+            }
+            firstRefusal = requireNonNullElse(firstRefusal, reply);
         }
-        return http.post(url, allFields, allHeaders);
+        refusals.incrementAndGet();
+        return requireNonNull(firstRefusal);
+    }
+
+    private List<Style> stylesToTry(@Nullable String password) {
+        Style known = accepted;
+        if (password == null || method == AuthMethod.POST) {
+            return List.of(Style.FORM);
+        }
+        if (known != null) {
+            return List.of(known);
+        }
+        List<Style> styles = new ArrayList<>(List.of(Style.BASIC));
+        boolean encodingMatters = !encode(id + password).equals(id + password);
+        if (encodingMatters) {
+            styles.add(Style.BASIC_UNENCODED);
+        }
+        if (method == null) {
+            styles.add(encodingMatters ? 0 : 1, Style.FORM);
+        }
+        // A wrong secret must not multiply the calls, so once every style was refused each call tries only the next.
+        int refused = refusals.get();
+        return refused == 0 ? styles : List.of(styles.get(Math.floorMod(refused - 1, styles.size())));
+    }
+
+    private static boolean refusesClient(IssuerReply reply) {
+        return reply.status() == 401 || (reply.status() == 400 && reply.body().contains("\"invalid_client\""));
+    }
+
+    private static String encode(String text) {
+        return URLEncoder.encode(text, UTF_8);
     }
 
     @Override

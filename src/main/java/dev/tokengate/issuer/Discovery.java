@@ -9,12 +9,16 @@ import org.jspecify.annotations.Nullable;
 /** An issuer's endpoints, from its discovery document. The document is fetched on first use and then kept. */
 public final class Discovery {
     private final String issuer;
-    private final IssuerClient client;
+    private final HttpGet client;
     private volatile @Nullable Map<String, Object> document;
 
-    public Discovery(String issuer, IssuerClient client) {
+    public Discovery(String issuer, HttpGet client) {
         this.issuer = issuer;
         this.client = client;
+    }
+
+    String issuer() {
+        return issuer;
     }
 
     /** @param member such as {@code jwks_uri} or {@code token_endpoint} */

@@ -27,7 +27,7 @@ public final class Introspector {
     private static final Duration DEFAULT_PAUSE = Duration.ofSeconds(10);
     private static final Duration LONGEST_PAUSE = Duration.ofMinutes(2);
 
-    /** @param failure set when the issuer gave no verdict */
+    /** @param failure set when the issuer did not say whether the token is active */
     private record Answer(
             Map<String, Object> reply, int size, @Nullable IssuerException failure) {}
 
@@ -47,11 +47,11 @@ public final class Introspector {
     private final AtomicLong replies = new AtomicLong();
     private volatile @Nullable Outage outage;
 
-    // Two, so that junk, which anyone can send, cannot use up the calls for tokens known to be good.
+    // Two limits, so that junk, which anyone can send, cannot use up the calls for tokens known to be good.
     private final RateLimit forKnown;
     private final RateLimit forUnknown;
 
-    /** Digests of the unsigned tokens whose latest answer was "active". They earn a call, and never a pass. */
+    /** Digests of the unsigned tokens whose latest answer was "active". This only chooses the rate limit. */
     private final Cache<ByteBuffer, Boolean> onceActive =
             Caffeine.newBuilder().maximumSize(MAX_KNOWN_TOKENS).build();
 
@@ -62,7 +62,17 @@ public final class Introspector {
             ClientCredentials credentials,
             IntrospectionSettings settings,
             Clock clock) {
-        this.discovery = new Discovery(issuer, http);
+        this(new Discovery(issuer, http), endpoint, http, credentials, settings, clock);
+    }
+
+    Introspector(
+            Discovery discovery,
+            @Nullable URI endpoint,
+            IssuerClient http,
+            ClientCredentials credentials,
+            IntrospectionSettings settings,
+            Clock clock) {
+        this.discovery = discovery;
         this.endpoint = endpoint;
         this.http = http;
         this.credentials = credentials;
@@ -80,7 +90,7 @@ public final class Introspector {
     }
 
     /** The issuer's reply, which has a boolean {@code active}. */
-    public Map<String, Object> ask(String token, boolean signatureHeld) throws IssuerException {
+    public Map<String, Object> ask(String token, boolean signatureValid) throws IssuerException {
         Answer answer = answers.getIfPresent(token);
         if (answer == null) {
             Call<Answer> mine = new Call<>();
@@ -89,7 +99,7 @@ public final class Introspector {
             if (theirs != null && known != null) {
                 throw known.cause;
             }
-            answer = theirs != null ? waitingRoom.await(theirs) : answerForAll(token, signatureHeld, mine);
+            answer = theirs != null ? waitingRoom.await(theirs) : callForAllWaiting(token, signatureValid, mine);
         }
         if (answer.failure != null) {
             throw answer.failure;
@@ -97,12 +107,12 @@ public final class Introspector {
         return answer.reply;
     }
 
-    private Answer answerForAll(String token, boolean signatureHeld, Call<Answer> shared) {
+    private Answer callForAllWaiting(String token, boolean signatureValid, Call<Answer> shared) {
         try {
             // Another request's call may have ended between our two look-ups.
             Answer answer = answers.getIfPresent(token);
             if (answer == null) {
-                answer = call(token, signatureHeld);
+                answer = call(token, signatureValid);
             }
             shared.complete(answer);
             return answer;
@@ -112,14 +122,14 @@ public final class Introspector {
         }
     }
 
-    private Answer call(String token, boolean signatureHeld) {
+    private Answer call(String token, boolean signatureValid) {
         ByteBuffer digest = ByteBuffer.wrap(Sha512DigestUtils.sha(token));
         int others = callers.getAndIncrement();
         try {
-            admit(others, signatureHeld || onceActive.getIfPresent(digest) != null ? forKnown : forUnknown);
+            admit(others, signatureValid || onceActive.getIfPresent(digest) != null ? forKnown : forUnknown);
             Answer answer = post(token);
             answers.put(token, answer);
-            if (!signatureHeld && Boolean.TRUE.equals(answer.reply.get("active"))) {
+            if (!signatureValid && Boolean.TRUE.equals(answer.reply.get("active"))) {
                 onceActive.put(digest, true);
             } else {
                 onceActive.invalidate(digest);
@@ -132,7 +142,7 @@ public final class Introspector {
         }
     }
 
-    private void admit(int otherCallers, RateLimit allowance) throws IssuerException {
+    private void admit(int otherCallers, RateLimit limit) throws IssuerException {
         Outage known = outage;
         if (known != null && (otherCallers > 0 || !known.pause.isOver())) {
             throw known.cause;
@@ -140,7 +150,7 @@ public final class Introspector {
         if (otherCallers >= WaitingRoom.SEATS) {
             throw new IssuerException(WaitingRoom.FULL);
         }
-        if (!allowance.tryUse()) {
+        if (!limit.tryUse()) {
             throw new IssuerException("tokengate.introspection.calls-per-minute is used up");
         }
     }
@@ -157,7 +167,7 @@ public final class Introspector {
             if (before != null) {
                 outage = null;
             }
-            return new Answer(verdictIn(reply), reply.body().length(), null);
+            return new Answer(resultIn(reply), reply.body().length(), null);
         } catch (IssuerException e) {
             // One stuck call among answered ones is no outage.
             if (e.timedOut && replies.get() == repliesBefore) {
@@ -168,7 +178,7 @@ public final class Introspector {
         }
     }
 
-    private Map<String, Object> verdictIn(IssuerReply reply) throws IssuerException {
+    private Map<String, Object> resultIn(IssuerReply reply) throws IssuerException {
         if (reply.status() == 429) {
             Duration pause = pauseAskedBy(reply);
             IssuerException limit = new IssuerException("the issuer's rate limit (HTTP 429) holds until "

@@ -4,18 +4,38 @@ import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.settings.IssuerSettings;
 import java.net.URI;
 import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** A configured issuer and its keys. */
-public record Issuer(IssuerSettings settings, KeySource keys, List<RSAKey> decryptionKeys) {
+/**
+ * A configured issuer and its keys.
+ *
+ * @param introspector null where the settings give no way to ask this issuer about a token
+ */
+public record Issuer(
+        IssuerSettings settings,
+        KeySource keys,
+        Supplier<List<RSAKey>> decryptionKeySource,
+        @Nullable Introspector introspector) {
+
+    public Issuer(IssuerSettings settings, KeySource keys, List<RSAKey> decryptionKeys) {
+        this(settings, keys, () -> decryptionKeys, null);
+    }
+
     public String name() {
         return settings.issuerUri();
     }
 
+    /** Those that the files hold now. */
+    public List<RSAKey> decryptionKeys() {
+        return decryptionKeySource.get();
+    }
+
     /** On a domain of its own, this is known once discovery has named the keys. */
     public boolean isOktaOrg() {
-        URI source = keys instanceof RemoteKeys remote ? remote.source() : null;
+        URI keysUrl = keys instanceof RemoteKeys remote ? remote.endpoint().latestUrl() : null;
         return settings.isOktaOrg()
-                || (settings.looksLikeOktaOrg() && source != null && "/oauth2/v1/keys".equals(source.getPath()));
+                || (settings.looksLikeOktaOrg() && keysUrl != null && "/oauth2/v1/keys".equals(keysUrl.getPath()));
     }
 
     @Override

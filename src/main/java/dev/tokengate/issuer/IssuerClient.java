@@ -22,6 +22,7 @@ import java.nio.channels.UnresolvedAddressException;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
@@ -37,34 +38,50 @@ import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.NestedExceptionUtils;
-import org.springframework.util.function.SingletonSupplier;
 
 /** The only code that calls an issuer, so the timeout, size limit, proxy and trust bundle hold for every call. */
-public final class IssuerClient {
-    static {
-        // Without this the JDK silently drops a proxy's password from a CONNECT.
-        System.getProperties().putIfAbsent("jdk.http.auth.tunneling.disabledSchemes", "");
-    }
+public final class IssuerClient implements HttpGet {
+    private static final String SCHEMES_DISABLED_FOR_TUNNELS = "jdk.http.auth.tunneling.disabledSchemes";
 
     private final HttpSettings settings;
-    private final Supplier<HttpClient> http;
+    private final Supplier<Optional<SslBundle>> trust;
 
     /** For each host, at most how many connections wait in the JDK's pool, which does not tell. */
     private final Map<String, AtomicInteger> idle = new ConcurrentHashMap<>();
 
+    // Guarded by this.
+    private @Nullable HttpClient http;
+    private Optional<SslBundle> trustInUse = Optional.empty();
+
+    /** @param sslBundle null for the JVM's own certificates */
     public IssuerClient(HttpSettings settings, @Nullable SslBundle sslBundle) {
-        this.settings = settings;
-        // Setting up TLS takes a while, so it happens on the first call and off the start-up path.
-        this.http = SingletonSupplier.of(() -> build(settings, sslBundle));
+        this(settings, () -> Optional.ofNullable(sslBundle));
     }
 
+    IssuerClient(HttpSettings settings, Supplier<Optional<SslBundle>> trust) {
+        this.settings = settings;
+        this.trust = trust;
+        // The JDK drops a Basic password from a CONNECT unless this is cleared. It holds for the whole JVM, and is read
+        // only once, so it cannot wait for the first call.
+        if (hasProxyPassword(settings)) {
+            System.getProperties().putIfAbsent(SCHEMES_DISABLED_FOR_TUNNELS, "");
+        }
+    }
+
+    private static boolean hasProxyPassword(HttpSettings settings) {
+        String proxy = settings.proxy() != null ? settings.proxy() : settings.httpsProxy();
+        return proxy != null ? URI.create(proxy).getUserInfo() != null : System.getProperty("https.proxyUser") != null;
+    }
+
+    @Override
     public IssuerReply get(URI url) throws IssuerException {
-        return send(
-                url,
-                request(url)
-                        .header("Accept", "application/json, application/jwk-set+json")
-                        .GET(),
-                true);
+        return get(url, Map.of());
+    }
+
+    IssuerReply get(URI url, Map<String, String> headers) throws IssuerException {
+        HttpRequest.Builder request = request(url).header("Accept", "application/json, application/jwk-set+json");
+        headers.forEach(request::header);
+        return send(url, request, true);
     }
 
     public IssuerReply post(URI url, Map<String, String> form, Map<String, String> headers) throws IssuerException {
@@ -88,7 +105,7 @@ public final class IssuerClient {
         HttpRequest.Builder request = request(url);
         details.accept(request);
         try {
-            return http.get().send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+            return http().send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
         } catch (IOException e) {
             throw e instanceof HttpTimeoutException ? timedOut(url) : new IssuerException(url + " " + describe(e));
         } catch (InterruptedException e) {
@@ -110,9 +127,9 @@ public final class IssuerClient {
         return request;
     }
 
-    /** A NAT or a balancer drops idle connections unannounced. Each attempt rids the pool of one, until a new one is made. */
+    /** A NAT or a load balancer may have dropped idle connections. Each retry discards one, until a new one is opened. */
     private IssuerReply send(URI url, HttpRequest.Builder request, boolean repeatable) throws IssuerException {
-        HttpClient client = http.get();
+        HttpClient client = http();
         AtomicInteger pooled = idle.computeIfAbsent(url.getRawAuthority(), host -> new AtomicInteger());
         long end = System.nanoTime() + settings.timeout().toNanos();
         for (boolean first = true; ; first = false) {
@@ -168,16 +185,21 @@ public final class IssuerClient {
                 + requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
     }
 
-    private static HttpClient build(HttpSettings settings, @Nullable SslBundle sslBundle) {
-        HttpClient.Builder builder = HttpClient.newBuilder()
-                .version(HttpClient.Version.HTTP_1_1)
-                .followRedirects(HttpClient.Redirect.NEVER)
-                .connectTimeout(settings.timeout())
-                .proxy(new ConfiguredProxy(settings));
-        if (sslBundle != null) {
-            builder.sslContext(sslBundle.createSslContext());
+    /** Built on the first call, since that takes a while and starts a thread, and again when the certificates change. */
+    private synchronized HttpClient http() {
+        Optional<SslBundle> bundle = trust.get();
+        if (http == null || !trustInUse.equals(bundle)) {
+            HttpClient.Builder builder = HttpClient.newBuilder()
+                    .version(HttpClient.Version.HTTP_1_1)
+                    .followRedirects(HttpClient.Redirect.NEVER)
+                    .connectTimeout(settings.timeout())
+                    .proxy(new ConfiguredProxy(settings));
+            bundle.map(SslBundle::createSslContext).ifPresent(builder::sslContext);
+            http = builder.build();
+            trustInUse = bundle;
+            idle.clear();
         }
-        return builder.build();
+        return http;
     }
 
     private static final class ConfiguredProxy extends ProxySelector {

@@ -1,49 +1,50 @@
 package dev.tokengate.issuer;
 
-import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.jwk.RSAKey;
-import dev.tokengate.key.KeyFile;
-import dev.tokengate.key.VerificationKey;
+import static dev.tokengate.settings.HttpSettings.originOf;
+
+import dev.tokengate.reload.Reloader;
+import dev.tokengate.settings.IntrospectionSettings.Mode;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
-import dev.tokengate.text.Printable;
-import dev.tokengate.text.TextFile;
-import java.io.IOException;
-import java.io.InputStream;
 import java.net.URI;
-import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
-import org.springframework.core.io.ClassPathResource;
-import org.springframework.util.ResourceUtils;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The configured issuers, the main one first. Creating them fetches nothing. */
 public final class Issuers implements AutoCloseable {
-    private final List<Issuer> all;
+    private final Settings settings;
+    private final List<IssuerSettings> configured;
+    private final IssuerClient client;
+    private final IssuerFiles files;
+    private final Supplier<@Nullable String> clientSecret;
+    private final Clock clock;
     private final List<RemoteKeys> remote = new ArrayList<>();
+    private final List<Issuer> all;
 
+    /** For a command: each file is read once. */
     public Issuers(Settings settings, TrustSettings trust, IssuerClient client, Clock clock) {
-        List<Issuer> issuers = new ArrayList<>();
-        for (IssuerSettings issuer : trust.issuers()) {
-            String section = issuers.isEmpty() ? "tokengate.issuer" : TrustSettings.sectionOf(issuers.size());
-            List<RSAKey> decryption = issuer.decryptionKeyLocations().stream()
-                    .map(file -> decryptionKey(section + ".decryption-key-locations", file))
-                    .toList();
-            String location = issuer.publicKeyLocation();
-            if (location != null) {
-                String setting = TrustSettings.sectionOf(issuers.size()) + ".public-key-location";
-                issuers.add(new Issuer(issuer, keysInFile(setting, location, issuer.jwsAlgorithms()), decryption));
-            } else {
-                URI keysUrl = issuer.jwkSetUri() == null ? null : URI.create(issuer.jwkSetUri());
-                RemoteKeys keys = new RemoteKeys(issuer.issuerUri(), keysUrl, client, settings.keys(), clock);
-                remote.add(keys);
-                issuers.add(new Issuer(issuer, keys, decryption));
-            }
-        }
-        this.all = List.copyOf(issuers);
+        this(settings, trust, client, Reloader.manual(clock), settings.client()::secret, clock);
+    }
+
+    Issuers(
+            Settings settings,
+            TrustSettings trust,
+            IssuerClient client,
+            Reloader reloader,
+            Supplier<@Nullable String> clientSecret,
+            Clock clock) {
+        this.settings = settings;
+        this.configured = trust.issuers();
+        this.client = client;
+        this.files = new IssuerFiles(reloader);
+        this.clientSecret = clientSecret;
+        this.clock = clock;
+        this.all = configured.stream().map(this::create).toList();
     }
 
     public List<Issuer> all() {
@@ -59,62 +60,65 @@ public final class Issuers implements AutoCloseable {
         remote.forEach(RemoteKeys::close);
     }
 
-    private static FixedKeys keysInFile(String setting, String location, List<String> algorithms) {
-        String names = naming(location);
-        List<VerificationKey> keys;
-        try {
-            keys = KeyFile.publicKeys(read(location));
-        } catch (IOException | IllegalArgumentException e) {
-            throw new SettingsException(
-                    setting, names + faultOf(location, e), "Give the path of the issuer's public key in PEM form.");
-        }
-        if (keys.stream().anyMatch(VerificationKey::isWeak)) {
-            throw new SettingsException(
-                    setting, names + "holds an RSA key that is too weak", "Use a key of at least 2048 bits.");
-        }
-        if (algorithms.stream()
-                .map(JWSAlgorithm::parse)
-                .noneMatch(pinned -> keys.stream().anyMatch(key -> key.suits(pinned)))) {
-            throw new SettingsException(
-                    setting, names + "suits none of " + algorithms, "List the key's algorithm in jws-algorithms.");
-        }
-        return new FixedKeys(keys);
+    private Issuer create(IssuerSettings issuer) {
+        int index = configured.indexOf(issuer);
+        String springSection = TrustSettings.sectionOf(index);
+        String ownSection = index == 0 ? "tokengate.issuer" : springSection;
+        String tokenFile = issuer.bearerTokenFile();
+        HttpGet http = tokenFile == null
+                ? client
+                : files.withBearerToken(ownSection + ".bearer-token-file", tokenFile, issuer, client);
+        String keyFile = issuer.publicKeyLocation();
+        return new Issuer(
+                issuer,
+                keyFile != null
+                        ? files.publicKeys(springSection + ".public-key-location", keyFile, issuer.jwsAlgorithms())
+                        : remoteKeys(issuer, http),
+                files.decryptionKeys(ownSection + ".decryption-key-locations", issuer.decryptionKeyLocations()),
+                introspector(issuer, http));
     }
 
-    private static RSAKey decryptionKey(String setting, String location) {
-        try {
-            return KeyFile.decryptionKey(read(location));
-        } catch (IOException | IllegalArgumentException e) {
+    private RemoteKeys remoteKeys(IssuerSettings issuer, HttpGet http) {
+        KeyEndpoint endpoint = new KeyEndpoint(new Discovery(issuer.issuerUri(), http), issuer.jwkSetUri(), http);
+        RemoteKeys keys = new RemoteKeys(endpoint, settings.keys(), clock);
+        remote.add(keys);
+        return keys;
+    }
 
+    private @Nullable Introspector introspector(IssuerSettings issuer, HttpGet http) {
+        IssuerSettings main = configured.get(0);
+        String clientId = settings.client().id();
+        String endpoint = issuer.introspectionUri();
+        // The client secret belongs to the main issuer's org, and goes elsewhere only where the settings send it.
+        boolean ofMainOrg = canBeCalled(issuer)
+                && main.isUrl()
+                && originOf(issuer.issuerUri()).equalsIgnoreCase(originOf(main.issuerUri()));
+        if (clientId != null && (ofMainOrg || endpoint != null)) {
+            return new Introspector(
+                    new Discovery(issuer.issuerUri(), http),
+                    endpoint == null ? null : URI.create(endpoint),
+                    client,
+                    new ClientCredentials(
+                            clientId, clientSecret, settings.client().authMethod()),
+                    settings.introspection(),
+                    clock);
+        }
+        if (endpoint != null) {
             throw new SettingsException(
-                    setting,
-                    naming(location) + faultOf(location, e),
-                    "Give the path of an RSA private key; `tokengate keygen --alg RSA-OAEP-256` makes one.");
+                    "tokengate.client.id",
+                    "is not set, and the introspection-uri of " + issuer.issuerUri() + " needs it",
+                    "Set the client's id and secret, or remove that address.");
         }
-    }
-
-    /** A key pasted in place of its path must not reach the log. */
-    private static String naming(String location) {
-        return "names " + (KeyFile.looksLikeKey(location) ? "a key in place of its file" : Printable.quote(location))
-                + ", which ";
-    }
-
-    private static String faultOf(String location, Exception cause) {
-        return KeyFile.looksLikeKey(location) ? "is no path" : String.valueOf(cause.getMessage());
-    }
-
-    /** Files and the class path only: a URL here would bypass the one client. */
-    private static String read(String location) throws IOException {
-        if (location.startsWith("classpath:")) {
-            ClassPathResource resource = new ClassPathResource(location.substring("classpath:".length()));
-            if (!resource.exists()) {
-                throw new IOException("does not exist");
-            }
-            try (InputStream in = resource.getInputStream()) {
-                return TextFile.read(in);
-            }
+        if (issuer.equals(main) && settings.introspection().mode() != Mode.OFF) {
+            throw new SettingsException(
+                    "tokengate.issuer.introspection-uri",
+                    "is not set, and an issuer that is no URL, or a plain http one, cannot be asked for it",
+                    "Give the address of the introspection endpoint.");
         }
-        return TextFile.read(
-                location.startsWith("file:") ? ResourceUtils.getFile(location).toPath() : Path.of(location));
+        return null;
+    }
+
+    private boolean canBeCalled(IssuerSettings issuer) {
+        return issuer.isUrl() && settings.http().permits(URI.create(issuer.issuerUri()));
     }
 }

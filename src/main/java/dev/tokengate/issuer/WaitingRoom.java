@@ -7,13 +7,13 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-/** Where requests wait for a call to an issuer. Only so many may sit out a slow one: others need threads too. */
+/** Where requests wait for a call to an issuer. Only a few may wait for a slow one: other requests need threads too. */
 final class WaitingRoom {
 
     static final int SEATS = 50;
     static final String FULL = "the issuer is slow, and too many requests are waiting for it";
 
-    /** Any number of requests may share a call in its first second, which is all that a sound issuer needs. */
+    /** Any number of requests may share a call in its first second, which is all that a healthy issuer needs. */
     static final class Call<T> extends CompletableFuture<T> {
 
         private final long slowAt = System.nanoTime() + TimeUnit.SECONDS.toNanos(1);

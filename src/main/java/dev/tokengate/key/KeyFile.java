@@ -9,6 +9,7 @@ import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.JSONObjectUtils;
 import java.io.IOException;
 import java.text.ParseException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
@@ -30,11 +31,17 @@ public final class KeyFile {
                 }
                 return set.keys();
             }
-            JWK key = key(text);
-            if (key.isPrivate()) {
+            List<JWK> keys = keys(text);
+            if (keys.get(0).isPrivate()) {
                 throw new IOException("holds a private key or a secret where a public key is needed");
             }
-            return List.of(VerificationKey.ofPublic(key));
+            List<VerificationKey> usable = new ArrayList<>();
+            for (JWK key : keys) {
+                if (!key.isPrivate()) {
+                    usable.add(VerificationKey.ofPublic(key));
+                }
+            }
+            return List.copyOf(usable);
         } catch (ParseException e) {
             throw new IOException("is not a valid JWK or key set", e);
         } catch (JOSEException e) {
@@ -49,10 +56,7 @@ public final class KeyFile {
 
     /** The one RSA, EC or Ed25519 private key in the text, which may stand beside its certificate. */
     public static JWK privateKey(String text) throws IOException {
-        List<JWK> found = keys(text).stream().filter(JWK::isPrivate).toList();
-        if (found.isEmpty()) {
-            throw new IOException("holds a public key where a private key is needed");
-        }
+        List<JWK> found = privateKeys(text);
         if (found.size() > 1) {
             throw new IOException("holds several private keys where one is needed");
         }
@@ -63,13 +67,25 @@ public final class KeyFile {
         return key;
     }
 
-    /** The one private key in the text, if it can decrypt tokens. */
-    public static RSAKey decryptionKey(String text) throws IOException {
-        if (privateKey(text) instanceof RSAKey rsa
-                && rsa.getModulus().decodeToBigInteger().bitLength() >= VerificationKey.MIN_RSA_BITS) {
-            return rsa;
+    /** The private keys in the text, which may be several while one replaces another. */
+    public static List<RSAKey> decryptionKeys(String text) throws IOException {
+        List<RSAKey> keys = new ArrayList<>();
+        for (JWK key : privateKeys(text)) {
+            if (!(key instanceof RSAKey rsa)
+                    || rsa.getModulus().decodeToBigInteger().bitLength() < VerificationKey.MIN_RSA_BITS) {
+                throw new IOException("holds no RSA key of at least 2048 bits");
+            }
+            keys.add(rsa);
         }
-        throw new IOException("holds no RSA key of at least 2048 bits");
+        return keys;
+    }
+
+    private static List<JWK> privateKeys(String text) throws IOException {
+        List<JWK> found = keys(text).stream().filter(JWK::isPrivate).toList();
+        if (found.isEmpty()) {
+            throw new IOException("holds a public key where a private key is needed");
+        }
+        return found;
     }
 
     /** The JWKs of type {@code oct}, if the text holds those and nothing else. */

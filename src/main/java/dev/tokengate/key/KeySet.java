@@ -9,7 +9,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A JWKS, read entry by entry so that one bad entry cannot take the others with it.
@@ -38,24 +37,5 @@ public record KeySet(List<VerificationKey> keys, List<String> skipped) {
             }
         }
         return new KeySet(List.copyOf(keys), List.copyOf(skipped));
-    }
-
-    public boolean hasStrongKey() {
-        return keys.stream().anyMatch(key -> !key.isWeak());
-    }
-
-    public List<VerificationKey> withId(@Nullable String kid) {
-        return kid == null
-                ? keys
-                : keys.stream().filter(key -> kid.equals(key.id())).toList();
-    }
-
-    /** Keeps the earlier object for each unchanged key, so that asking about a cached token compares no key bytes. */
-    public KeySet reusing(KeySet earlier) {
-        List<VerificationKey> merged = keys.stream()
-                .map(key ->
-                        earlier.keys.stream().filter(key::equals).findFirst().orElse(key))
-                .toList();
-        return new KeySet(merged, skipped);
     }
 }

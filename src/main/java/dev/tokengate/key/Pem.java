@@ -5,10 +5,12 @@ import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
+import com.nimbusds.jose.util.X509CertUtils;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
 import java.security.PublicKey;
+import java.security.cert.X509Certificate;
 import java.security.interfaces.ECPublicKey;
 import java.security.interfaces.EdECPublicKey;
 import java.security.interfaces.RSAPrivateCrtKey;
@@ -20,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Objects;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -51,9 +54,12 @@ final class Pem {
         }
         Matcher block = BLOCK.matcher(tidy(text));
         List<JWK> keys = new ArrayList<>();
+        boolean hasChain = block.results().map(Pem::certificateIn).anyMatch(Pem::isIssuedByAnother);
+        block.reset();
         while (block.find()) {
             JWK key = keyIn(block.group(1), block.group(2));
-            if (key != null) {
+            // The CAs of a certificate's chain signed that certificate. They must not be able to sign tokens.
+            if (key != null && (keys.isEmpty() || !hasChain || !mayBeCa(block))) {
                 keys.add(key);
             }
         }
@@ -61,6 +67,24 @@ final class Pem {
             throw new IOException(DAMAGED);
         }
         return keys;
+    }
+
+    private static @Nullable X509Certificate certificateIn(MatchResult block) {
+        return block.group(1).endsWith("CERTIFICATE")
+                ? X509CertUtils.parse(new Base64URL(block.group(2)).decode())
+                : null;
+    }
+
+    private static boolean isIssuedByAnother(@Nullable X509Certificate certificate) {
+        return certificate != null
+                && !certificate.getIssuerX500Principal().equals(certificate.getSubjectX500Principal());
+    }
+
+    /** Before version 3, a certificate could not say whether it is a CA's. */
+    private static boolean mayBeCa(MatchResult block) {
+        X509Certificate certificate = certificateIn(block);
+        return block.group(1).endsWith("CERTIFICATE")
+                && (certificate == null || certificate.getVersion() < 3 || certificate.getBasicConstraints() >= 0);
     }
 
     /** The key in base64 without its BEGIN and END lines, as Keycloak's console and {@code x5c} show it. */

@@ -5,7 +5,14 @@ import org.jspecify.annotations.Nullable;
 /** This installation's own client at the issuer, for token requests and introspection. */
 public record ClientSettings(
         @MayBeEmpty @Nullable String id,
-        @MayBeEmpty @Nullable String secret) {
+        @MayBeEmpty @Nullable String secret,
+        @Nullable AuthMethod authMethod) {
+    /** Without one, whichever the issuer accepts is used. */
+    public enum AuthMethod {
+        BASIC,
+        POST
+    }
+
     public ClientSettings {
         id = Valid.optional(id);
         secret = Valid.optional(secret);

@@ -11,7 +11,8 @@ public record IssuerOptions(
         @DefaultValue List<String> tokenTypes,
         @DefaultValue List<ClaimRule> requireClaims,
         @DefaultValue List<String> decryptionKeyLocations,
-        @Nullable String introspectionUri) {
+        @Nullable String introspectionUri,
+        @Nullable String bearerTokenFile) {
 
     private static final int MAX_DECRYPTION_KEYS = 5;
 
@@ -24,6 +25,7 @@ public record IssuerOptions(
                     "lists more than 5 keys",
                     "Remove the retired ones: a token without a kid is tried with each.");
         }
+        bearerTokenFile = Valid.optional(bearerTokenFile);
         introspectionUri = Valid.optional(introspectionUri);
         if (introspectionUri != null) {
             Valid.url("introspection-uri", introspectionUri);

@@ -19,7 +19,8 @@ public record IssuerSettings(
         @DefaultValue List<String> tokenTypes,
         @DefaultValue List<ClaimRule> requireClaims,
         @DefaultValue List<String> decryptionKeyLocations,
-        @Nullable String introspectionUri) {
+        @Nullable String introspectionUri,
+        @Nullable String bearerTokenFile) {
 
     public static final List<String> PUBLIC_KEY_ALGORITHMS =
             List.of("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA");
@@ -35,11 +36,12 @@ public record IssuerSettings(
         jwsAlgorithms = Valid.someItems("jws-algorithms", jwsAlgorithms, "Okta signs with RS256.");
         jwkSetUri = Valid.optional(jwkSetUri);
         publicKeyLocation = Valid.optional(publicKeyLocation);
-        IssuerOptions options =
-                new IssuerOptions(claims, tokenTypes, requireClaims, decryptionKeyLocations, introspectionUri);
+        IssuerOptions options = new IssuerOptions(
+                claims, tokenTypes, requireClaims, decryptionKeyLocations, introspectionUri, bearerTokenFile);
         tokenTypes = options.tokenTypes();
         decryptionKeyLocations = options.decryptionKeyLocations();
         introspectionUri = options.introspectionUri();
+        bearerTokenFile = options.bearerTokenFile();
         jwsAlgorithms.forEach(IssuerSettings::checkAlgorithm);
         boolean onlyAName = (jwkSetUri != null || publicKeyLocation != null) && !isUrl(issuerUri);
         if (onlyAName
@@ -61,6 +63,31 @@ public record IssuerSettings(
         }
     }
 
+    public IssuerSettings(
+            String issuerUri,
+            List<String> audiences,
+            List<String> jwsAlgorithms,
+            @Nullable String jwkSetUri,
+            @Nullable String publicKeyLocation,
+            ClaimNames claims,
+            List<String> tokenTypes,
+            List<ClaimRule> requireClaims,
+            List<String> decryptionKeyLocations,
+            @Nullable String introspectionUri) {
+        this(
+                issuerUri,
+                audiences,
+                jwsAlgorithms,
+                jwkSetUri,
+                publicKeyLocation,
+                claims,
+                tokenTypes,
+                requireClaims,
+                decryptionKeyLocations,
+                introspectionUri,
+                null);
+    }
+
     public static IssuerSettings of(String issuerUri, List<String> audiences) {
         return new IssuerSettings(
                 issuerUri,
@@ -72,6 +99,7 @@ public record IssuerSettings(
                 List.of(),
                 List.of(),
                 List.of(),
+                null,
                 null);
     }
 
@@ -86,7 +114,8 @@ public record IssuerSettings(
                 tokenTypes,
                 requireClaims,
                 decryptionKeyLocations,
-                introspectionUri);
+                introspectionUri,
+                bearerTokenFile);
     }
 
     IssuerSettings with(IssuerOptions options) {
@@ -100,7 +129,12 @@ public record IssuerSettings(
                 options.tokenTypes(),
                 options.requireClaims(),
                 options.decryptionKeyLocations(),
-                options.introspectionUri());
+                options.introspectionUri(),
+                options.bearerTokenFile());
+    }
+
+    public boolean findsKeysByDiscovery() {
+        return jwkSetUri == null && publicKeyLocation == null;
     }
 
     /** With keys of its own, an issuer may be any text, and then there is nothing to call at it. */

@@ -92,7 +92,7 @@ public final class SettingsReader {
                     "Name each issuer exactly once.");
             HttpSettings http = settings.http();
             try {
-                http.requireSecure(section + ".issuer-uri", issuer.isUrl() ? issuer.issuerUri() : null);
+                http.requireSecure(section + ".issuer-uri", issuer.findsKeysByDiscovery() ? issuer.issuerUri() : null);
                 http.requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
                 http.requireSecure(
                         (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri", issuer.introspectionUri());

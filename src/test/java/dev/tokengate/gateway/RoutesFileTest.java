@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.tokengate.reload.Reloader;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
@@ -79,7 +80,7 @@ class RoutesFileTest {
 
             publish("v3", "routes: [{path: /a, scope: [a:read]}]");
             patiently.until(metrics, text -> text.contains("tokengate_routes_reload_failing 1.0"));
-            patiently.until(() -> log.getAll().contains("last good rules stay in force"));
+            patiently.until(() -> log.getAll().contains("last good value stays in force"));
             assertThat(log.getAll()).contains("routes[0].scope");
             assertThat(server.http().get("/auth/envoy/a").status()).isEqualTo(401);
             Http.Reply health = server.http().get("/actuator/health/readiness");
@@ -98,7 +99,8 @@ class RoutesFileTest {
         }
     }
 
-    /** Its timer is stopped, so that the test makes each round. */
+    private final Reloader reloader = Reloader.manual(Clock.systemUTC());
+
     private RuleBook bookOf(Path file) {
         MockEnvironment environment = new MockEnvironment()
                 .withProperty("tokengate.gateway.enabled", "true")
@@ -107,9 +109,7 @@ class RoutesFileTest {
                 .withProperty("tokengate.resources[1].url", "https://tools.test/docs")
                 .withProperty("tokengate.routes-file", file.toString());
         Settings settings = new SettingsReader(environment).settings();
-        RuleBook book = new RuleBook(settings, environment, new Resources(settings), Clock.systemUTC());
-        book.close();
-        return book;
+        return new RuleBook(settings, environment, new Resources(settings), reloader);
     }
 
     @ParameterizedTest
@@ -132,7 +132,7 @@ class RoutesFileTest {
         assertThat(log.getAll()).doesNotContain(warning);
 
         Files.writeString(file, "routes: [{" + rule + "}]");
-        IntStream.range(0, 2).forEach(round -> book.poll(file));
+        IntStream.range(0, 2).forEach(round -> reloader.poll());
 
         assertThat(book.state().reloads()).isEqualTo(1);
         assertThat(log.getAll().contains(warning)).isEqualTo(warns);
@@ -186,9 +186,9 @@ class RoutesFileTest {
         if (text != null) {
             Files.writeString(file, text);
         }
-        IntStream.range(0, 4).forEach(round -> book.poll(file));
+        IntStream.range(0, 4).forEach(round -> reloader.poll());
 
-        assertThat(book.state().routes().settings())
+        assertThat(book.state().value().settings())
                 .singleElement()
                 .extracting(RouteSettings::scopes)
                 .isEqualTo(List.of("a:read"));
@@ -203,11 +203,11 @@ class RoutesFileTest {
         RuleBook book = bookOf(file);
 
         Files.writeString(file, "routes:\n  - path: /b\n");
-        book.poll(file);
+        reloader.poll();
         Files.writeString(file, "    scopes: [b:read]\n", StandardOpenOption.APPEND);
-        book.poll(file);
-        assertThat(book.state().routes().settings().get(0).path()).isEqualTo("/a");
-        book.poll(file);
-        assertThat(book.state().routes().settings().get(0).scopes()).containsExactly("b:read");
+        reloader.poll();
+        assertThat(book.state().value().settings().get(0).path()).isEqualTo("/a");
+        reloader.poll();
+        assertThat(book.state().value().settings().get(0).scopes()).containsExactly("b:read");
     }
 }

@@ -256,7 +256,7 @@ class SlipsTest {
         try (TestServer application = application()) {
             assertThat(application.bean(Settings.class).client())
                     .isEqualTo(written.read().settings().client())
-                    .isEqualTo(new ClientSettings("ann", "a${b}c"));
+                    .isEqualTo(new ClientSettings("ann", "a${b}c", null));
         }
     }
 

@@ -23,7 +23,7 @@ public final class DecryptionOptions {
         List<RSAKey> keys = new ArrayList<>();
         for (Path file : files) {
             try {
-                keys.add(KeyFile.decryptionKey(TextFile.read(file)));
+                keys.addAll(KeyFile.decryptionKeys(TextFile.read(file)));
             } catch (IOException e) {
                 throw Failure.usage("The file " + file + " " + e.getMessage() + ".", "");
             }

@@ -1,0 +1,67 @@
+package dev.tokengate.reload;
+
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.time.Clock;
+import java.util.Map;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.annotation.Bean;
+
+/** The reloader, and what it reports to an application that has health checks or Micrometer. */
+public class ReloadConfiguration {
+    @Bean
+    Reloader tokengateReloader(Clock clock) {
+        return new Reloader(clock);
+    }
+
+    @ConditionalOnClass(HealthIndicator.class)
+    static class HealthDetails {
+        /** Always up: every node has the same bad file. The error stays in the log, since anyone may read this. */
+        @Bean
+        @ConditionalOnMissingBean(name = "fileReloadHealthIndicator")
+        HealthIndicator fileReloadHealthIndicator(Reloader reloader) {
+            return () -> {
+                Health.Builder health = Health.up();
+                for (Reloadable<?> value : reloader.watched()) {
+                    Reloadable.State<?> state = value.state();
+                    health.withDetail(
+                            value.setting(),
+                            Map.of("loadedAt", state.loadedAt().toString(), "reloadFailing", state.failing()));
+                }
+                return health.build();
+            };
+        }
+    }
+
+    @ConditionalOnClass(MeterBinder.class)
+    static class Meters {
+        @Bean
+        MeterBinder tokengateReloadMetrics(Reloader reloader) {
+            return registry -> reloader.watched().forEach(value -> register(value, registry));
+        }
+
+        private static void register(Reloadable<?> value, MeterRegistry registry) {
+            Tags tags = Tags.of("setting", value.setting());
+            Gauge.builder(
+                            "tokengate.files.reload.failing",
+                            value,
+                            same -> same.state().failing() ? 1 : 0)
+                    .tags(tags)
+                    .register(registry);
+            FunctionCounter.builder("tokengate.files.reloads", value, same ->
+                            (double) same.state().reloads())
+                    .tags(tags.and("result", "success"))
+                    .register(registry);
+            FunctionCounter.builder("tokengate.files.reloads", value, same ->
+                            (double) same.state().failures())
+                    .tags(tags.and("result", "failure"))
+                    .register(registry);
+        }
+    }
+}
