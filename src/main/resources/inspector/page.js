@@ -1,8 +1,8 @@
-// Lays out the server's answer. Nothing here judges a token, and every string reaches the page as a text node.
+// Lays out the server's answer. Nothing here checks a token, and every string reaches the page as a text node.
 
 const PATIENCE_MS = 30_000;
 const TITLES = { valid: "Valid", needs_proof: "Valid with a proof", refused: "Refused", unchecked: "Could not check" };
-const ROUTE_TITLES = { ...TITLES, valid: "Allowed", needs_proof: "Allowed with a proof" };
+const REQUEST_TITLES = { ...TITLES, valid: "Allowed", needs_proof: "Allowed with a proof" };
 const UNITS = [["year", 31_557_600], ["day", 86_400], ["hour", 3600], ["minute", 60], ["second", 1]];
 
 const byId = (id) => document.getElementById(id);
@@ -40,10 +40,10 @@ function span(milliseconds) {
 
 const utc = (milliseconds) => new Date(milliseconds).toISOString().replace("T", " ").replace(/\.\d+Z/, " UTC");
 
-function showDecision(place, titles, { outcome, sentence, hint, status, reason }, note) {
-  place.dataset.state = outcome;
+function showResult(card, titles, { outcome, sentence, hint, status, reason }, note) {
+  card.dataset.state = outcome;
   const code = status && element("code", "chip", [status, reason].filter(Boolean).join(" "));
-  place.replaceChildren(
+  card.querySelector(".decision").replaceChildren(
     mark(titles[outcome]),
     element("div", "",
       element("p", "title", element("strong", "", titles[outcome]), code),
@@ -52,10 +52,10 @@ function showDecision(place, titles, { outcome, sentence, hint, status, reason }
       note && element("p", "hint", note)));
 }
 
-function showChecks({ checks, verdict }) {
+function showChecks({ checks, result }) {
   // An outage is not the token's fault.
-  const stateOf = (check) =>
-    verdict.outcome === "unchecked" && check.name === verdict.check ? "unchecked" : check.result;
+  const outage = result.outcome === "unchecked" && checks.find((check) => check.result === "failed");
+  const stateOf = (check) => (check === outage ? "unchecked" : check.result);
   byId("checks").replaceChildren(...checks.map((check) => {
     const row = element("li", "",
       mark(stateOf(check)),
@@ -127,13 +127,13 @@ function showLife(life) {
 }
 
 function showToken(token) {
-  byId("verdict").hidden = byId("details").hidden = token === null;
+  byId("token-result").hidden = byId("details").hidden = token === null;
   showLife(token?.life ?? null);
   if (token === null) {
     return;
   }
   const note = token.tidied && "What came along with the token (a scheme, quotes or line breaks) was left out.";
-  showDecision(byId("verdict"), TITLES, token.verdict, note);
+  showResult(byId("token-result"), TITLES, token.result, note);
   showChecks(token);
   showMembers("claims", token.claims);
   showMembers("header", token.header);
@@ -143,22 +143,23 @@ function showToken(token) {
 
 function showGateway(gateway) {
   byId("gateway").hidden = gateway === null;
+  byId("token-result").classList.toggle("headline", gateway === null);
   if (gateway === null) {
     return;
   }
   const note = gateway.rules.length > 1
-    && "Letter case, a final slash or the missing host makes several rules match, and all of them must be met.";
-  showDecision(byId("route"), ROUTE_TITLES, gateway, note);
-  byId("rules").replaceChildren(...gateway.rules.map(({ name, terms }) =>
-    element("li", "", element("code", "rule", name), ...terms.map((term) => element("code", "chip", term)))));
+    && "Backends may interpret this request in several ways, so it must meet each of these rules.";
+  showResult(byId("gateway"), REQUEST_TITLES, gateway.result, note);
+  byId("rules").replaceChildren(...gateway.rules.map(({ name, options }) =>
+    element("li", "", element("code", "rule", name), ...options.map((option) => element("code", "chip", option)))));
 }
 
 function show({ token, gateway }) {
   showToken(token);
   showGateway(gateway);
   byId("announcement").textContent = [
-    token && `${TITLES[token.verdict.outcome]}. ${token.verdict.sentence}`,
-    gateway && `At the gateway: ${gateway.sentence}`,
+    gateway && `${REQUEST_TITLES[gateway.result.outcome]} at the gateway. ${gateway.result.sentence}`,
+    token && `${gateway ? "The token by itself: " : ""}${TITLES[token.result.outcome]}. ${token.result.sentence}`,
   ].filter(Boolean).join(" ");
   byId("welcome").hidden = true;
   byId("answer").hidden = false;
@@ -169,8 +170,8 @@ function show({ token, gateway }) {
 function showNothing() {
   byId("answer").hidden = true;
   byId("welcome").hidden = false;
-  for (const id of ["verdict", "route", "rules", "life-times", "checks", "claims", "header", "announcement"]) {
-    byId(id).replaceChildren();
+  for (const part of document.querySelectorAll(".decision, #rules, #life-times, #checks, .members, #announcement")) {
+    part.replaceChildren();
   }
 }
 
@@ -204,7 +205,7 @@ async function ask(signal) {
   }
   throw new Error(reply.status === 400 && body?.detail
     ? body.detail
-    : `The server answered with status ${reply.status} instead of a verdict. Is the inspector still on?`);
+    : `The server answered with status ${reply.status} instead of a result. Is the inspector still on?`);
 }
 
 async function inspect() {
@@ -231,7 +232,7 @@ byId("question").addEventListener("submit", (event) => {
 
 byId("question").addEventListener("input", (event) => {
   abandon();
-  // The verdict on show belongs to other input now.
+  // The result on show belongs to other input now.
   byId("answer").classList.add("stale");
   if (event.target.id === "token" && event.inputType === "insertFromPaste") {
     inspect();

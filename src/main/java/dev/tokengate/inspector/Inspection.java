@@ -22,7 +22,7 @@ import tools.jackson.databind.json.JsonMapper;
  * @param life null when the token does not say when it ends
  */
 record Inspection(
-        Verdict verdict,
+        Result result,
         boolean tidied,
         boolean authentic,
         List<Report.Line> checks,
@@ -44,7 +44,7 @@ record Inspection(
         Claims claims = new Claims(requireNonNullElse(report.claims(), Map.of()));
         Map<String, Object> header = requireNonNullElse(report.header(), Map.of());
         return new Inspection(
-                Verdict.of(report, presentation),
+                Result.of(report, presentation),
                 tidied,
                 isAuthentic(report),
                 report.checks(),
@@ -87,6 +87,6 @@ record Inspection(
 
     @Override
     public String toString() {
-        return "Inspection[" + verdict.outcome() + ", claims hidden]";
+        return "Inspection[" + result.outcome() + ", claims hidden]";
     }
 }

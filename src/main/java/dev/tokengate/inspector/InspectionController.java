@@ -12,6 +12,7 @@ import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.time.Clock;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
@@ -20,31 +21,34 @@ import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
-/** Answers the page's one question. */
+/** Checks what was typed into the page. Nothing is counted or logged. */
 @RestController
 @Hidden
 @WhenSet(WhenSet.Choice.INSPECTOR)
 class InspectionController {
     /** Each is null when it was not asked about. */
-    record Answer(@Nullable Inspection token, @Nullable RouteDecision gateway) {}
+    record Answer(@Nullable Inspection token, @Nullable GatewayAnswer gateway) {}
+
+    /** @param rules all that the request must meet; none when it was refused before any was chosen */
+    record GatewayAnswer(Result result, List<ShownRule> rules) {}
+
+    record ShownRule(String name, List<String> options) {}
 
     private final TokenDecoder decoder;
     private final Checkpoint checkpoint;
-
     private final Clock clock;
 
     InspectionController(TokenDecoder decoder, Checkpoint checkpoint, Clock clock) {
         this.decoder = decoder;
         this.checkpoint = checkpoint;
-
         this.clock = clock;
     }
 
     @PostMapping(path = "/inspector/check", consumes = MediaType.APPLICATION_JSON_VALUE)
     @Public
-    Answer check(@RequestBody Question question) {
-        String token = question.bareToken();
-        RequestTarget request = question.request();
+    Answer check(@RequestBody Form form) {
+        String token = form.bareToken();
+        RequestTarget request = form.request();
         if (token.isEmpty()) {
             if (request == null) {
                 throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "Paste a token first.");
@@ -53,25 +57,27 @@ class InspectionController {
         }
         Presentation presentation = Presentation.BEARER;
         Report report = decoder.report(token);
-        // A proof is good for one request, so there is none to paste. Judge a bound token as its holder would send it.
+        // A proof is good for one request, so there is none to paste. Check a bound token as its holder would send it.
         if (report.claims() != null && new Claims(report.claims()).proofKey() != null) {
             presentation = Presentation.WITH_PROOF;
             report = decoder.report(token, presentation);
         }
         return new Answer(
-                Inspection.of(report, presentation, question.wasTidied(), clock.instant()),
+                Inspection.of(report, presentation, form.wasTidied(), clock.instant()),
                 request == null ? null : decide(request, token, presentation));
     }
 
-    /** Nothing is counted or logged. */
-    private RouteDecision decide(RequestTarget request, String token, Presentation presentation) {
-        return RouteDecision.of(
-                checkpoint.decide(request, () -> {
-                    if (token.isEmpty()) {
-                        throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
-                    }
-                    return decoder.decode(token, presentation);
-                }),
-                presentation);
+    private GatewayAnswer decide(RequestTarget request, String token, Presentation presentation) {
+        Checkpoint.Decision decision = checkpoint.decide(request, () -> {
+            if (token.isEmpty()) {
+                throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
+            }
+            return decoder.decode(token, presentation);
+        });
+        return new GatewayAnswer(
+                Result.of(decision, presentation),
+                decision.rules().stream()
+                        .map(rule -> new ShownRule(rule.toString(), rule.terms()))
+                        .toList());
     }
 }

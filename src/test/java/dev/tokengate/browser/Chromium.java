@@ -107,6 +107,8 @@ final class Chromium implements AutoCloseable {
     void eventually(ThrowingRunnable assertion) {
         await().atMost(Duration.ofSeconds(60))
                 .pollInSameThread()
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(20))
                 .ignoreExceptionsInstanceOf(WebDriverException.class)
                 .untilAsserted(assertion);
     }

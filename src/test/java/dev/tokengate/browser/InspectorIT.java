@@ -118,7 +118,7 @@ class InspectorIT {
         browser.press(Keys.ENTER);
 
         browser.eventually(
-                () -> assertThat(browser.text("#verdict")).contains("Valid", "accepts the token", "left out"));
+                () -> assertThat(browser.text("#token-result")).contains("Valid", "accepts the token", "left out"));
         assertThat(browser.find("[role=status]").getDomProperty("textContent")).startsWith("Valid.");
         assertThat(stateOf("signature")).isEqualTo("passed");
         assertThat(stateOf("nonce")).isEqualTo("skipped");
@@ -140,16 +140,31 @@ class InspectorIT {
     }
 
     @Test
-    void pastingInspectsAtOnceAndEditingGreysTheVerdict() {
+    void pastingInspectsAtOnceAndEditingGreysTheResult() {
         Keys command = System.getProperty("os.name").startsWith("Mac") ? Keys.COMMAND : Keys.CONTROL;
         browser.click("#token");
         browser.insert(issued(15).sign());
         browser.press(Keys.chord(command, "a"), Keys.chord(command, "x"), Keys.chord(command, "v"));
 
-        browser.eventually(() -> assertThat(browser.text("#verdict")).contains("Valid"));
+        browser.eventually(() -> assertThat(browser.text("#token-result")).contains("Valid"));
         assertThat(browser.find("#answer").getCssValue("opacity")).isEqualTo("1");
         browser.press(Keys.BACK_SPACE);
         assertThat(browser.find("#answer").getCssValue("opacity")).isNotEqualTo("1");
+    }
+
+    @Test
+    void answerToTheQuestionAskedComesFirst() throws IOException {
+        inspect(issued(15).sign(), "DELETE", "/orders/42");
+
+        assertThat(browser.text("#answer")).containsSubsequence("Refused", "403 scope_missing", "Valid");
+        assertThat(browser.text(".headline")).contains("Refused").doesNotContain("Valid");
+        assertThat(browser.find("#gateway strong").getRect().height)
+                .isGreaterThan(browser.find("#token-result strong").getRect().height);
+        assertThat(browser.find("[role=status]").getDomProperty("textContent")).startsWith("Refused");
+        browser.screenshot("refused-request");
+
+        inspect(issued(15).sign());
+        assertThat(browser.text("#token-result.headline")).startsWith("Valid");
     }
 
     @Test
@@ -161,7 +176,7 @@ class InspectorIT {
 
         server.clock().advance(Duration.ofMinutes(60));
         inspect(token);
-        assertThat(browser.text("#verdict")).contains("Refused", "401 token_expired");
+        assertThat(browser.text("#token-result")).contains("Refused", "401 token_expired");
         assertThat(browser.text("#life-summary")).startsWith("Expired 15 minutes ago");
         assertThat(nowOnTheBar()).isCloseTo(1.25, within(0.01));
 
@@ -179,7 +194,7 @@ class InspectorIT {
     @Test
     void outageAndBoundTokenAreNotCalledInvalid() throws IOException {
         inspect(issued(15).claim("iss", okta.orgIssuer() + "/oauth2/absent").sign());
-        assertThat(browser.text("#verdict"))
+        assertThat(browser.text("#token-result"))
                 .contains("Could not check", "503 issuer_unavailable")
                 .doesNotContain("Refused");
         assertThat(stateOf("key")).isEqualTo("unchecked");
@@ -187,7 +202,7 @@ class InspectorIT {
         browser.screenshot("outage");
 
         inspect(issued(15).claim("cnf", Map.of("jkt", "thumbprint")).sign(), "", "/orders/42");
-        assertThat(browser.text("#verdict")).contains("Valid with a proof", "proof_required");
+        assertThat(browser.text("#token-result")).contains("Valid with a proof", "proof_required");
         assertThat(browser.text("#gateway")).contains("Allowed with a proof");
         browser.screenshot("bound");
     }
@@ -263,7 +278,7 @@ class InspectorIT {
     }
 
     @Test
-    void silentServerLeavesNoOldVerdictOnShow() {
+    void silentServerLeavesNoOldResultOnShow() {
         inspect(issued(15).sign());
         browser.driver().executeCdpCommand("Network.setBlockedURLs", Map.of("urls", List.of("*/check")));
         try {

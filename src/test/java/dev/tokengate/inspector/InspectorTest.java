@@ -11,6 +11,7 @@ import dev.tokengate.testing.TokenBuilder;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -79,7 +80,7 @@ class InspectorTest {
     }
 
     private static String outcome(String token) {
-        return inspect(token).at("/verdict/outcome").asString();
+        return inspect(token).at("/result/outcome").asString();
     }
 
     private static List<String> tokensOfEveryKind() {
@@ -116,19 +117,19 @@ class InspectorTest {
         assertThat(meanings.get("cid")).contains("read as the client");
         assertThat(ask("token", token, "path", "/orders/1")
                         .json()
-                        .at("/gateway/hint")
+                        .at("/gateway/result/hint")
                         .asString())
                 .contains("\"permissions\" has it");
     }
 
     @Test
-    void verdictIsTheOneThatARequestGets() {
+    void resultIsTheOneThatARequestGets() {
         for (String token : tokensOfEveryKind()) {
             Http.Reply real = server.me(token);
-            JsonNode verdict = inspect(token).path("verdict");
+            JsonNode result = inspect(token).path("result");
 
-            assertThat(verdict.path("reason").stringValue(null)).isEqualTo(real.reason());
-            assertThat(verdict.path("outcome").asString())
+            assertThat(result.path("reason").stringValue(null)).isEqualTo(real.reason());
+            assertThat(result.path("outcome").asString())
                     .isEqualTo(Map.of(200, "valid", 401, "refused", 503, "unchecked")
                             .get(real.status()));
         }
@@ -155,7 +156,7 @@ class InspectorTest {
                             "Authorization",
                             "Bearer " + token,
                             "X-Forwarded-Method",
-                            method,
+                            method.toUpperCase(Locale.ROOT),
                             "X-Forwarded-Host",
                             host,
                             "X-Forwarded-Uri",
@@ -164,9 +165,9 @@ class InspectorTest {
                     .json()
                     .path("gateway");
 
-            assertThat(shown.path("status").asInt()).isEqualTo(real.status());
-            assertThat(shown.path("reason").stringValue(null)).isEqualTo(real.reason());
-            assertThat(shown.path("sentence").asString().contains("anonymous"))
+            assertThat(shown.at("/result/status").asInt()).isEqualTo(real.status());
+            assertThat(shown.at("/result/reason").stringValue(null)).isEqualTo(real.reason());
+            assertThat(shown.at("/result/sentence").asString().contains("anonymous"))
                     .isEqualTo("-".equals(real.header("X-Auth-Subject")));
             assertThat(String.join(" ", shown.path("rules").findValuesAsString("name"))
                             .replaceAll("tokengate\\.routes\\[(\\d)] \\S+", "$1"))
@@ -176,7 +177,7 @@ class InspectorTest {
 
     @Test
     void pathMayBeTypedPlainlyOrAsAFullUrl() {
-        assertThat(ask("path", " /café ").json().at("/gateway/rules/0/terms").toString())
+        assertThat(ask("path", " /café ").json().at("/gateway/rules/0/options").toString())
                 .isEqualTo("[\"acr: [phr]\",\"max-age: 300s\"]");
         assertThat(ask("path", "https://other.example.com/admin?x")
                         .json()
@@ -186,7 +187,7 @@ class InspectorTest {
     }
 
     @Test
-    void boundTokenIsJudgedAsItsHolderWouldSendItAndStillFailsAsBearer() {
+    void boundTokenIsCheckedAsItsHolderWouldSendItAndStillFailsAsBearer() {
         TokenBuilder bound = okta.token().claim("cnf", Map.of("jkt", "thumbprint"));
         String token = bound.sign();
 
@@ -216,7 +217,7 @@ class InspectorTest {
         String token = okta.token().sign();
         JsonNode inspection = inspect(form.formatted(token.substring(0, 80), token.substring(80)));
 
-        assertThat(inspection.at("/verdict/outcome").asString()).isEqualTo("valid");
+        assertThat(inspection.at("/result/outcome").asString()).isEqualTo("valid");
         assertThat(inspection.path("tidied").asBoolean()).isTrue();
         assertThat(inspect(token + "\n").path("tidied").asBoolean()).isFalse();
     }
@@ -241,12 +242,12 @@ class InspectorTest {
                 "{\"\":\"\\ud800\",\"\\udc00\":0}",
                 "{\"cnf\":{\"jkt\":1}}"
             })
-    void oddClaimsStillGetAVerdict(String payload) {
+    void oddClaimsStillGetAResult(String payload) {
         assertThat(outcome(okta.token().payload(payload).sign())).isEqualTo("refused");
     }
 
     @Test
-    void badQuestionsAreNamed() {
+    void badInputIsNamed() {
         Map<String, Http.Reply> replies = Map.of(
                 "Paste a token", ask("token", "Bearer "),
                 "method", ask("method", "GET /", "path", "/orders"),
@@ -309,7 +310,7 @@ class InspectorTest {
             assertThat(local.http()
                             .post(CHECK, "{\"path\":\"/orders\"}")
                             .json()
-                            .at("/gateway/hint")
+                            .at("/gateway/result/hint")
                             .asString())
                     .contains("tokengate.routes is empty");
             assertThat(local.http().get("/v3/api-docs").json().path("paths").propertyNames())

@@ -6,7 +6,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What was typed into the page. Without a path, method and host mean nothing. */
-record Question(
+record Form(
         @Nullable String token,
         @Nullable String method,
         @Nullable String host,
@@ -41,6 +41,6 @@ record Question(
 
     @Override
     public String toString() {
-        return "Question[token hidden]";
+        return "Form[token hidden]";
     }
 }
