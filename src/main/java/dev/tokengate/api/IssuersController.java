@@ -12,7 +12,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@WhenSet(WhenSet.Choice.API)
+@WhenSet("tokengate.api.enabled")
 class IssuersController {
     record IssuerState(
             String issuer,

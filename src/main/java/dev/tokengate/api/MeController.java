@@ -9,7 +9,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@WhenSet(WhenSet.Choice.API)
+@WhenSet("tokengate.api.enabled")
 class MeController {
     @GetMapping("/api/me")
     @Requires

@@ -12,7 +12,7 @@ import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@WhenSet(WhenSet.Choice.COOKIE)
+@WhenSet("tokengate.cookie.enabled")
 class SessionController {
     private final TokenCookie cookie;
 

@@ -13,7 +13,7 @@ import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@WhenSet(WhenSet.Choice.API)
+@WhenSet("tokengate.api.enabled")
 class VerifyController {
     record Question(@Nullable String token) {
         @Override

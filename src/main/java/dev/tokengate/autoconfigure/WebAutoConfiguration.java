@@ -59,7 +59,7 @@ public class WebAutoConfiguration {
 
     /** Outside the chains, since an application's own may not cover /.well-known. */
     @Bean
-    @WhenSet(WhenSet.Choice.RESOURCES)
+    @WhenSet("tokengate.resources")
     static FilterRegistrationBean<Filter> tokengateResourceDocuments(ApplicationContext context) {
         FilterRegistrationBean<Filter> registration = new FilterRegistrationBean<>(new MetadataFilter(context, false));
         registration.setOrder(Ordered.HIGHEST_PRECEDENCE + 1);

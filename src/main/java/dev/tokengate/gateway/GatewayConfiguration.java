@@ -22,7 +22,7 @@ import org.springframework.core.Ordered;
 
 @AutoConfiguration
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-@WhenSet(WhenSet.Choice.GATEWAY)
+@WhenSet("tokengate.gateway.enabled")
 @Import({RulesConfiguration.class, Traffic.class})
 class GatewayConfiguration {
     @Bean

@@ -59,9 +59,10 @@ public final class Routes {
      * @throws SettingsException when the file or a rule is bad
      */
     public static Routes of(Settings settings, ConfigurableEnvironment environment, Path folder) {
-        String file = settings.routesFile();
+        String file = settings.feature(RulesSettings.class).routesFile();
         if (file == null) {
-            return new Routes("tokengate.routes", settings.routes());
+            return new Routes(
+                    "tokengate.routes", settings.feature(RulesSettings.class).routes());
         }
         List<RouteSettings> rules =
                 SettingsReader.listIn(folder.resolve(file), "routes", RouteSettings.class, environment);

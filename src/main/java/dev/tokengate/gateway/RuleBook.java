@@ -5,6 +5,7 @@ import dev.tokengate.reload.Reloader;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.requirement.RequirementSource;
 import dev.tokengate.resource.Resources;
+import dev.tokengate.settings.RulesSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
 import java.nio.file.Path;
@@ -20,7 +21,9 @@ final class RuleBook implements RequirementSource {
     private final Reloadable<Routes> routes;
 
     RuleBook(Settings settings, ConfigurableEnvironment environment, Resources resources, Reloader reloader) {
-        List<Path> files = settings.routesFile() == null ? List.of() : List.of(Path.of(settings.routesFile()));
+        List<Path> files = settings.feature(RulesSettings.class).routesFile() == null
+                ? List.of()
+                : List.of(Path.of(settings.feature(RulesSettings.class).routesFile()));
         this.routes = reloader.watch("tokengate.routes-file", files, () -> {
             Routes loaded = Routes.of(settings, environment, Path.of(""));
             RuleWarning.about(loaded, resources)

@@ -22,7 +22,7 @@ public class RulesConfiguration {
         return new Checkpoint(settings, () -> rules.state().value(), resources, authorizer);
     }
 
-    @WhenSet(WhenSet.Choice.ROUTES_FILE)
+    @WhenSet("tokengate.routes-file")
     @ConditionalOnClass({HealthIndicator.class, MeterBinder.class})
     static class Monitoring {
         /** Always up: every node has the same bad file, and good rules still apply. The fault itself is not for everyone. */

@@ -9,6 +9,6 @@ import org.springframework.context.annotation.Import;
 /** The page, and the rules that it tries. */
 @AutoConfiguration
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-@WhenSet(WhenSet.Choice.INSPECTOR)
+@WhenSet("tokengate.inspector.enabled")
 @Import({PageController.class, InspectionController.class, RulesConfiguration.class})
 class InspectorConfiguration {}

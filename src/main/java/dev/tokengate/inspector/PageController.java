@@ -21,7 +21,7 @@ import org.springframework.web.bind.annotation.RestController;
 /** Serves the page and its files. Every link between them is relative, so that a path prefix does no harm. */
 @RestController
 @Hidden
-@WhenSet(WhenSet.Choice.INSPECTOR)
+@WhenSet("tokengate.inspector.enabled")
 class PageController {
     /** With trusted types and no policy, the browser itself refuses to turn a string into markup. */
     private static final String POLICY = String.join(

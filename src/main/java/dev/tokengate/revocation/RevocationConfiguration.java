@@ -14,7 +14,7 @@ import org.springframework.context.annotation.Import;
 
 /** The denylist, its API, and its state for health checks and metrics. */
 @AutoConfiguration
-@WhenSet(WhenSet.Choice.ANY_STORE)
+@WhenSet("tokengate.revocation.store=embedded|redis")
 @Conditional(StoreLibrary.class)
 @Import({
     Denylist.class,

@@ -3,7 +3,6 @@ package dev.tokengate.revocation;
 import static dev.tokengate.settings.SettingsException.require;
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.settings.RevocationSettings;
 import dev.tokengate.settings.SettingsReader;
 import java.util.stream.Stream;
 import org.springframework.context.annotation.Condition;

@@ -18,7 +18,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 /** Export and import. Both are streamed, so they need little memory beside the list itself. */
 @RestController
-@WhenSet(WhenSet.Choice.API)
+@WhenSet("tokengate.api.enabled")
 @RequestMapping("/api/revocations")
 class TransferController {
     /** Small enough that other changes do not wait long, and that Redis answers within its timeout. */

@@ -1,5 +1,6 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
 import static java.util.Objects.requireNonNullElse;
 
 import java.util.List;
@@ -23,12 +24,12 @@ public final class ClaimPath {
     }
 
     public static String valid(String key, String name) {
-        if (name.isBlank() || (name.contains("\"") && stepsOf(name.strip()).isEmpty())) {
-            throw new SettingsException(
-                    key,
-                    "is not the name of a claim",
-                    "Write it like roles, realm_access.roles or resource_access.\"my.app\".roles.");
-        }
+        List<String> steps = stepsOf(name.strip());
+        require(
+                !name.isBlank() && !(name.contains("\"") && steps.isEmpty()),
+                key,
+                "is not the name of a claim",
+                "Write it like roles, realm_access.roles or resource_access.\"my.app\".roles.");
         return name.strip();
     }
 }

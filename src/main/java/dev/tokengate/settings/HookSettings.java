@@ -15,7 +15,7 @@ public record HookSettings(
     @Override
     public void validate(Settings settings, SettingsReader reader) {
         require(
-                settings.feature(RevocationSettings.class).store() != RevocationSettings.Store.NONE
+                !reader.isSet("tokengate.revocation.store=none")
                         || (okta.secret() == null && logout.clientId() == null),
                 "tokengate.revocation.store",
                 "is none, so the hooks could revoke nothing",

@@ -65,10 +65,6 @@ public record Settings(
         return feature(HookSettings.class);
     }
 
-    public RevocationSettings revocation() {
-        return feature(RevocationSettings.class);
-    }
-
     public List<RouteSettings> routes() {
         return feature(RulesSettings.class).routes();
     }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.settings.RulesSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.token.RefusedException;
@@ -38,7 +39,11 @@ class RoutesTest {
             environment.setProperty("tokengate.routes" + parts[0], parts[1]);
         }
         return new Routes(
-                "tokengate.routes", new SettingsReader(environment).settings().routes());
+                "tokengate.routes",
+                new SettingsReader(environment)
+                        .settings()
+                        .feature(RulesSettings.class)
+                        .routes());
     }
 
     private static void assertStops(String message, String... settings) {

@@ -80,7 +80,7 @@ class StoreSettingsTest {
     }
 
     private static List<Finding> checkup(ApplicationContext node) {
-        return RedisCheckup.run(node.getBean(Settings.class).revocation(), node.getEnvironment());
+        return RedisCheckup.run(node.getBean(Settings.class).feature(RevocationSettings.class), node.getEnvironment());
     }
 
     @Test
@@ -179,7 +179,9 @@ class StoreSettingsTest {
                 await().atMost(Admin.PATIENCE).until(() -> log.getOut().contains("never set up or has been wiped"));
                 assertThat(node.readiness()).isEqualTo(503);
                 admin.awaitVerdict(OKTA.token().sign(), "store_unavailable");
-                assertThat(RedisCheckup.run(node.bean(Settings.class).revocation(), node.bean(Environment.class)))
+                assertThat(RedisCheckup.run(
+                                node.bean(Settings.class).feature(RevocationSettings.class),
+                                node.bean(Environment.class)))
                         .anyMatch(found ->
                                 found.outcome() == Outcome.FAILED && found.fix().contains("create-store=true"));
                 assertThat(redis.call("DBSIZE")).isEqualTo("0");

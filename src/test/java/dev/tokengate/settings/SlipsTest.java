@@ -174,7 +174,7 @@ class SlipsTest {
     void propertiesAsPeopleSaveThem(Charset charset, boolean mark) {
         written.file(PROPERTIES, ((mark ? "\uFEFF" : "") + ACCENT.replace("\n", " \r\n")).getBytes(charset));
 
-        assertThat(written.read().settings().routes())
+        assertThat(written.read().settings().feature(RulesSettings.class).routes())
                 .extracting(RouteSettings::path)
                 .containsExactly("/café/**", "/**");
     }
@@ -209,7 +209,8 @@ class SlipsTest {
         Settings settings = written.read().settings();
 
         assertThat(settings.allowedClients()).isEmpty();
-        assertThat(settings.routes().get(0).scopes()).isEmpty();
+        assertThat(settings.feature(RulesSettings.class).routes().get(0).scopes())
+                .isEmpty();
     }
 
     @Test
@@ -233,7 +234,13 @@ class SlipsTest {
                         "TOKENGATE_HTTP_SERVICE_HOST=10.0.0.3",
                         "TOKENGATE_NAME=/a/tokengate");
 
-        assertThat(written.read().settings().routes().get(0).anyGroup()).containsExactly("Admins");
+        assertThat(written.read()
+                        .settings()
+                        .feature(RulesSettings.class)
+                        .routes()
+                        .get(0)
+                        .anyGroup())
+                .containsExactly("Admins");
         application().close();
     }
 

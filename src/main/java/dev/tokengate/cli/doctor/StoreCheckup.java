@@ -2,6 +2,7 @@ package dev.tokengate.cli.doctor;
 
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.Finding.Outcome;
+import dev.tokengate.revocation.RevocationSettings;
 import dev.tokengate.revocation.redis.RedisCheckup;
 import dev.tokengate.revocation.sqlite.SqliteFile;
 import dev.tokengate.settings.Settings;
@@ -16,13 +17,13 @@ final class StoreCheckup {
     /** Never empty. What would fail startup is a finding too. */
     static List<Finding> run(Settings settings, Environment environment) {
         try {
-            return switch (settings.revocation().store()) {
+            return switch (settings.feature(RevocationSettings.class).store()) {
                 case NONE -> List.of(Finding.passed("There is no store, so no token can be revoked."));
                 case EMBEDDED ->
                     List.of(SqliteFile.checkup(
                             settings.dataFile(SqliteFile.NAME),
-                            settings.revocation().createStore()));
-                case REDIS -> RedisCheckup.run(settings.revocation(), environment);
+                            settings.feature(RevocationSettings.class).createStore()));
+                case REDIS -> RedisCheckup.run(settings.feature(RevocationSettings.class), environment);
             };
         } catch (SettingsException e) {
             return List.of(new Finding(Outcome.FAILED, String.valueOf(e.getMessage()), e.cure()));

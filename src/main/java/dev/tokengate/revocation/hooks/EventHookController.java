@@ -6,6 +6,7 @@ import dev.tokengate.access.MaxBody;
 import dev.tokengate.access.Public;
 import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.revocation.Revocations;
+import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Reason;
@@ -32,7 +33,7 @@ import tools.jackson.databind.JsonNode;
 /** Okta's event hook. */
 @RestController
 @RequestMapping("/hooks/okta/events")
-@WhenSet(WhenSet.Choice.EVENT_HOOK)
+@WhenSet("tokengate.hooks.okta.secret")
 class EventHookController {
     static final int STRONG_SECRET_LENGTH = 16;
 
@@ -42,13 +43,14 @@ class EventHookController {
     private final Clock clock;
 
     EventHookController(Settings settings, Revocations revocations, Clock clock) {
-        String secret = requireNonNull(settings.hooks().okta().secret());
+        String secret =
+                requireNonNull(settings.feature(HookSettings.class).okta().secret());
         if (secret.length() < STRONG_SECRET_LENGTH) {
             LoggerFactory.getLogger(EventHookController.class)
                     .warn("tokengate.hooks.okta.secret is short. Whoever guesses it can sign anyone out.");
         }
         this.secretDigest = Sha512DigestUtils.sha(secret);
-        this.events = new OktaEvents(settings.hooks().okta(), settings.clockSkew());
+        this.events = new OktaEvents(settings.feature(HookSettings.class).okta(), settings.clockSkew());
         this.revocations = revocations;
         this.clock = clock;
     }

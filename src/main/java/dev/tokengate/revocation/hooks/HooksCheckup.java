@@ -5,6 +5,7 @@ import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.Finding.Outcome;
+import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import java.net.URI;
@@ -18,9 +19,9 @@ public final class HooksCheckup {
     /** Empty where no hook is set up. */
     public static List<Finding> run(Settings settings, TrustSettings trust, IssuerClient http) {
         List<Finding> findings = new ArrayList<>();
-        String secret = settings.hooks().okta().secret();
+        String secret = settings.feature(HookSettings.class).okta().secret();
         if (secret != null) {
-            new OktaEvents(settings.hooks().okta(), settings.clockSkew());
+            new OktaEvents(settings.feature(HookSettings.class).okta(), settings.clockSkew());
             findings.add(
                     secret.length() >= EventHookController.STRONG_SECRET_LENGTH
                             ? Finding.passed("The event hook is set up.")
@@ -29,10 +30,10 @@ public final class HooksCheckup {
                                     "The event hook's secret is short. Whoever guesses it can sign anyone out.",
                                     "Use the output of `tokengate secret`."));
         }
-        if (settings.hooks().logout().clientId() != null) {
+        if (settings.feature(HookSettings.class).logout().clientId() != null) {
             String issuer = LogoutTokens.issuer(settings, trust);
             try {
-                String keysUrl = settings.hooks().logout().jwkSetUri();
+                String keysUrl = settings.feature(HookSettings.class).logout().jwkSetUri();
                 http.get(keysUrl != null ? URI.create(keysUrl) : new Discovery(issuer, http).endpoint("jwks_uri"))
                         .document();
                 findings.add(Finding.passed("Universal Logout has the keys of " + issuer + "."));

@@ -8,6 +8,6 @@ import org.springframework.context.annotation.Import;
 /** Each hook exists once its settings do. */
 @AutoConfiguration
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-@WhenSet(WhenSet.Choice.ANY_STORE)
+@WhenSet("tokengate.revocation.store=embedded|redis")
 @Import({EventHookController.class, LogoutTokens.class, UniversalLogoutController.class})
 class HooksConfiguration {}

@@ -41,7 +41,7 @@ import tools.jackson.databind.JsonNode;
  * unused for Okta's retry.
  */
 @RestController
-@WhenSet(WhenSet.Choice.LOGOUT_HOOK)
+@WhenSet("tokengate.hooks.logout.client-id")
 class UniversalLogoutController {
     private static final String BY = "Okta Universal Logout";
     private static final String SIGNER = "logoutSigner";

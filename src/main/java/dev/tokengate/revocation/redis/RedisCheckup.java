@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.Finding.Outcome;
+import dev.tokengate.revocation.RevocationSettings;
 import dev.tokengate.revocation.Store;
-import dev.tokengate.settings.RevocationSettings;
 import dev.tokengate.text.Printable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -2,8 +2,8 @@ package dev.tokengate.revocation.redis;
 
 import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Denylist;
+import dev.tokengate.revocation.RevocationSettings;
 import dev.tokengate.revocation.StoreLock;
-import dev.tokengate.settings.RevocationSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import java.time.Clock;
@@ -16,7 +16,7 @@ import org.springframework.core.env.Environment;
 
 /** The Redis store. It reads {@code spring.data.redis.*}, and leaves an application's own Redis client alone. */
 @AutoConfiguration
-@WhenSet(WhenSet.Choice.REDIS_STORE)
+@WhenSet("tokengate.revocation.store=redis")
 class RedisStoreConfiguration {
     private final SharedConnection connection = new SharedConnection();
     private final StoreLock lock = new StoreLock();
@@ -25,7 +25,7 @@ class RedisStoreConfiguration {
     private final Denylist denylist;
 
     RedisStoreConfiguration(Settings settings, Denylist denylist) {
-        this.settings = settings.revocation();
+        this.settings = settings.feature(RevocationSettings.class);
         this.denylist = denylist;
         this.mirror = new RedisMirror(connection, lock, denylist, this.settings.createStore());
     }

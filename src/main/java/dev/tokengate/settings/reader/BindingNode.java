@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.tokengate.settings.SettingsException;
+import dev.tokengate.text.Invisible;
 import dev.tokengate.text.Printable;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -13,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeanInstantiationException;
@@ -26,6 +28,10 @@ import org.springframework.util.unit.DataSize;
 
 /** What all the sources say at one key and below it, and its binding to a record. Each property is visited once. */
 final class BindingNode {
+    /** The endings of keys that hold a secret or a file's path. Those may have any character. */
+    private static final Pattern NEVER_COMPARED =
+            Pattern.compile("\\b(secret|proxy|file|dir|location|locations\\[\\d+])$");
+
     private final String key;
     private final Schema schema;
     private final PropertyText texts;
@@ -213,10 +219,23 @@ final class BindingNode {
         if (text.equals(PropertyText.NO_ITEMS)) {
             throw property.badValue("takes one value, and not a list", "Give it a value, or remove it.");
         }
+        if (schema.type() == String.class && !NEVER_COMPARED.matcher(key).find()) {
+            requireVisible(property, text);
+        }
         try {
             return convert(text);
         } catch (ConversionException e) {
+            requireVisible(property, text);
             throw property.badValue("has a value that cannot be read", "Give " + expected(schema.type()) + ".");
+        }
+    }
+
+    /** A path or a name with such a character matches nothing, and a later, laxer rule would then decide. */
+    private static void requireVisible(SourceProperty property, String text) {
+        String invisible = Invisible.firstIn(text);
+        if (invisible != null) {
+            throw property.badValue(
+                    "holds the invisible character " + invisible, "Type the value again, without pasting it.");
         }
     }
 

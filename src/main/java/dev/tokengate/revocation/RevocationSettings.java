@@ -1,5 +1,10 @@
-package dev.tokengate.settings;
+package dev.tokengate.revocation;
 
+import dev.tokengate.settings.FeatureSettings;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.Valid;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
