@@ -1,8 +1,6 @@
 package dev.tokengate.gateway;
 
 import dev.tokengate.resource.RequestTarget;
-import dev.tokengate.settings.RouteSettings;
-import dev.tokengate.settings.RulesSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.requirement.StepUp;
-import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.SettingsException;
 import java.text.Normalizer;
 import java.util.EnumMap;

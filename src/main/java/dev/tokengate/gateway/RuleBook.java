@@ -5,7 +5,6 @@ import dev.tokengate.reload.Reloader;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.requirement.RequirementSource;
 import dev.tokengate.resource.Resources;
-import dev.tokengate.settings.RulesSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
 import java.nio.file.Path;

@@ -24,7 +24,7 @@ import org.springframework.web.server.ResponseStatusException;
 /** Checks what was typed into the page. Nothing is counted or logged. */
 @RestController
 @Hidden
-@WhenSet(WhenSet.Choice.INSPECTOR)
+@WhenSet("tokengate.inspector.enabled")
 class InspectionController {
     /** Each is null when it was not asked about. */
     record Answer(@Nullable Inspection token, @Nullable GatewayAnswer gateway) {}

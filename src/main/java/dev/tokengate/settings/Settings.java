@@ -65,14 +65,6 @@ public record Settings(
         return feature(HookSettings.class);
     }
 
-    public List<RouteSettings> routes() {
-        return feature(RulesSettings.class).routes();
-    }
-
-    public @Nullable String routesFile() {
-        return feature(RulesSettings.class).routesFile();
-    }
-
     /** For whatever turns introspection on. */
     public void requireClient() {
         require(

@@ -7,7 +7,6 @@ import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.reload.Reloader;
 import dev.tokengate.resource.Resources;
-import dev.tokengate.settings.RouteSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;

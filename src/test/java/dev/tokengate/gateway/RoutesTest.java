@@ -5,8 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.resource.RequestTarget;
-import dev.tokengate.settings.RouteSettings;
-import dev.tokengate.settings.RulesSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.token.RefusedException;

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsFolder;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TrustSettings;
-import dev.tokengate.settings.Written;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
@@ -73,8 +73,8 @@ class EverySettingTest {
         }
     }
 
-    private Written write(Form form, Map<String, String> settings) throws IOException {
-        Written written = new Written(Files.createTempDirectory(folder, ""));
+    private SettingsFolder write(Form form, Map<String, String> settings) throws IOException {
+        SettingsFolder written = new SettingsFolder(Files.createTempDirectory(folder, ""));
         String[] lines = settings.entrySet().stream()
                 .map(setting -> form.line.formatted(setting.getKey(), setting.getValue()))
                 .toArray(String[]::new);
@@ -135,7 +135,7 @@ class EverySettingTest {
             if (key.contains("[n]")) {
                 String typo = form.spell(key.replaceFirst("\\[n]", "[" + (1 + random.nextInt(11)) + "]")
                         .replace("[n]", "[0]"));
-                assertThat(Written.refusal(write(form, Map.of(typo, "x"))::read))
+                assertThat(SettingsFolder.refusal(write(form, Map.of(typo, "x"))::read))
                         .startsWith(typo + " leaves a gap");
             }
         }
@@ -149,7 +149,7 @@ class EverySettingTest {
             if (!MAY_BE_EMPTY.contains(key)) {
                 String name = form.spell(key.replace("[n]", "[0]"));
                 String nothing = List.of("", " ", "${UNSET:}").get(random.nextInt(3));
-                assertThat(Written.refusal(write(form, Map.of(name, nothing))::read))
+                assertThat(SettingsFolder.refusal(write(form, Map.of(name, nothing))::read))
                         .startsWith(name + " is empty");
             }
         }
@@ -200,8 +200,9 @@ class EverySettingTest {
             for (String key : Stream.concat(
                             Stream.of("UNRELATED"), MAY_BE_EMPTY.stream().sorted())
                     .toList()) {
-                Written written =
-                        new Written(folder).file("application.yml", sound).env(Form.ENVIRONMENT.spell(key) + "=");
+                SettingsFolder written = new SettingsFolder(folder)
+                        .file("application.yml", sound)
+                        .env(Form.ENVIRONMENT.spell(key) + "=");
                 if (MAY_BE_EMPTY.contains(key) && catchThrowable(written::read) instanceof SettingsException) {
                     continue;
                 }

@@ -3,10 +3,10 @@ package dev.tokengate.settings.reader;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tokengate.settings.RouteSettings;
+import dev.tokengate.gateway.RouteSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsFolder;
 import dev.tokengate.settings.SettingsReader;
-import dev.tokengate.settings.Written;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -86,7 +86,7 @@ class InvisibleCharactersTest {
         path: /a; scope: read              ~ The nearest one is routes[n].scopes
         """)
     void aMiswrittenRuleIsExplained(String yaml, String explanation) {
-        assertThat(Written.refusal(() -> rule(yaml))).contains(explanation);
+        assertThat(SettingsFolder.refusal(() -> rule(yaml))).contains(explanation);
     }
 
     @Test

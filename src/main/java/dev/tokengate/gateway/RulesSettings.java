@@ -1,7 +1,12 @@
-package dev.tokengate.settings;
+package dev.tokengate.gateway;
 
 import static dev.tokengate.settings.SettingsException.require;
 
+import dev.tokengate.settings.FeatureSettings;
+import dev.tokengate.settings.GatewaySettings;
+import dev.tokengate.settings.MayBeEmpty;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsReader;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -33,7 +38,7 @@ public record RulesSettings(
                 "Set tokengate.gateway.enabled=true. For controllers, use @Requires.");
     }
 
-    public static void requireClientFor(List<RouteSettings> rules, Settings settings) {
+    static void requireClientFor(List<RouteSettings> rules, Settings settings) {
         if (rules.stream().anyMatch(RouteSettings::introspect)) {
             settings.requireClient();
         }

@@ -1,5 +1,9 @@
-package dev.tokengate.settings;
+package dev.tokengate.gateway;
 
+import dev.tokengate.settings.ClaimRule;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.Synonyms;
+import dev.tokengate.settings.Valid;
 import dev.tokengate.text.Printable;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;

@@ -3,6 +3,8 @@ package dev.tokengate.settings;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import dev.tokengate.gateway.RouteSettings;
+import dev.tokengate.gateway.RulesSettings;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.LoopbackServer;
@@ -28,8 +30,8 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.PropertySource;
 import org.springframework.mock.env.MockEnvironment;
 
-/** Ordinary slips. Each stops the start, or the setting takes effect as it was meant. */
-class SlipsTest {
+/** Ordinary mistakes in files and variables. Each fails startup, or the setting takes effect as it was meant. */
+class SettingsSourcesTest {
     private static final String YAML = "application.yml";
     private static final String PROPERTIES = "application.properties";
     private static final String RULE = "tokengate.gateway.enabled: true\ntokengate.routes:\n  - path: /admin/**\n    ";
@@ -43,11 +45,11 @@ class SlipsTest {
     @TempDir
     Path folder;
 
-    private Written written;
+    private SettingsFolder written;
 
     @BeforeEach
     void trustTheIssuer() {
-        written = new Written(folder).env("OKTA_OAUTH2_ISSUER=" + OKTA.issuer());
+        written = new SettingsFolder(folder).env("OKTA_OAUTH2_ISSUER=" + OKTA.issuer());
     }
 
     @AfterAll
@@ -76,7 +78,7 @@ class SlipsTest {
                 .status();
     }
 
-    static Stream<Arguments> stopsTheServerAnApplicationAndTheCommandLine() {
+    static Stream<Arguments> failsTheServerAnApplicationAndTheCommandLine() {
         return Stream.of(
                 arguments(
                         RULE + "any-group: ${GROUP}",
@@ -95,11 +97,11 @@ class SlipsTest {
 
     @ParameterizedTest(name = "{2}")
     @MethodSource
-    void stopsTheServerAnApplicationAndTheCommandLine(String yaml, String variable, String explanation) {
+    void failsTheServerAnApplicationAndTheCommandLine(String yaml, String variable, String explanation) {
         written.file(YAML, yaml).env(variable);
 
         assertThat(Stream.<ThrowingCallable>of(this::server, this::application, written::read)
-                        .map(Written::refusal))
+                        .map(SettingsFolder::refusal))
                 .allSatisfy(told -> assertThat(told).contains(explanation).doesNotContain("hunter2"));
     }
 
@@ -139,7 +141,7 @@ class SlipsTest {
     @ParameterizedTest(name = "{1}")
     @MethodSource
     void fileIsRefused(String file, String text, String explanation) {
-        assertThat(Written.refusal(written.file(file, text)::read))
+        assertThat(SettingsFolder.refusal(written.file(file, text)::read))
                 .contains(explanation)
                 .doesNotContain("hunter2");
     }
@@ -166,7 +168,7 @@ class SlipsTest {
                     .isEqualTo(200);
         }
         // How an application's files are decoded is not ours to change.
-        assertThat(Written.refusal(this::application)).contains("routes[0].path", "ISO-8859-1");
+        assertThat(SettingsFolder.refusal(this::application)).contains("routes[0].path", "ISO-8859-1");
     }
 
     @ParameterizedTest
@@ -310,7 +312,8 @@ class SlipsTest {
 
     @Test
     void anApplicationWithoutAnIssuerIsNotSentToDotEnv() {
-        assertThat(Written.refusal(() -> TestServer.application(OKTA, List.of(), TestServer.JWT + "issuer-uri=")))
+        assertThat(SettingsFolder.refusal(
+                        () -> TestServer.application(OKTA, List.of(), TestServer.JWT + "issuer-uri=")))
                 .contains("issuer-uri is not set")
                 .doesNotContain(".env");
     }

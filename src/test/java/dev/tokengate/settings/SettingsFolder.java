@@ -20,17 +20,17 @@ import java.util.Map;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 
 /** Settings as an operator leaves them: files in a folder, and variables. */
-public final class Written {
+public final class SettingsFolder {
     private final Path folder;
     private final Map<String, String> variables = new LinkedHashMap<>();
 
-    public Written(Path folder) {
+    public SettingsFolder(Path folder) {
         this.folder = folder;
         variables.put("SPRING_CONFIG_ADDITIONAL_LOCATION", "optional:file:" + folder + "/");
     }
 
     /** Each is NAME=value. */
-    public Written env(String... assignments) {
+    public SettingsFolder env(String... assignments) {
         for (String assignment : assignments) {
             String[] parts = assignment.split("=", 2);
             variables.put(parts[0], parts[1]);
@@ -38,11 +38,11 @@ public final class Written {
         return this;
     }
 
-    public Written file(String name, String text) {
+    public SettingsFolder file(String name, String text) {
         return file(name, text.getBytes(UTF_8));
     }
 
-    public Written file(String name, byte[] content) {
+    public SettingsFolder file(String name, byte[] content) {
         try {
             Files.createDirectories(folder.resolve(name).getParent());
             Files.write(folder.resolve(name), content);
@@ -78,7 +78,7 @@ public final class Written {
     /** What the operator is told. */
     public static String refusal(ThrowingCallable start) {
         Throwable failure = catchThrowable(start);
-        assertThat(failure).as("the start's failure").isNotNull();
+        assertThat(failure).as("the startup failure").isNotNull();
         SettingsException refused = SettingsException.within(failure);
         assertThat(refused).as(failure.toString()).isNotNull();
         return refused.getMessage() + " " + refused.cure();
