@@ -71,10 +71,37 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyTheDecoderRunsChecks() {
+    void onlyAFinishedExaminationMakesACaller() {
         noClasses()
                 .that()
-                .doNotHaveSimpleName("TokenDecoder")
+                .doNotHaveSimpleName("Examination")
+                .should()
+                .callConstructorWhere(target(owner(name("dev.tokengate.token.VerifiedJwt"))))
+                .check(CODE);
+        noClasses()
+                .that()
+                .doNotHaveSimpleName("VerifiedJwt")
+                .should()
+                .callConstructorWhere(target(owner(name("dev.tokengate.token.Caller"))))
+                .check(CODE);
+    }
+
+    @Test
+    void noClassUsesALibraryThatAnotherHasShaded() {
+        noClasses()
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("..shaded..")
+                .check(CODE);
+    }
+
+    @Test
+    void checksRunOnlyToVerifyOrToReport() {
+        noClasses()
+                .that()
+                .doNotHaveSimpleName("Examination")
+                .and()
+                .doNotHaveSimpleName("Report")
                 .should()
                 .callMethodWhere(
                         target(owner(name("dev.tokengate.token.Check"))).and(target(name("run"))))

@@ -1,18 +1,17 @@
 package dev.tokengate.access;
 
-import dev.tokengate.token.Caller;
-import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.Authorities;
+import dev.tokengate.token.ExternalTokens;
+import dev.tokengate.token.Presentation;
+import dev.tokengate.token.Trust;
 import dev.tokengate.token.VerifiedJwt;
-import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.security.authentication.AuthenticationTrustResolver;
 import org.springframework.security.authentication.AuthenticationTrustResolverImpl;
 import org.springframework.security.core.Authentication;
-import org.springframework.security.core.GrantedAuthority;
 import org.springframework.security.core.authority.AuthorityUtils;
-import org.springframework.security.core.authority.SimpleGrantedAuthority;
 import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.security.core.context.SecurityContextHolderStrategy;
 import org.springframework.security.oauth2.jwt.Jwt;
@@ -31,30 +30,17 @@ public final class Callers {
 
     private static final AuthenticationTrustResolver TRUST = new AuthenticationTrustResolverImpl();
 
-    private final TokenDecoder decoder;
+    private final ExternalTokens external;
     private final SecurityContextHolderStrategy contexts;
 
-    Callers(TokenDecoder decoder, ObjectProvider<SecurityContextHolderStrategy> contexts) {
-        this.decoder = decoder;
+    Callers(ExternalTokens external, ObjectProvider<SecurityContextHolderStrategy> contexts) {
+        this.external = external;
         this.contexts = contexts.getIfUnique(SecurityContextHolder::getContextHolderStrategy);
     }
 
     /** {@code SCOPE_x} and {@code GROUP_x}, and the token itself as the principal. */
     public JwtAuthenticationConverter converter() {
-        JwtAuthenticationConverter converter = new JwtAuthenticationConverter();
-        converter.setJwtPrincipalConverter(this::known);
-        converter.setJwtGrantedAuthoritiesConverter(jwt -> {
-            Caller caller = known(jwt).caller();
-            List<GrantedAuthority> authorities = new ArrayList<>();
-            caller.scopes().forEach(scope -> authorities.add(new SimpleGrantedAuthority(SCOPE + scope)));
-            caller.groups().forEach(group -> authorities.add(new SimpleGrantedAuthority(GROUP + group)));
-            return authorities;
-        });
-        return converter;
-    }
-
-    private VerifiedJwt known(Jwt jwt) {
-        return jwt instanceof VerifiedJwt verified ? verified : decoder.adopt(jwt, List.of(), List.of());
+        return Authorities.converter(external, false);
     }
 
     public boolean isAnonymous() {
@@ -80,9 +66,7 @@ public final class Callers {
         }
         // A test's jwt() often states its scopes as authorities alone.
         List<String> granted = List.copyOf(AuthorityUtils.authorityListToSet(authentication.getAuthorities()));
-        return held instanceof Jwt jwt
-                ? decoder.adopt(jwt, withPrefix(SCOPE, granted), withPrefix(GROUP, granted))
-                : null;
+        return held instanceof Jwt jwt ? external.verify(jwt, Trust.ASSUMED, Presentation.BEARER, granted) : null;
     }
 
     static List<String> withPrefix(String prefix, List<String> authorities) {

@@ -58,7 +58,8 @@ final class RequiresManager implements AuthorizationManager<MethodInvocation> {
             return Denial.NO_TOKEN;
         }
         try {
-            requirements.forEach(requirement -> authorizer.authorize(token, requirement, pathVariables));
+            requirements.forEach(
+                    requirement -> authorizer.authorize(token, requirement, pathVariables, () -> requirements));
             return GRANTED;
         } catch (RefusedException | CannotCheckException e) {
             return new Denial(e.refusal().about(token));

@@ -11,6 +11,7 @@ import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Claims;
+import dev.tokengate.token.ExternalTokens;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
@@ -48,6 +49,7 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
     private final ChainRules rules;
     private final SecurityContextHolderStrategy contexts;
     private final TokenDecoder decoder;
+    private final ExternalTokens external;
     private final boolean decoderIsMocked;
     private final Credentials credentials;
     private final PublicUrl publicUrl;
@@ -67,6 +69,7 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
         this.manager = manager;
         this.rules = rules;
         this.contexts = contexts;
+        this.external = beans.getBean(ExternalTokens.class);
         this.decoder = beans.getBean(TokenDecoder.class);
         this.decoderIsMocked = !(beans.getBean("tokengateJwtDecoder") instanceof Attempt.Decoder);
         this.credentials = beans.getBean(Credentials.class);
@@ -142,7 +145,7 @@ final class ResourceServerFilter extends BearerTokenAuthenticationFilter {
                 String text = now instanceof AbstractOAuth2TokenAuthenticationToken<?> theirs
                         ? theirs.getToken().getTokenValue()
                         : AuthorizationHeader.bearerTokenIn(request);
-                if (text != null && decoder.namesTrustedIssuer(text)) {
+                if (text != null && external.namesOurIssuer(text)) {
                     attempt.verify(text);
                 } else if (now instanceof AbstractOAuth2TokenAuthenticationToken<?> theirs) {
                     Object audience = theirs.getTokenAttributes().getOrDefault("aud", List.of());

@@ -1,40 +1,38 @@
 package dev.tokengate.dpop;
 
-import static java.util.Objects.requireNonNull;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSObject;
+import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.key.VerificationKey;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
-import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import dev.tokengate.token.RefusedException;
-import dev.tokengate.token.UnverifiedToken;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.text.ParseException;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.support.NoOpCache;
-import org.springframework.security.oauth2.core.OAuth2TokenValidator;
+import org.springframework.security.oauth2.core.OAuth2TokenValidatorResult;
 import org.springframework.security.oauth2.jwt.DPoPProofContext;
 import org.springframework.security.oauth2.jwt.DPoPProofJwtDecoderFactory;
-import org.springframework.security.oauth2.jwt.DPoPProofReplayValidator;
-import org.springframework.security.oauth2.jwt.Jwt;
+import org.springframework.security.oauth2.jwt.JwtDecoder;
 import org.springframework.security.oauth2.jwt.JwtException;
-import org.springframework.security.oauth2.jwt.JwtIssuedAtValidator;
-import org.springframework.security.oauth2.jwt.JwtValidationException;
 
-/** Verifies DPoP proofs (RFC 9449) with Spring Security's decoder, and closes the gaps that it leaves. */
+/** Verifies DPoP proofs (RFC 9449). Spring Security's decoder checks the type and the signature, and this class the claims. */
 public final class DpopProofs {
     public static final List<String> ALGORITHMS = IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream()
             .filter(name -> !name.equals("EdDSA"))
@@ -45,44 +43,62 @@ public final class DpopProofs {
     /** How far a proof's iat may be from now, either way. */
     private static final Duration WINDOW = Duration.ofSeconds(60);
 
-    // Spring knows only eight methods and compares URLs letter by letter, so we compare those two ourselves.
-    private static final String AGREED_METHOD = "GET";
-    private static final String AGREED_URL = "https://agreed.invalid";
+    /** A proof's id is remembered this much longer, since the clocks of a fleet's nodes differ a little. */
+    private static final Duration MARGIN = Duration.ofSeconds(10);
 
-    /** Freshness, the key's thumbprint, the token's hash, and last of all single use. */
-    private final Function<DPoPProofContext, OAuth2TokenValidator<Jwt>> springsChecks;
+    private final JwtDecoder signatures;
+    private final ReplayMemory memory;
+    private final Clock clock;
 
     DpopProofs(ReplayMemory memory, Clock clock) {
-        JwtIssuedAtValidator fresh = new JwtIssuedAtValidator(true);
-        fresh.setClock(clock);
-        fresh.setClockSkew(WINDOW);
-        DPoPProofReplayValidator once = new DPoPProofReplayValidator(new SeenProofs(memory));
-        once.setClock(clock);
-        once.setClockSkew(WINDOW);
-        this.springsChecks = DPoPProofJwtDecoderFactory.createDefaultJwtValidatorFactory(List.of(fresh, once));
+        this.memory = memory;
+        this.clock = clock;
+        // Spring's validators know only eight methods and compare URLs letter by letter. Without them, the context is
+        // unused.
+        DPoPProofJwtDecoderFactory decoders = new DPoPProofJwtDecoderFactory();
+        decoders.setJwtValidatorFactory(unused -> proof -> OAuth2TokenValidatorResult.success());
+        this.signatures = decoders.createDecoder(DPoPProofContext.withDPoPProof("unused")
+                .method("GET")
+                .targetUri("https://localhost")
+                .build());
     }
 
     public void verify(HttpServletRequest request, RequestTarget target, VerifiedJwt token) {
-        String proof = onlyProofIn(request);
-        DPoPProofContext context = DPoPProofContext.withDPoPProof(proof)
-                .method(AGREED_METHOD)
-                .targetUri(AGREED_URL)
-                .accessToken(token)
-                .build();
-        DPoPProofJwtDecoderFactory decoders = new DPoPProofJwtDecoderFactory();
-        decoders.setJwtValidatorFactory(
-                same -> signed -> springsChecks.apply(context).validate(agreedWith(target, signed)));
+        String text = onlyProofIn(request);
+        Claims claims;
+        JWK key;
+        String thumbprint;
         try {
-            decoders.createDecoder(context).decode(proof);
-        } catch (RefusedException | CannotCheckException e) {
-            throw e;
-        } catch (JwtValidationException e) {
-            throw invalid(explain(String.valueOf(e.getErrors().iterator().next().getDescription())), null);
-        } catch (RuntimeException e) {
+            signatures.decode(text);
+            // Not the decoder's claims: Spring makes up an iat where there is none.
+            JWSObject proof = JWSObject.parse(text);
+            claims = new Claims(proof.getPayload().toJSONObject());
+            key = proof.getHeader().getJWK();
+            thumbprint = key.computeThumbprint().toString();
+        } catch (ParseException | JOSEException | RuntimeException e) {
             throw invalid(
                     "is not a dpop+jwt with htm, htu, iat and jti, signed (RS, PS or ES) by the public key in its header",
                     Printable.quote(e.getMessage()));
         }
+        requireTarget(claims, target);
+        Instant issuedAt = claims.time("iat");
+        if (issuedAt == null) {
+            throw invalid("does not say when it was made (iat)", null);
+        }
+        if (key instanceof RSAKey rsa
+                && rsa.getModulus().decodeToBigInteger().bitLength() < VerificationKey.MIN_RSA_BITS) {
+            throw invalid("is signed with an RSA key under 2048 bits", null);
+        }
+        if (Duration.between(issuedAt, clock.instant()).abs().compareTo(WINDOW) > 0) {
+            throw invalid("was not made within a minute of now (iat)", null);
+        }
+        if (!thumbprint.equals(new Claims(token.caller().claims()).proofKey())) {
+            throw invalid("is signed with another key than the token is bound to", null);
+        }
+        if (!sha256(token.getTokenValue()).equals(claims.text("ath"))) {
+            throw invalid("was not made for this token (ath)", null);
+        }
+        requireFirstUse(claims.text("jti"), thumbprint, issuedAt);
     }
 
     private static String onlyProofIn(HttpServletRequest request) {
@@ -96,9 +112,7 @@ public final class DpopProofs {
         return proofs.get(0);
     }
 
-    /** Our own checks. What passes them goes on to Spring's with the agreed method and URL in place of its own. */
-    private static Jwt agreedWith(RequestTarget target, Jwt proof) {
-        Claims claims = new Claims(proof.getClaims());
+    private static void requireTarget(Claims claims, RequestTarget target) {
         if (!target.method().equalsIgnoreCase(claims.text("htm"))) {
             throw invalid("was made for another method (htm)", null);
         }
@@ -109,65 +123,32 @@ public final class DpopProofs {
                     "htu is " + Printable.quote(url) + "; the request is " + Printable.quote(target)
                             + ". Behind a proxy, set tokengate.public-url or have the gateway send the original host.");
         }
-        // Spring makes up an iat from exp where there is none.
-        if (proof.getExpiresAt() != null
-                && UnverifiedToken.parse(proof.getTokenValue()).claims().get("iat") == null) {
-            throw invalid("does not say when it was made (iat)", null);
-        }
-        if (hasWeakKey(proof)) {
-            throw invalid("is signed with an RSA key under 2048 bits", null);
-        }
-        Map<String, Object> agreed = new HashMap<>(proof.getClaims());
-        agreed.putAll(Map.of("htm", AGREED_METHOD, "htu", AGREED_URL));
-        return new Jwt(proof.getTokenValue(), proof.getIssuedAt(), proof.getExpiresAt(), proof.getHeaders(), agreed);
     }
 
-    private static boolean hasWeakKey(Jwt proof) {
-        return proof.getHeaders().get("jwk") instanceof Map<?, ?> key
-                && key.get("n") instanceof String modulus
-                && new Base64URL(modulus).decodeToBigInteger().bitLength() < VerificationKey.MIN_RSA_BITS;
+    /** Last of all, so that a proof which fails anyway takes no room. All nodes of a fleet must form the same id. */
+    private void requireFirstUse(@Nullable String jti, String thumbprint, Instant issuedAt) {
+        if (jti == null || jti.isBlank()) {
+            throw invalid("has no jti", null);
+        }
+        if (!memory.isFirstUse(
+                "dpop " + thumbprint + " " + sha256(jti), issuedAt.plus(WINDOW).plus(MARGIN))) {
+            throw new Refusal(
+                            Reason.PROOF_REPLAYED,
+                            "The DPoP proof has been used before. Make a new one for each request.")
+                    .toException();
+        }
     }
 
-    /** Spring's descriptions name the claim that failed. */
-    private static String explain(String description) {
-
-        if (description.contains("iat")) {
-            return "was not made within a minute of now (iat)";
+    private static String sha256(String text) {
+        try {
+            return Base64URL.encode(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)))
+                    .toString();
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("Every JDK has SHA-256", e);
         }
-        if (description.contains("jkt")) {
-            return "is signed with another key than the token is bound to";
-        }
-        return description.contains("ath") ? "was not made for this token (ath)" : "has no jti";
     }
 
     private static JwtException invalid(String problem, @Nullable String hint) {
         return new Refusal(Reason.PROOF_INVALID, "The DPoP proof " + problem + ".", hint).toException();
-    }
-
-    /** Spring's replay check, on our memory. Its own has a cap for each key, and calls a full memory a replay. */
-    private static final class SeenProofs extends NoOpCache {
-        /** Nodes' clocks differ a little. */
-        private static final Duration MARGIN = Duration.ofSeconds(10);
-
-        private final ReplayMemory memory;
-
-        SeenProofs(ReplayMemory memory) {
-            super("proofs");
-            this.memory = memory;
-        }
-
-        @Override
-        public @Nullable ValueWrapper putIfAbsent(Object hashedId, @Nullable Object value) {
-            DPoPProofReplayValidator.CacheValue proof = (DPoPProofReplayValidator.CacheValue) requireNonNull(value);
-            if (!memory.isFirstUse(
-                    "dpop " + proof.getJwkThumbprint() + " " + hashedId,
-                    proof.getExpiresAt().plus(MARGIN))) {
-                throw new Refusal(
-                                Reason.PROOF_REPLAYED,
-                                "The DPoP proof has been used before. Make a new one for each request.")
-                        .toException();
-            }
-            return null;
-        }
     }
 }

@@ -79,7 +79,11 @@ public final class Checkpoint {
             }
             for (Routes.Match match : matches) {
                 judging = match.rule();
-                authorizer.authorize(token, judging.requirement(), match.variables());
+                authorizer.authorize(
+                        token,
+                        judging.requirement(),
+                        match.variables(),
+                        () -> rules.stream().map(Rule::requirement).toList());
             }
             judging = first;
             return new Decision(rules, first, token, headers.of(token.caller()), null);

@@ -96,7 +96,7 @@ public final class LocalIssuer {
 
     public TrustedIssuer trusted() {
         try {
-            return TrustedIssuer.withOptionalClaims(
+            return TrustedIssuer.withLocalSecret(
                     NAME, trust.audiences(), new FixedKeys(List.of(VerificationKey.ofSecret(secret))));
         } catch (JOSEException e) {
             throw new IllegalStateException("The secret's length was checked", e);

@@ -7,7 +7,7 @@ import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import dev.tokengate.token.VerifiedJwt;
+import dev.tokengate.token.Refusal.AuditedToken;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.util.EnumMap;
@@ -62,7 +62,7 @@ final class Audit {
         return dropped.sum();
     }
 
-    void admitted(HttpServletRequest request, Call call, @Nullable VerifiedJwt token) {
+    void admitted(HttpServletRequest request, Call call, @Nullable AuditedToken token) {
         write(token == null ? anonymous : admitted, request, call, token, null);
     }
 
@@ -73,7 +73,7 @@ final class Audit {
     }
 
     private void write(
-            Kind kind, HttpServletRequest request, Call call, @Nullable VerifiedJwt token, @Nullable Refusal refusal) {
+            Kind kind, HttpServletRequest request, Call call, @Nullable AuditedToken token, @Nullable Refusal refusal) {
         if (!kind.lines.tryUse()) {
             dropped.increment();
             if (kind.unlogged.getAndIncrement() == 0) {
@@ -107,16 +107,16 @@ final class Audit {
     }
 
     private static Map<String, @Nullable String> detailsOf(
-            HttpServletRequest request, Call call, @Nullable VerifiedJwt token) {
+            HttpServletRequest request, Call call, @Nullable AuditedToken token) {
         Map<String, @Nullable String> details = new LinkedHashMap<>();
         details.put("from", request.getRemoteAddr());
         details.put("host", call.target().host());
         details.put("rule", call.rule());
         if (token != null) {
-            details.put("issuer", token.caller().issuer());
-            details.put("subject", token.caller().subject());
-            details.put("client", token.caller().clientId());
-            details.put("jti", token.getId());
+            details.put("issuer", token.issuer());
+            details.put("subject", token.subject());
+            details.put("client", token.client());
+            details.put("jti", token.id());
         }
         Matcher trace = TRACE_PARENT.matcher(String.valueOf(request.getHeader("traceparent")));
         if (trace.matches()) {

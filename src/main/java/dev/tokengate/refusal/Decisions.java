@@ -47,7 +47,7 @@ public final class Decisions {
     public void allowed(HttpServletRequest request, Supplier<Call> call, @Nullable VerifiedJwt token) {
         allowed.increment();
         if (audit.wantsAdmissions()) {
-            audit.admitted(request, call.get(), token);
+            audit.admitted(request, call.get(), token == null ? null : Refusal.AuditedToken.of(token.summary()));
         }
     }
 

@@ -6,6 +6,7 @@ import dev.tokengate.access.Endpoints;
 import dev.tokengate.credential.Credential;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.dpop.DpopProofs;
+import dev.tokengate.requirement.Requirement;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.token.Reason;
@@ -130,7 +131,7 @@ public final class Refusals {
         Map<String, String> more = new TreeMap<>(refusal.challenge());
         if (refusal.reason() == Reason.SCOPE_MISSING
                 || (resource != null && refusal.reason().status() == 401)) {
-            more.compute("scope", (name, named) -> scopesToAskFor(call, refusal, named, resource));
+            more.compute("scope", (name, named) -> scopesToAskFor(call, named, resource));
         }
         more.forEach((name, value) -> parameters.add(parameter(name, value)));
         parameters.add(parameter(
@@ -144,14 +145,11 @@ public final class Refusals {
 
     /** All at once, so that one more token is enough. Null where there are none. */
     private static @Nullable String scopesToAskFor(
-            Call call, Refusal refusal, @Nullable String named, Resources.@Nullable Resource resource) {
-        List<String> held =
-                refusal.token() == null ? List.of() : refusal.token().caller().scopes();
-        Set<String> scopes = new LinkedHashSet<>();
-        call.requirements().get().forEach(requirement -> scopes.addAll(requirement.scopesToAskFor(held)));
-        if (named != null) {
-            scopes.addAll(List.of(named.split(" ")));
-        }
+            Call call, @Nullable String named, Resources.@Nullable Resource resource) {
+        List<String> known = named == null ? List.of() : List.of(named.split(" "));
+        Set<String> scopes = new LinkedHashSet<>(
+                Requirement.scopesToAskFor(call.requirements().get(), known));
+        scopes.addAll(known);
         if (scopes.isEmpty() && resource != null) {
             scopes.addAll(resource.settings().scopes());
         }

@@ -10,6 +10,7 @@ import dev.tokengate.token.Refusal;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,14 +30,14 @@ public record Requirement(
 
     /** What the token alone decides. Null when the caller meets that. */
     @Nullable
-    Refusal objectionTo(Caller caller, Map<String, String> pathVariables) {
+    Refusal objectionTo(Caller caller, Map<String, String> pathVariables, Supplier<List<Requirement>> all) {
         // A bound token gets this far only with a valid proof.
         if (dpop && new Claims(caller.claims()).proofKey() == null) {
             return new Refusal(Reason.PROOF_REQUIRED, "This route takes only tokens that are bound to a DPoP key.");
         }
         if (!caller.scopes().containsAll(scopes)
                 || (!anyScope.isEmpty() && Collections.disjoint(anyScope, caller.scopes()))) {
-            return scopeMissing(scopesToAskFor(caller.scopes()), anyScope, caller);
+            return scopeMissing(scopesToAskFor(all.get(), caller.scopes()), anyScope, caller);
         }
         if (!anyGroup.isEmpty() && Collections.disjoint(anyGroup, caller.groups())) {
             return groupMissing(anyGroup, caller);
@@ -47,7 +48,7 @@ public record Requirement(
                 return new Refusal(
                         Reason.CLAIM_MISMATCH,
                         "The token lacks a claim's value that this route needs.",
-                        caller + " has " + quote(held) + " in " + rule.name() + "; the route asks for one of "
+                        "The token's " + rule.name() + " holds " + listed(held) + "; the route asks for one of "
                                 + rule.anyOf() + (rule.variables().isEmpty() ? "" : " with " + quote(pathVariables))
                                 + ".");
             }
@@ -73,8 +74,15 @@ public record Requirement(
         return choices.isEmpty() || (!fewer.isEmpty() && choices.containsAll(fewer));
     }
 
-    /** One set that is enough. Of the alternatives it has one that the caller holds, or else the first. */
-    public List<String> scopesToAskFor(List<String> held) {
+    /** One set that is enough for all. Of alternatives it has one that the caller holds, or else the first. */
+    public static List<String> scopesToAskFor(List<Requirement> all, List<String> held) {
+        return all.stream()
+                .flatMap(each -> each.scopesToAskFor(held).stream())
+                .distinct()
+                .toList();
+    }
+
+    private List<String> scopesToAskFor(List<String> held) {
         if (anyScope.isEmpty() || !Collections.disjoint(anyScope, scopes)) {
             return scopes;
         }
@@ -89,7 +97,7 @@ public record Requirement(
         return new Refusal(
                 Reason.SCOPE_MISSING,
                 "The token lacks a scope that this route needs.",
-                caller + " has " + quote(caller.scopes()) + "; the route asks for " + needed
+                "The token's scopes are " + listed(caller.scopes()) + "; the route asks for " + needed
                         + (alternatives.size() < 2 ? "." : ", and takes any of " + alternatives + ".")
                         + new Claims(caller.claims()).hintFor(missing),
                 Map.of("scope", String.join(" ", needed)));
@@ -101,6 +109,10 @@ public record Requirement(
         return new Refusal(
                 Reason.GROUP_MISSING,
                 "The caller is not in a group that this route needs.",
-                caller + " is in none of " + needed + "." + cause);
+                "The caller is in none of " + needed + "." + cause);
+    }
+
+    private static String listed(List<String> values) {
+        return values.isEmpty() ? "none" : quote(String.join(" ", values));
     }
 }

@@ -3,11 +3,10 @@ package dev.tokengate.revocation;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.local.LocalIssuer;
-import dev.tokengate.token.Caller;
+import dev.tokengate.token.ClaimSummary;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RevokedTokens;
-import dev.tokengate.token.VerifiedJwt;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -39,63 +38,58 @@ public final class Denylist implements RevokedTokens {
     }
 
     @Override
-    public @Nullable Refusal objectionTo(VerifiedJwt token) {
+    public @Nullable Refusal objectionTo(ClaimSummary token, String text, boolean introspected) {
         if (!loaded) {
             return NOT_LOADED;
         }
-        Caller caller = token.caller();
-        String issuer = issuerOf(caller);
-        if ((jtis.size() > 0 || digests.size() > 0) && namesToken(token, issuer)) {
+        String issuer = issuerOf(token);
+        if ((jtis.size() > 0 || digests.size() > 0) && namesToken(token, text, introspected, issuer)) {
             return TOKEN;
         }
         if (subjects.size() > 0 && cutsOffSubject(token, issuer)) {
             return SUBJECT;
         }
         // A service's own token may name it in sub alone.
-        if (clients.covers(caller.clientId() != null ? caller.clientId() : caller.subject(), issuer, caller, clock)) {
+        if (clients.covers(token.clientId() != null ? token.clientId() : token.subject(), issuer, token, clock)) {
             return CLIENT;
         }
         return !token.actingParties().isEmpty() && cutsOffActor(token, issuer) ? ACTOR : null;
     }
 
     /** In both tables, since an actor's {@code sub} is often a client's id. */
-    private boolean cutsOffActor(VerifiedJwt token, String issuer) {
-        Caller caller = token.caller();
+    private boolean cutsOffActor(ClaimSummary token, String issuer) {
         for (String party : token.actingParties()) {
-            if (subjects.covers(party, issuer, caller, clock) || clients.covers(party, issuer, caller, clock)) {
+            if (subjects.covers(party, issuer, token, clock) || clients.covers(party, issuer, token, clock)) {
                 return true;
             }
         }
         return false;
     }
 
-    private boolean namesToken(VerifiedJwt token, String issuer) {
-        Caller caller = token.caller();
-        String text = token.signedText();
-        String jti = token.getId();
-        if (jtis.covers(jti, issuer, caller, clock)) {
+    private boolean namesToken(ClaimSummary token, String text, boolean introspected, String issuer) {
+        String jti = token.id();
+        if (jtis.covers(jti, issuer, token, clock)) {
             return true;
         }
         if (jti == null
-                && token.isIntrospected()
-                && jtis.covers(TokenIdentity.claims(text).text("jti"), issuer, caller, clock)) {
+                && introspected
+                && jtis.covers(TokenIdentity.claims(text).text("jti"), issuer, token, clock)) {
             return true;
         }
         return digests.size() > 0
-                && (token.isIntrospected() || !EntryKey.canHold(jti) || !TokenIdentity.isJwt(text))
-                && digests.covers(TokenIdentity.digest(text), issuer, caller, clock);
+                && (introspected || !EntryKey.canHold(jti) || !TokenIdentity.isJwt(text))
+                && digests.covers(TokenIdentity.digest(text), issuer, token, clock);
     }
 
-    private boolean cutsOffSubject(VerifiedJwt token, String issuer) {
-        Caller caller = token.caller();
+    private boolean cutsOffSubject(ClaimSummary token, String issuer) {
         String email = token.email();
-        return subjects.covers(caller.subject(), issuer, caller, clock)
-                || subjects.covers(caller.userId(), issuer, caller, clock)
-                || (email != null && email.indexOf('@') >= 0 && subjects.covers(email, issuer, caller, clock));
+        return subjects.covers(token.subject(), issuer, token, clock)
+                || subjects.covers(token.userId(), issuer, token, clock)
+                || (email != null && email.indexOf('@') >= 0 && subjects.covers(email, issuer, token, clock));
     }
 
-    static String issuerOf(Caller caller) {
-        return requireNonNullElse(caller.issuer(), LocalIssuer.NAME);
+    static String issuerOf(ClaimSummary token) {
+        return requireNonNullElse(token.issuer(), LocalIssuer.NAME);
     }
 
     public boolean isLoaded() {

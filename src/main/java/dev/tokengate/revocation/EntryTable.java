@@ -3,7 +3,7 @@ package dev.tokengate.revocation;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.token.Caller;
+import dev.tokengate.token.ClaimSummary;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Arrays;
@@ -54,7 +54,7 @@ final class EntryTable {
     }
 
     /** Whether an entry with this value refuses the caller's token. */
-    boolean covers(@Nullable String value, String issuer, Caller caller, Clock clock) {
+    boolean covers(@Nullable String value, String issuer, ClaimSummary token, Clock clock) {
         if (value == null || size() == 0) {
             return false;
         }
@@ -65,7 +65,7 @@ final class EntryTable {
             if (row == null) {
                 return false;
             }
-            if (row.holds(wanted) && row.refuses(issuer, caller.issuedAt(), clock.millis())) {
+            if (row.holds(wanted) && row.refuses(issuer, token.issuedAt(), clock.millis())) {
                 return true;
             }
         }

@@ -8,6 +8,8 @@ import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.Claims;
+import dev.tokengate.token.Decryption;
+import dev.tokengate.token.Policy;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
@@ -33,16 +35,21 @@ final class RevocationRequests {
 
     private final List<String> issuers;
     private final boolean acceptsOpaque;
-    private final TokenDecoder decoder;
+    private final Policy policy;
+
+    /** Without introspection or validators: only the signature matters here. */
+    private final TokenDecoder signatures;
+
     private final Clock clock;
 
-    RevocationRequests(Settings settings, TrustSettings trust, TokenDecoder decoder, Clock clock) {
+    RevocationRequests(Settings settings, TrustSettings trust, Policy policy, Clock clock) {
         this.issuers = Stream.concat(
                         trust.issuers().stream().map(IssuerSettings::issuerUri),
                         trust.local() ? Stream.of(LocalIssuer.NAME) : Stream.empty())
                 .toList();
         this.acceptsOpaque = settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
-        this.decoder = decoder;
+        this.policy = policy;
+        this.signatures = new TokenDecoder(policy, clock);
         this.clock = clock;
     }
 
@@ -79,7 +86,7 @@ final class RevocationRequests {
     private Entry forToken(String token, String issuer, Instant now, String by, String note) {
         requireWhole(token);
         Claims claims = TokenIdentity.claims(token);
-        boolean verified = decoder.isSigned(token);
+        boolean verified = signatures.report(token).hasValidSignature();
         String tokenIssuer = requireNonNullElse(claims.text("iss"), LocalIssuer.NAME);
         if (!issuer.equals(EntryKey.ANY_ISSUER) && (verified || claims.has("iss")) && !issuer.equals(tokenIssuer)) {
             throw bad("The token is not from the issuer that the body names. Leave issuer out.");
@@ -92,7 +99,7 @@ final class RevocationRequests {
     /** The fault is in the body. A 401 would tell the caller that their own token is bad. */
     private String unwrap(String token) {
         try {
-            return decoder.unwrap(token);
+            return Decryption.unwrap(token, policy.decryptionKeys());
         } catch (RefusedException e) {
             throw bad(e.refusal().detail());
         }

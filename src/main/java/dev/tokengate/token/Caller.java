@@ -1,6 +1,6 @@
 package dev.tokengate.token;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyOrder;
@@ -10,11 +10,12 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who is calling. Declare it as a parameter of a controller method to get it. Only a token that passed every check
- * yields one, and it cannot be changed.
+ * Who is calling. Declare it as a parameter of a controller method to get it. It exists only as part of a
+ * {@link VerifiedJwt}, so its token has passed the checks, and it cannot be changed.
  */
 @JsonPropertyOrder({
     "subject",
@@ -29,59 +30,59 @@ import org.jspecify.annotations.Nullable;
     "expiresAt"
 })
 public final class Caller implements Serializable {
-    private static final long serialVersionUID = 1L;
+    private static final long serialVersionUID = 2L;
 
     private final Claims claims;
-    private final Facts facts;
+    private final ClaimSummary summary;
 
-    Caller(Claims claims, Facts facts) {
+    Caller(Claims claims, ClaimSummary summary) {
         this.claims = claims;
-        this.facts = facts;
+        this.summary = summary;
     }
 
     /** {@code sub}. In Okta's access tokens this is the login, which can change; prefer {@link #userId} as a key. */
     @JsonProperty
     public @Nullable String subject() {
-        return facts.subject();
+        return summary.subject();
     }
 
     /** {@code uid}, unless {@code claims.user-id} names another; null when no user is involved. */
     @JsonProperty
     public @Nullable String userId() {
-        return facts.userId();
+        return summary.userId();
     }
 
     /** {@code cid}, {@code client_id}, {@code azp} or {@code appid}, unless {@code claims.client} names another. */
     @JsonProperty
     public @Nullable String clientId() {
-        return facts.clientId();
+        return summary.clientId();
     }
 
-    /** Null only for a local token without {@code iss}. */
+    /** Null only where the profile local or an application's own decoder accepts a token without {@code iss}. */
     @JsonProperty
     public @Nullable String issuer() {
-        return facts.issuer();
+        return summary.issuer();
     }
 
     @JsonProperty
     public List<String> audiences() {
-        return facts.audiences();
+        return summary.audiences();
     }
 
     @JsonProperty
     public List<String> scopes() {
-        return facts.scopes();
+        return summary.scopes();
     }
 
     @JsonProperty
     public List<String> groups() {
-        return facts.groups();
+        return summary.groups();
     }
 
     /** The subjects of the {@code act} chain: who acts for this caller, the current actor first. */
     @JsonProperty
     public List<String> actors() {
-        return facts.actingParties().isEmpty()
+        return summary.actingParties().isEmpty()
                 ? List.of()
                 : claims.actors().stream()
                         .map(actor -> actor.text("sub"))
@@ -91,12 +92,13 @@ public final class Caller implements Serializable {
 
     @JsonProperty
     public @Nullable Instant issuedAt() {
-        return facts.terms().issuedAt();
+        return summary.issuedAt();
     }
 
+    /** The end of the year 9999 where an application's own decoder accepts a token without {@code exp}. */
     @JsonProperty
     public Instant expiresAt() {
-        return requireNonNull(facts.terms().expiry());
+        return requireNonNullElse(summary.expiresAt(), Claims.LATEST_TIME);
     }
 
     /** Every claim as the token has it; a value may be null. */
@@ -107,6 +109,13 @@ public final class Caller implements Serializable {
 
     @Override
     public String toString() {
-        return "Caller[subject=" + Printable.quote(subject()) + ", client=" + Printable.quote(clientId()) + "]";
+        StringJoiner known = new StringJoiner(", ", "Caller[", "]");
+        if (subject() != null) {
+            known.add("subject=" + Printable.quote(subject()));
+        }
+        if (clientId() != null) {
+            known.add("client=" + Printable.quote(clientId()));
+        }
+        return known.toString();
     }
 }

@@ -11,19 +11,20 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.util.StringUtils;
 
-/** Typed readings of claims. A value of the wrong type reads as absent; the checks refuse it where that matters. */
+/** Typed access to claims, verified or not. A value of the wrong type reads as absent; the checks refuse it where that matters. */
 public record Claims(Map<String, Object> all) implements Serializable {
     /** What names a party in an {@code act} claim. */
     static final List<String> PARTIES = List.of("sub", "cid", "client_id", "azp", "appid");
 
     /** The end of the year 9999. Anything later was written in milliseconds, and would never expire. */
-    private static final double LATEST_TIME = 253_402_300_799d;
+    static final Instant LATEST_TIME = Instant.ofEpochSecond(253_402_300_799L);
+
+    private static final Set<Object> OFF = Set.of(false, "false", "");
 
     private static final Pattern REFRESH = Pattern.compile("(?i)(.*:)?(refresh|offline)([-_ ]?token)?");
 
@@ -43,7 +44,8 @@ public record Claims(Map<String, Object> all) implements Serializable {
     }
 
     public @Nullable Instant time(String name) {
-        return all.get(name) instanceof Number seconds && Math.abs(seconds.doubleValue()) <= LATEST_TIME
+        return all.get(name) instanceof Number seconds
+                        && Math.abs(seconds.doubleValue()) <= LATEST_TIME.getEpochSecond()
                 ? Instant.ofEpochMilli(Math.round(seconds.doubleValue() * 1000))
                 : null;
     }
@@ -61,30 +63,14 @@ public record Claims(Map<String, Object> all) implements Serializable {
 
     /** Says where else the token has a scope that it lacks, and which setting would read it there. Empty if nowhere. */
     public String hintFor(List<String> missingScopes) {
-        return placesOf(missingScopes, all, "")
+        return Hints.placesOf(missingScopes, all, "")
                 .limit(1)
                 .map(name -> " The claim " + Printable.quote(name)
                         + " has it. If that claim holds scopes, name it in the issuer's claims.scopes.")
                 .collect(Collectors.joining());
     }
 
-    private static Stream<String> placesOf(List<String> wanted, Map<?, ?> object, String above) {
-        return object.entrySet().stream().flatMap(member -> {
-            String name = member.getKey().toString();
-            String path = above.isEmpty() ? name : above + "." + (name.contains(".") ? '"' + name + '"' : name);
-            Object value = member.getValue();
-            Collection<?> held = value instanceof Map<?, ?> inner
-                    ? inner.keySet()
-                    : value instanceof List<?> list
-                            ? list
-                            : List.of(StringUtils.tokenizeToStringArray(String.valueOf(value), " "));
-            return !Collections.disjoint(wanted, new ArrayList<>(held))
-                    ? Stream.of(path)
-                    : value instanceof Map<?, ?> inner ? placesOf(wanted, inner, path) : Stream.empty();
-        });
-    }
-
-    /** A name that exists as written wins over its reading as a path: claims named by a URL have dots too. */
+    /** A name that exists as written wins over its interpretation as a path: claims named by a URL have dots too. */
     public @Nullable Object at(String name) {
         Object found = all.get(name);
         if (found != null || (name.indexOf('.') < 0 && name.indexOf('"') < 0)) {
@@ -98,16 +84,21 @@ public record Claims(Map<String, Object> all) implements Serializable {
         return found;
     }
 
-    /** What the claim is or holds, as exact text. An object gives its keys. Mapping, rules and headers all read this. */
+    /** What the claim is or holds, as exact text. An object gives its keys, except those that it switches off. */
     public List<String> values(String name) {
         Object found = at(name);
         Collection<?> items = found instanceof Map<?, ?> object
-                ? object.keySet()
+                ? object.keySet().stream().filter(key -> isOn(object.get(key))).toList()
                 : found instanceof List<?> list ? list : Collections.singleton(found);
         return items.stream()
                 .filter(item -> item instanceof String || item instanceof Number || item instanceof Boolean)
                 .map(String::valueOf)
                 .toList();
+    }
+
+    /** As in <code>{"admin": false}</code>. An empty object is on: Keycloak lists organizations that way. */
+    private static boolean isOn(@Nullable Object value) {
+        return value != null && !(value instanceof Number number && number.doubleValue() == 0) && !OFF.contains(value);
     }
 
     /** The objects of the {@code act} chain, the current actor first. */
@@ -127,6 +118,11 @@ public record Claims(Map<String, Object> all) implements Serializable {
         return all.get("cnf") instanceof Map<?, ?> cnf && cnf.get("jkt") instanceof String thumbprint
                 ? thumbprint
                 : null;
+    }
+
+    /** That of the client certificate that the token is bound to. Of any type, so that a malformed one fails to match. */
+    public @Nullable Object certificateThumbprint() {
+        return all.get("cnf") instanceof Map<?, ?> cnf ? cnf.get("x5t#S256") : null;
     }
 
     /** Nothing marks an ID token as such, so this goes by what Okta, Keycloak, Cognito and OpenID Connect put in one. */

@@ -8,16 +8,26 @@ import com.nimbusds.jose.JWEObject;
 import com.nimbusds.jose.crypto.RSADecrypter;
 import com.nimbusds.jose.jwk.RSAKey;
 import java.text.ParseException;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
-/** Opens an encrypted token. That proves nothing, since anyone can encrypt to a public key: the checks judge what is inside. */
+/** Opens an encrypted token. That proves nothing, since anyone can encrypt to a public key: the checks apply to what is inside. */
 public final class Decryption {
     public static final List<String> ALGORITHMS = List.of("RSA-OAEP-256", "RSA-OAEP-384", "RSA-OAEP-512");
     private static final List<String> CIPHERS =
             List.of("A256GCM", "A192GCM", "A128GCM", "A256CBC-HS512", "A192CBC-HS384", "A128CBC-HS256");
     private static final Pattern FIVE_PARTS = Pattern.compile("eyJ[\\w-]++(\\.[\\w-]*+){4}");
+
+    /** What was inside an encrypted token, and the key that opened it. */
+    record Decrypted(String text, RSAKey key) {
+        @Override
+        public String toString() {
+            return "Decrypted[hidden]";
+        }
+    }
 
     private Decryption() {}
 
@@ -29,8 +39,14 @@ public final class Decryption {
 
     /** The text inside an encrypted token. Without keys, or for any other token, the text itself. */
     public static String unwrap(String text, List<RSAKey> keys) {
-        if (keys.isEmpty() || !isEncrypted(text)) {
-            return text;
+        Decrypted inner = keys.isEmpty() ? null : decrypt(text, keys);
+        return inner == null ? text : inner.text;
+    }
+
+    /** Null for a token that is not encrypted. */
+    static @Nullable Decrypted decrypt(String text, List<RSAKey> keys) {
+        if (!isEncrypted(text)) {
+            return null;
         }
         JWEHeader header = parse(text).getHeader();
         if (!ALGORITHMS.contains(header.getAlgorithm().getName())
@@ -52,11 +68,11 @@ public final class Decryption {
         List<RSAKey> named = keys.stream()
                 .filter(key -> key.getKeyID() != null && key.getKeyID().equals(header.getKeyID()))
                 .toList();
-        for (RSAKey key : named.isEmpty() ? keys : named) {
+        for (RSAKey key : new LinkedHashSet<>(named.isEmpty() ? keys : named)) {
             try {
                 JWEObject token = parse(text);
                 token.decrypt(new RSADecrypter(key));
-                return token.getPayload().toString();
+                return new Decrypted(token.getPayload().toString(), key);
             } catch (JOSEException anotherKey) {
                 // Every failure gets the one answer below, so that none tells a sender more than another.
             }
@@ -64,7 +80,7 @@ public final class Decryption {
         throw new Refusal(
                         Reason.KEY_UNKNOWN,
                         "The token cannot be decrypted.",
-                        "kid is " + quote(header.getKeyID())
+                        "kid is " + Hints.shown(header.getKeyID())
                                 + ". It was encrypted to a key that is not in decryption-key-locations, or changed afterwards.")
                 .toException();
     }

@@ -6,11 +6,18 @@ import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.JOSEObjectType;
 import com.nimbusds.jose.JWSHeader;
+import dev.tokengate.key.VerificationKey;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
 
 /** The values behind a failed check, and the usual Okta mistake where one fits. Text from the token is quoted. */
 final class Hints {
@@ -21,8 +28,12 @@ final class Hints {
 
     private Hints() {}
 
-    static String algorithm(String algorithm, List<String> allowed) {
+    static String algorithm(Examination exam, List<String> allowed) {
+        String algorithm = exam.token().algorithm();
         String values = "alg is " + quote(algorithm) + "; allowed: " + allowed + ".";
+        if (!followsSettings(exam)) {
+            return values;
+        }
         if (algorithm.startsWith("HS")) {
             return values + " HS256 works only in the profile local, and never in the name of a configured issuer.";
         }
@@ -30,7 +41,7 @@ final class Hints {
     }
 
     static String type(@Nullable JOSEObjectType type, List<String> pinned) {
-        String values = "typ is " + quote(type) + (pinned.isEmpty() ? "." : "; token-types allows " + pinned + ".");
+        String values = "typ is " + shown(type) + (pinned.isEmpty() ? "." : "; token-types allows " + pinned + ".");
         return values.contains("okta-internal") ? values + " " + ORG_SERVER : values;
     }
 
@@ -64,21 +75,21 @@ final class Hints {
     }
 
     static String key(Examination exam, JWSHeader header) {
-        String values = "kid is " + quote(header.getKeyID()) + " with " + header.getAlgorithm() + "; the issuer has "
+        String values = "kid is " + shown(header.getKeyID()) + " with " + header.getAlgorithm() + "; the issuer has "
                 + quote(requireNonNull(exam.issuer).keys().status().keyIds()) + ".";
         return isFromOrgServer(exam.claims) ? values + " " + ORG_SERVER : values;
     }
 
     static String signature(Examination exam) {
-        return exam.algorithm().startsWith("HS")
+        return exam.token().algorithm().startsWith("HS")
                 ? "It was signed with another secret, or changed afterwards."
                 : "It was signed with another key, or changed afterwards.";
     }
 
     static String audience(Examination exam, List<String> expected) {
         String claim = exam.mapping().names().audience();
-        String values = claim + " is " + quote(exam.claims.at(claim)) + "; expected one of " + expected + ".";
-        if (exam.policy.kind() != Policy.Kind.ACCESS) {
+        String values = claim + " is " + shown(exam.claims.at(claim)) + "; expected one of " + expected + ".";
+        if (!exam.policy.isForAccessTokens()) {
             return values;
         }
         if (exam.isMisusedIdToken()) {
@@ -87,7 +98,10 @@ final class Hints {
         if (exam.claims.at(claim) == null) {
             return values + " Have the issuer add it, or name another claim in the issuer's claims.audience.";
         }
-        return values + " " + (isFromOrgServer(exam.claims) ? ORG_SERVER : "OKTA_OAUTH2_AUDIENCE sets the audience.");
+        if (isFromOrgServer(exam.claims)) {
+            return values + " " + ORG_SERVER;
+        }
+        return followsSettings(exam) ? values + " OKTA_OAUTH2_AUDIENCE sets the audience." : values;
     }
 
     static String expired(Instant expiry, Instant now) {
@@ -104,5 +118,43 @@ final class Hints {
     private static boolean isFromOrgServer(Claims claims) {
         String issuer = claims.text("iss");
         return issuer != null && claims.audiences().contains(issuer);
+    }
+
+    static boolean isTruncated(Examination exam, JWSHeader header) {
+        int length = exam.token().signature().toString().length();
+        return exam.candidates.stream().allMatch(key -> length < signatureLength(header, key));
+    }
+
+    /** In base64url characters. An HMAC is as long as its hash, and an ECDSA signature at least twice that. */
+    private static int signatureLength(JWSHeader header, VerificationKey key) {
+        String algorithm = header.getAlgorithm().getName();
+        int hashBits = algorithm.startsWith("Ed") ? 512 : Integer.parseInt(algorithm.substring(2));
+        int bits = key.rsaBits() > 0 ? key.rsaBits() : algorithm.startsWith("ES") ? 2 * hashBits : hashBits;
+        return (bits + 5) / 6;
+    }
+
+    static Stream<String> placesOf(List<String> wanted, Map<?, ?> object, String above) {
+        return object.entrySet().stream().flatMap(member -> {
+            String name = member.getKey().toString();
+            String path = above.isEmpty() ? name : above + "." + (name.contains(".") ? '"' + name + '"' : name);
+            Object value = member.getValue();
+            Collection<?> held = value instanceof Map<?, ?> inner
+                    ? inner.keySet()
+                    : value instanceof List<?> list
+                            ? list
+                            : List.of(StringUtils.tokenizeToStringArray(String.valueOf(value), " "));
+            return !Collections.disjoint(wanted, new ArrayList<>(held))
+                    ? Stream.of(path)
+                    : value instanceof Map<?, ?> inner ? placesOf(wanted, inner, path) : Stream.empty();
+        });
+    }
+
+    static String shown(@Nullable Object value) {
+        return value == null ? "missing" : quote(value);
+    }
+
+    /** With a key from the command line, advice about the server's settings would mislead. */
+    private static boolean followsSettings(Examination exam) {
+        return exam.policy.issuers().stream().anyMatch(issuer -> issuer.configured() != null || issuer.isLocal());
     }
 }

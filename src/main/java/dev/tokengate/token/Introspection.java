@@ -12,7 +12,6 @@ import dev.tokengate.settings.IntrospectionSettings.Mode;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
-import dev.tokengate.text.Printable;
 import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
@@ -27,9 +26,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.JwtException;
 
-/** Which tokens an issuer is asked about, and what its reply comes to. The checks then judge the reply's claims. */
-final class Introspection {
-    static final Introspection NONE = new Introspection(
+/** Which tokens are introspected (RFC 7662), and what the response comes to. The checks then apply to its claims. */
+public final class Introspection {
+    /** Spring's Jwt must have a header, and an introspected token has none that was checked. */
+    private static final Map<String, Object> NO_HEADER = Map.of("typ", "opaque");
+
+    public static final Introspection NONE = new Introspection(
             new IntrospectionSettings(Mode.OFF, Duration.ofSeconds(1), 1, false),
             List.of(),
             Duration.ZERO,
@@ -39,9 +41,6 @@ final class Introspection {
             new Refusal(Reason.TYPE_NOT_ALLOWED, "This is a refresh token. Send the access token instead.");
 
     record Source(Issuer configured, TrustedIssuer issuer, Introspector introspector) {}
-
-    /** The claims of a token that only its issuer can check, on that issuer's word. */
-    record Vouched(TrustedIssuer issuer, Claims claims) {}
 
     private final IntrospectionSettings settings;
     private final List<Source> sources;
@@ -57,7 +56,7 @@ final class Introspection {
     }
 
     /** @param issuers the main one first */
-    static Introspection of(Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
+    public static Introspection of(Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
         List<Source> sources = new ArrayList<>();
         String clientId = settings.client().id();
         for (Issuer issuer : issuers) {
@@ -94,19 +93,21 @@ final class Introspection {
         return new Introspection(settings.introspection(), List.copyOf(sources), settings.clockSkew(), clock);
     }
 
+    @Nullable
+    Introspection unlessOff() {
+        return settings.mode() == Mode.OFF ? null : this;
+    }
+
     boolean isAlwaysOn() {
         return settings.mode() == Mode.ALWAYS;
     }
 
     /** Only the main issuer is asked: showing a token to each in turn would hand it to those who did not issue it. */
-    @Nullable
-    Vouched ofOpaque(String text) {
+    boolean readOpaqueToken(Examination exam) {
+        String text = exam.text;
         // An encrypted token is for us to open. Okta's endpoint cannot, so its answer would mean nothing.
-        if (settings.mode() == Mode.OFF
-                || sources.isEmpty()
-                || !TextMistakes.couldBeOpaqueToken(text)
-                || Decryption.isEncrypted(text)) {
-            return null;
+        if (sources.isEmpty() || !TextMistakes.couldBeOpaqueToken(text) || Decryption.isEncrypted(text)) {
+            return false;
         }
         Source main = sources.get(0);
         Map<String, Object> claims = new LinkedHashMap<>(activeReply(main, text, false));
@@ -117,26 +118,29 @@ final class Introspection {
                     main.configured.settings().audiences());
             claims.putIfAbsent("exp", clock.instant().plus(settings.cacheFor()).getEpochSecond());
         }
-        return vouched(main, claims, null);
+        accept(exam, main, claims, null);
+        return true;
     }
 
-    /** The one kind of JWT that rests on the reply. Every other is verified here first, and keeps its signed claims. */
-    @Nullable
-    Vouched ofOrgToken(UnverifiedToken token) {
+    /** The one kind of JWT whose claims come from the response. Every other is verified here first, and keeps its signed claims. */
+    boolean readOrgToken(Examination exam, UnverifiedToken token) {
         Claims stated = new Claims(token.claims());
         Source source = isAlwaysOn() ? sourceOf(stated.text("iss")) : null;
         if (source == null || !source.configured.settings().looksLikeOktaOrg()) {
-            return null;
+            return false;
         }
         if (!source.configured.isOktaOrg()) {
             awaitDiscovery(source);
         }
-        return source.issuer.isOrgToken(stated)
-                ? vouched(
-                        source,
-                        new LinkedHashMap<>(activeReply(source, token.text(), false)),
-                        stated.all().get("cnf"))
-                : null;
+        if (!source.issuer.isOrgToken(stated)) {
+            return false;
+        }
+        accept(
+                exam,
+                source,
+                new LinkedHashMap<>(activeReply(source, exam.signedText(), false)),
+                stated.all().get("cnf"));
+        return true;
     }
 
     private static void awaitDiscovery(Source source) {
@@ -149,9 +153,20 @@ final class Introspection {
         }
     }
 
-    /** For a token whose own claims have passed. The reply may leave a claim out, but not contradict one. */
-    Finding confirm(VerifiedJwt token) {
-        String issuer = token.caller().issuer();
+    /** For a route that demands introspection, whatever the mode. Local and assumed tokens have no issuer to ask. */
+    public void requireActive(VerifiedJwt token) {
+        if (token.trust() == Trust.ISSUER_KEY || token.trust() == Trust.OTHER_DECODER) {
+            Finding finding = confirm(token.caller().issuer(), token.signedText());
+            if (finding.reason() != null) {
+                throw new Refusal(finding.reason(), finding.detail(), finding.hint())
+                        .about(token)
+                        .toException();
+            }
+        }
+    }
+
+    /** For a token whose own claims have passed. The response may leave a claim out, but not contradict one. */
+    Finding confirm(@Nullable String issuer, String text) {
         Source source = sourceOf(issuer);
         if (source == null) {
             return Finding.failed(
@@ -160,7 +175,7 @@ final class Introspection {
                     "Introspection needs tokengate.client.id, which is sent only to the main issuer's host or to an introspection-uri.");
         }
         try {
-            Claims reply = new Claims(activeReply(source, token.signedText(), true));
+            Claims reply = new Claims(activeReply(source, text, true));
             if (reply.has("iss") && !Objects.equals(issuer, reply.text("iss"))) {
                 return Finding.failed(
                         Reason.ISSUER_UNTRUSTED, "The issuer's reply does not name it as the token's issuer.");
@@ -189,15 +204,16 @@ final class Introspection {
     }
 
     /** @param statedBinding the token's own unverified {@code cnf}, which can only make things stricter */
-    private static Vouched vouched(Source source, Map<String, Object> claims, @Nullable Object statedBinding) {
+    private static void accept(
+            Examination exam, Source source, Map<String, Object> claims, @Nullable Object statedBinding) {
         if (!source.configured.name().equals(claims.get("iss"))) {
-            String cure = claims.containsKey("iss")
+            String fix = claims.containsKey("iss")
                     ? ""
                     : " If it never names itself, see tokengate.introspection.accept-bare-replies.";
             throw new Refusal(
                             Reason.ISSUER_UNTRUSTED,
                             "The issuer does not describe this as one of its access tokens. Is it a refresh token?",
-                            "The reply's iss is " + Printable.quote(claims.get("iss")) + "." + cure)
+                            "The reply's iss is " + Hints.shown(claims.get("iss")) + "." + fix)
                     .toException();
         }
         claims.remove("active");
@@ -207,8 +223,11 @@ final class Introspection {
             claims.putIfAbsent("cnf", Map.of());
         }
         try {
-            return new Vouched(source.issuer, new Claims(FrozenJson.of(claims)));
-        } catch (FrozenJson.TooDeep e) {
+            exam.claims = new Claims(TokenJson.freeze(claims));
+            exam.header = NO_HEADER;
+            exam.issuer = source.issuer;
+            exam.trust = Trust.INTROSPECTION;
+        } catch (TokenJson.TooDeep e) {
             throw new Refusal(Reason.CLAIM_INVALID, "The token's claims nest deeper than 64 levels.").toException();
         }
     }

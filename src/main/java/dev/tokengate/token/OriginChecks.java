@@ -30,7 +30,7 @@ final class OriginChecks {
     }
 
     static Finding algorithm(Examination exam) {
-        String algorithm = exam.algorithm();
+        String algorithm = exam.token().algorithm();
         List<String> allowed = exam.issuer != null
                 ? exam.issuer.algorithms()
                 : exam.policy.issuers().stream()
@@ -45,15 +45,16 @@ final class OriginChecks {
                 algorithm.equalsIgnoreCase("none")
                         ? "The token is not signed."
                         : "The token's signing algorithm is not allowed for its issuer.",
-                Hints.algorithm(algorithm, allowed));
+                Hints.algorithm(exam, allowed));
     }
 
     static Finding type(Examination exam) {
         List<String> pinned =
-                exam.issuer == null || exam.policy.kind() != Policy.Kind.ACCESS ? List.of() : exam.issuer.tokenTypes();
+                exam.issuer == null || !exam.policy.isForAccessTokens() ? List.of() : exam.issuer.tokenTypes();
+        String type = exam.token().type();
         if (pinned.isEmpty()
-                ? exam.policy.kind().allows(exam.type())
-                : pinned.stream().map(Examination::plainType).anyMatch(exam.type()::equals)) {
+                ? exam.policy.profile().types().contains(type)
+                : pinned.stream().map(UnverifiedToken::plainType).anyMatch(type::equals)) {
             return passed("The token's type is allowed.");
         }
         return failed(
@@ -74,7 +75,8 @@ final class OriginChecks {
 
     static Finding key(Examination exam) {
         Header header = exam.token().joseHeader();
-        if (exam.issuer == null || !exam.issuer.algorithms().contains(exam.algorithm())) {
+        if (exam.issuer == null
+                || !exam.issuer.algorithms().contains(exam.token().algorithm())) {
             return skipped("Keys are looked up only for a trusted issuer and an allowed algorithm.");
         }
         if (!(header instanceof JWSHeader signed)) {
@@ -96,7 +98,7 @@ final class OriginChecks {
                     Reason.KEY_UNKNOWN, "The issuer has no signing key that fits the token.", Hints.key(exam, signed));
         }
         exam.candidates = suitable.stream()
-                .filter(key -> exam.policy.allowWeakKeys() || !key.isWeak())
+                .filter(key -> !key.isWeak() || exam.policy.waivers().contains(Policy.Waiver.KEY_SIZE))
                 .toList();
         if (exam.candidates.isEmpty()) {
             return failed(
@@ -116,29 +118,13 @@ final class OriginChecks {
         Base64URL signature = token.signature();
         for (VerificationKey key : exam.candidates) {
             if (key.verifies(header, signedPart, signature)) {
-                exam.authentic = Examination.Authentic.signed(
-                        exam.text,
-                        token.text(),
-                        token.header(),
-                        exam.claims,
-                        Facts.of(exam.claims, exam.mapping()),
-                        exam.issuer,
-                        key);
+                exam.key = key;
+                exam.trust = exam.issuer.trust();
                 return passed("The signature is valid.");
             }
         }
-        int length = signature.toString().length();
-        boolean truncated = exam.candidates.stream().allMatch(key -> length < signatureLength(header, key));
-        return truncated
+        return Hints.isTruncated(exam, header)
                 ? failed(Reason.SIGNATURE_INVALID, "The token is truncated: its signature is too short.")
                 : failed(Reason.SIGNATURE_INVALID, "The token's signature is not valid.", Hints.signature(exam));
-    }
-
-    /** In base64url characters. An HMAC is as long as its hash, and an ECDSA signature at least twice that. */
-    private static int signatureLength(JWSHeader header, VerificationKey key) {
-        String algorithm = header.getAlgorithm().getName();
-        int hashBits = algorithm.startsWith("Ed") ? 512 : Integer.parseInt(algorithm.substring(2));
-        int bits = key.rsaBits() > 0 ? key.rsaBits() : algorithm.startsWith("ES") ? 2 * hashBits : hashBits;
-        return (bits + 5) / 6;
     }
 }

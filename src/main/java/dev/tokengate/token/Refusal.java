@@ -10,14 +10,26 @@ import org.springframework.security.oauth2.jwt.JwtException;
  * @param detail a sentence for the caller; it never repeats the token or says what was expected
  * @param hint the values and the likely cause, for the log and the Report alone
  * @param challenge more parameters for WWW-Authenticate, such as {@code scope}
- * @param token for the record of who was refused; null until its signature has held
+ * @param token who was refused, for the audit log; null unless the token is known to be authentic
  */
 public record Refusal(
         Reason reason,
         String detail,
         @Nullable String hint,
         Map<String, String> challenge,
-        @Nullable VerifiedJwt token) {
+        @Nullable AuditedToken token) {
+
+    /** All that the audit log learns of a token. */
+    public record AuditedToken(
+            @Nullable String issuer,
+            @Nullable String subject,
+            @Nullable String client,
+            @Nullable String id) {
+        public static AuditedToken of(ClaimSummary token) {
+            return new AuditedToken(token.issuer(), token.subject(), token.clientId(), token.id());
+        }
+    }
+
     public Refusal(Reason reason, String detail, @Nullable String hint, Map<String, String> challenge) {
         this(reason, detail, hint, challenge, null);
     }
@@ -31,7 +43,11 @@ public record Refusal(
     }
 
     public Refusal about(@Nullable VerifiedJwt known) {
-        return new Refusal(reason, detail, hint, challenge, known);
+        return known == null ? this : about(known.summary());
+    }
+
+    Refusal about(ClaimSummary authentic) {
+        return new Refusal(reason, detail, hint, challenge, AuditedToken.of(authentic));
     }
 
     public JwtException toException() {

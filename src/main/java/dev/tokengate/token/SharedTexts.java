@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One copy of what many tokens say alike: issuers, clients, scopes, groups. It stops growing at its limit. */
@@ -19,9 +20,49 @@ final class SharedTexts {
         this.room = new AtomicLong(maxBytes);
     }
 
+    /** Few users have the same set of groups, so only their names are shared. */
+    ClaimSummary shared(ClaimSummary token) {
+        return new ClaimSummary(
+                token.id(),
+                token.subject(),
+                token.userId(),
+                token.email(),
+                token.clientId() == null ? null : share(token.clientId()),
+                token.issuer() == null ? null : share(token.issuer()),
+                share(token.audiences()),
+                share(token.scopes()),
+                share(token.scopeAuthorities()),
+                token.groups().isEmpty()
+                        ? List.of()
+                        : token.groups().stream().map(this::share).toList(),
+                token.actingParties(),
+                token.expiresAt(),
+                token.notBefore(),
+                token.issuedAt(),
+                token.unreadableStart(),
+                token.bound());
+    }
+
+    int ownBytes(ClaimSummary token) {
+        return Stream.of(
+                        token.id(),
+                        token.subject(),
+                        token.userId(),
+                        token.email(),
+                        token.clientId(),
+                        token.issuer(),
+                        token.audiences(),
+                        token.scopes(),
+                        token.scopeAuthorities(),
+                        token.groups(),
+                        token.actingParties())
+                .mapToInt(this::ownBytes)
+                .sum();
+    }
+
     /** @param value a string, or an unchangeable list of them */
     @SuppressWarnings("unchecked")
-    <T> T share(T value) {
+    private <T> T share(T value) {
         Object copy = copies.get(value);
         if (copy == null && room.get() > 0 && room.addAndGet(-BYTES_PER_MEMBER - ownBytes(value)) > 0) {
             copy = copies.putIfAbsent(value, value);

@@ -2,7 +2,6 @@ package dev.tokengate.token;
 
 import java.util.Set;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
 /** Names what is wrong with text that does not have the shape of a signed JWT: three base64url parts. */
@@ -10,18 +9,9 @@ public final class TextMistakes {
     private static final Pattern BEARER_TEXT = Pattern.compile("[\\w.~+/-]++=*+");
     private static final Set<String> WORDS_FOR_NOTHING = Set.of("null", "undefined", "None");
 
-    /** By character code. Comparisons would be several times slower: no branch on random text can be predicted. */
-    private static final boolean[] BASE64URL = new boolean[128];
-
-    static {
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
-                .chars()
-                .forEach(c -> BASE64URL[c] = true);
-    }
-
     private TextMistakes() {}
 
-    /** As opposed to a slip of the caller's, such as a truncated JWT. An encrypted token is opaque to us too. */
+    /** As opposed to a mistake of the caller's, such as a truncated JWT. An encrypted token is opaque to us too. */
     public static boolean couldBeOpaqueToken(String text) {
         return text.length() <= UnverifiedToken.MAX_LENGTH
                 && BEARER_TEXT.matcher(text).matches()
@@ -29,17 +19,9 @@ public final class TextMistakes {
                 && (!text.startsWith("eyJ") || StringUtils.countOccurrencesOf(text, ".") == 4);
     }
 
-    static @Nullable String in(String text) {
-        int dots = 0;
-        for (int i = 0; i < text.length(); i++) {
-            char c = text.charAt(i);
-            if (c == '.') {
-                dots++;
-            } else if (c >= BASE64URL.length || !BASE64URL[c]) {
-                return strayCharacter(text);
-            }
-        }
-        return dots == 2 ? null : wrongParts(text, dots + 1);
+    static String in(String text) {
+        int parts = UnverifiedToken.countParts(text);
+        return parts == 0 ? strayCharacter(text) : wrongParts(text, parts);
     }
 
     private static String strayCharacter(String text) {

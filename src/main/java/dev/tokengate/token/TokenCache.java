@@ -2,7 +2,6 @@ package dev.tokengate.token;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -13,18 +12,16 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.time.Clock;
 import java.time.Duration;
-import java.util.Arrays;
-import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tokens that passed, by the SHA-256 of their whole text. The request brings that text each time, so an entry needs
- * only the {@link Facts}; while there is room to spare, it keeps the parsed claims too. Refused tokens never enter,
- * so junk cannot push good ones out.
+ * Signed tokens that passed, by the SHA-256 of their whole text. A hit skips the checks that {@link Check} marks ONCE.
+ * The request brings the text each time, so an entry needs only the {@link ClaimSummary}; while there is room to
+ * spare, it keeps the parsed claims too. Refused tokens never enter, so junk cannot push good ones out.
  */
 public final class TokenCache {
-    /** The digest, the entry, its facts and times, and Caffeine's nodes. */
+    /** The digest, the entry, its summary and times, and Caffeine's nodes. */
     private static final int BYTES_PER_ENTRY = 320;
 
     private static final int SHARED_PART = 32;
@@ -55,9 +52,13 @@ public final class TokenCache {
         }
     }
 
-    /** @param inner the signed token inside an encrypted one, so that a returning token costs no decryption */
+    /** @param decrypted so that a reused encrypted token costs no decryption */
     private record Entry(
-            Facts facts, @Nullable Claims claims, @Nullable String inner, TrustedIssuer issuer, VerificationKey key) {}
+            ClaimSummary summary,
+            @Nullable Claims claims,
+            Decryption.@Nullable Decrypted decrypted,
+            TrustedIssuer issuer,
+            VerificationKey key) {}
 
     private final @Nullable Cache<Digest, Entry> tokens;
     private final SharedTexts texts;
@@ -76,89 +77,62 @@ public final class TokenCache {
                 : Caffeine.newBuilder()
                         .maximumWeight(maxBytes - maxBytes / SHARED_PART)
                         .weigher((Digest digest, Entry entry) -> weigh(entry))
-                        // Only to free the room: the checks judge expiry at every use.
-                        .expireAfter(Expiry.creating((Digest digest, Entry entry) -> Duration.between(
-                                clock.instant(), entry.facts.terms().expiry())))
+                        // Only to free the room: expiry is checked at every use.
+                        .expireAfter(Expiry.creating((Digest digest, Entry entry) ->
+                                Duration.between(clock.instant(), entry.summary.expiresAt())))
                         .executor(Runnable::run)
                         .build();
     }
 
     private int weigh(Entry entry) {
-        Facts facts = entry.facts;
-        int bytes = BYTES_PER_ENTRY;
-        for (Object part : Arrays.asList(
-                entry.claims == null ? null : entry.claims.all(),
-                entry.inner,
-                facts.id(),
-                facts.subject(),
-                facts.userId(),
-                facts.email(),
-                facts.clientId(),
-                facts.issuer(),
-                facts.audiences(),
-                facts.scopes(),
-                facts.groups(),
-                facts.actingParties())) {
-            bytes += texts.ownBytes(part);
-        }
-        return bytes;
+        return BYTES_PER_ENTRY
+                + texts.ownBytes(entry.summary)
+                + texts.ownBytes(entry.claims == null ? null : entry.claims.all())
+                + texts.ownBytes(entry.decrypted == null ? null : entry.decrypted.text());
     }
 
-    /** A token whose key is no longer trusted is not a hit: it takes the full path, and gets that path's answer. */
-    Examination.@Nullable Authentic get(String text) {
-        Digest digest = tokens == null || text.length() > UnverifiedToken.MAX_LENGTH ? null : Digest.of(text);
+    /** Fills in what an earlier examination of the same text established. False if there was none. */
+    boolean restore(Examination exam) {
+        Digest digest = tokens == null || exam.text.length() > UnverifiedToken.MAX_LENGTH ? null : Digest.of(exam.text);
         Entry known = tokens == null || digest == null ? null : tokens.getIfPresent(digest);
-        if (digest == null || known == null || !known.issuer.keys().stillTrusts(known.key)) {
+        if (digest == null || known == null || !keysStillHold(known, exam.policy)) {
             misses.increment();
-            return null;
+            return false;
         }
         hits.increment();
         if (known.claims != null && usedBytes > maxBytes / 8 * 5) {
-            store(digest, new Entry(known.facts, null, known.inner, known.issuer, known.key));
+            store(digest, new Entry(known.summary, null, known.decrypted, known.issuer, known.key));
         }
-        String signed = requireNonNullElse(known.inner, text);
-        Claims claims = known.claims != null ? known.claims : new Claims(LazyJson.claimsOf(signed));
-        return Examination.Authentic.signed(
-                text, signed, LazyJson.headerOf(signed), claims, known.facts, known.issuer, known.key);
+        exam.decrypted = known.decrypted;
+        exam.header = new TokenJson.Lazy(exam.signedText(), TokenJson.Lazy.HEADER);
+        exam.claims = known.claims != null
+                ? known.claims
+                : new Claims(new TokenJson.Lazy(exam.signedText(), TokenJson.Lazy.CLAIMS));
+        exam.summary = known.summary;
+        exam.issuer = known.issuer;
+        exam.trust = known.issuer.trust();
+        return true;
     }
 
-    /** An issuer's word is not kept here: it lasts only as long as introspection's own cache says. */
-    void put(Examination.Authentic token) {
-        if (tokens != null && token.key() != null) {
-            String text = token.jwt().getTokenValue();
-            String signed = token.jwt().signedText();
+    /** A token whose key was withdrawn is no hit: it goes through all checks, and gets their answer. */
+    private static boolean keysStillHold(Entry entry, Policy policy) {
+        return entry.issuer.keys().stillTrusts(entry.key)
+                && (entry.decrypted == null || policy.decryptionKeys().contains(entry.decrypted.key()));
+    }
+
+    /** An introspected token has no key and is not kept: introspection has a cache and a lifetime of its own. */
+    void put(Examination passed) {
+        if (tokens != null && passed.key != null && passed.issuer != null) {
+            Claims claims = usedBytes < maxBytes / 2 ? passed.claims : null;
             store(
-                    Digest.of(text),
-                    new Entry(
-                            shared(token.jwt().facts),
-                            usedBytes < maxBytes / 2 ? token.jwt().claims : null,
-                            signed.equals(text) ? null : signed,
-                            token.issuer(),
-                            token.key()));
+                    Digest.of(passed.text),
+                    new Entry(texts.shared(passed.summary()), claims, passed.decrypted, passed.issuer, passed.key));
         }
     }
 
     private void store(Digest digest, Entry entry) {
         requireNonNull(tokens).put(digest, entry);
         usedBytes = bytes();
-    }
-
-    /** Few users have the same set of groups, so only their names are shared. */
-    private Facts shared(Facts facts) {
-        return new Facts(
-                facts.id(),
-                facts.subject(),
-                facts.userId(),
-                facts.email(),
-                facts.clientId() == null ? null : texts.share(facts.clientId()),
-                facts.issuer() == null ? null : texts.share(facts.issuer()),
-                texts.share(facts.audiences()),
-                texts.share(facts.scopes()),
-                facts.groups().isEmpty()
-                        ? List.of()
-                        : facts.groups().stream().map(texts::share).toList(),
-                facts.actingParties(),
-                facts.terms());
     }
 
     public long hits() {

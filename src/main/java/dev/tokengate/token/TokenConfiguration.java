@@ -19,25 +19,40 @@ public class TokenConfiguration {
     }
 
     @Bean
+    Policy tokengatePolicy(Settings settings, Issuers issuers, ObjectProvider<TrustedIssuer> local) {
+        // Configured issuers come first, so that the local secret can never verify a token in the name of one.
+        return Policy.forAccessTokens(
+                settings,
+                Stream.concat(issuers.all().stream().map(TrustedIssuer::of), local.stream())
+                        .toList());
+    }
+
+    @Bean
+    Introspection tokengateIntrospection(Settings settings, Issuers issuers, IssuerClient http, Clock clock) {
+        return Introspection.of(settings, issuers.all(), http, clock);
+    }
+
+    @Bean
     TokenDecoder tokengateDecoder(
-            Settings settings,
-            Issuers issuers,
-            IssuerClient http,
-            ObjectProvider<TrustedIssuer> local,
+            Policy policy,
+            Introspection introspection,
             ObjectProvider<RevokedTokens> denylist,
             ObjectProvider<OAuth2TokenValidator<Jwt>> validators,
             TokenCache cache,
             Clock clock) {
-        // Configured issuers come first, so that the local secret can never answer for one of them.
-        List<TrustedIssuer> trusted = Stream.concat(issuers.all().stream().map(TrustedIssuer::of), local.stream())
-                .toList();
-        Policy policy = Policy.forAccessTokens(settings, trusted, denylist.getIfAvailable());
         return new TokenDecoder(
-                new Examination.Setting(
+                new Examination.Context(
                         policy,
-                        Introspection.of(settings, issuers.all(), http, clock),
+                        denylist.getIfAvailable(),
+                        introspection.unlessOff(),
                         validators.orderedStream().toList(),
                         clock),
                 cache);
+    }
+
+    @Bean
+    ExternalTokens tokengateExternalTokens(
+            Settings settings, Policy policy, ObjectProvider<RevokedTokens> denylist, Clock clock) {
+        return new ExternalTokens(settings, policy, List.of(), denylist.getIfAvailable(), clock);
     }
 }

@@ -1,18 +1,25 @@
 package dev.tokengate.token;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.nimbusds.jose.Header;
 import com.nimbusds.jose.JOSEObject;
 import com.nimbusds.jose.util.Base64URL;
-import com.nimbusds.jose.util.JSONObjectUtils;
 import java.text.ParseException;
+import java.util.Locale;
 import java.util.Map;
 import org.springframework.security.oauth2.jwt.JwtException;
 
 /** A token that Nimbus has taken apart. Nothing in it has been verified. */
 public final class UnverifiedToken {
     public static final int MAX_LENGTH = 32 * 1024;
+
+    /** By character code. Comparisons would be several times slower: no branch on random text can be predicted. */
+    private static final boolean[] BASE64URL = new boolean[128];
+
+    static {
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+                .chars()
+                .forEach(c -> BASE64URL[c] = true);
+    }
 
     private final String text;
     private final Header joseHeader;
@@ -31,32 +38,36 @@ public final class UnverifiedToken {
         if (text.length() > MAX_LENGTH) {
             throw new Refusal(Reason.TOKEN_TOO_LARGE, "The token is larger than 32 KiB.").toException();
         }
-        String mistake = TextMistakes.in(text);
-        if (mistake != null) {
-            throw malformed(mistake);
+        if (countParts(text) != 3) {
+            throw malformed(TextMistakes.in(text));
         }
         String part = "header";
         try {
             Base64URL[] parts = JOSEObject.split(text);
-            Map<String, Object> header = json(parts[0]);
+            Map<String, Object> header = TokenJson.parse(parts[0]);
             Header joseHeader = Header.parse(header, parts[0]);
             part = "payload";
-            // Not JWTClaimsSet: it would judge the claims' types before the signature is known to hold.
-            return new UnverifiedToken(text, joseHeader, header, json(parts[1]));
-        } catch (FrozenJson.TooDeep e) {
-            throw malformed("The token's " + part + " nests JSON deeper than " + FrozenJson.MAX_DEPTH + " levels.");
+            // Not JWTClaimsSet: it would check the claims' types before the signature is known to hold.
+            return new UnverifiedToken(text, joseHeader, header, TokenJson.parse(parts[1]));
+        } catch (TokenJson.TooDeep e) {
+            throw malformed("The token's " + part + " nests JSON deeper than " + TokenJson.MAX_DEPTH + " levels.");
         } catch (ParseException | RuntimeException e) {
             throw malformed("The token's " + part + " is not a valid JSON object. Was it cut short or altered?");
         }
     }
 
-    static Map<String, Object> json(Base64URL part) throws ParseException {
-        String json = new String(new PublicBase64(part.toString()).decode(), UTF_8);
-        // Nimbus would also read a list of pairs as an object.
-        if (!json.stripLeading().startsWith("{")) {
-            throw new ParseException("not an object", 0);
+    /** Zero for a text with any character but the dot and those of base64url, which Nimbus would skip. */
+    static int countParts(String text) {
+        int parts = 1;
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (c == '.') {
+                parts++;
+            } else if (c >= BASE64URL.length || !BASE64URL[c]) {
+                return 0;
+            }
         }
-        return FrozenJson.of(ExactNumbers.restore(JSONObjectUtils.parse(json), json));
+        return parts;
     }
 
     private static JwtException malformed(String detail) {
@@ -71,8 +82,20 @@ public final class UnverifiedToken {
         return claims;
     }
 
-    String text() {
-        return text;
+    String algorithm() {
+        return joseHeader.getAlgorithm().getName();
+    }
+
+    /** The header's {@code typ}, or empty. */
+    String type() {
+        return joseHeader.getType() == null
+                ? ""
+                : plainType(joseHeader.getType().getType());
+    }
+
+    static String plainType(String mediaType) {
+        String name = mediaType.toLowerCase(Locale.ROOT);
+        return name.startsWith("application/") ? name.substring("application/".length()) : name;
     }
 
     Header joseHeader() {
@@ -84,6 +107,6 @@ public final class UnverifiedToken {
     }
 
     Base64URL signature() {
-        return new PublicBase64(text.substring(text.lastIndexOf('.') + 1));
+        return new TokenJson.FastBase64(text.substring(text.lastIndexOf('.') + 1));
     }
 }

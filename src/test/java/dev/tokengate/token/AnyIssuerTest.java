@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -127,6 +128,16 @@ class AnyIssuerTest {
                 arguments("the pinned type", base("typed").header("typ", "application/at+jwt"), null),
                 arguments("another type", base("typed").header("typ", "JWT"), "type_not_allowed"),
                 arguments("no type where one is pinned", base("typed"), "type_not_allowed"),
+                arguments(
+                        "a claim that nothing reads",
+                        mapped().claim("uid", 4711).claim("cid", 7),
+                        null),
+                arguments("the same claim where it is read", plain().claim("uid", 4711), "claim_invalid"),
+                arguments("a required key that is on", pool().claim("token_use", Map.of("access", Map.of())), null),
+                arguments(
+                        "a required key that is off",
+                        pool().claim("token_use", Map.of("access", false)),
+                        "claim_invalid"),
                 arguments("ten actors", plain().claim("act", chain(10)), null),
                 arguments("eleven actors", plain().claim("act", chain(11)), "claim_invalid"),
                 arguments("an actor that is no object", plain().claim("act", "agent"), "claim_invalid"),
@@ -205,5 +216,16 @@ class AnyIssuerTest {
                             "\"id\":18446744073709551615",
                             "\"clientId\":\"app-1\"");
         }
+    }
+
+    @Test
+    void aKeyThatAnObjectSwitchesOffGrantsNothing() {
+        Map<String, Object> flags = new LinkedHashMap<>(Map.of("on", true, "no", false, "text", "false", "zero", 0));
+        flags.put("unset", null);
+        JsonNode me = server.me(
+                        plain().claim("groups", flags).claim("scope", flags).sign())
+                .json();
+        assertThat(me.get("groups").toString()).isEqualTo("[\"on\"]");
+        assertThat(me.get("scopes").toString()).isEqualTo("[\"on\"]");
     }
 }

@@ -13,6 +13,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -31,10 +32,9 @@ class TokenCacheTest {
     private TokenDecoder decoderWith(TokenCache cache) throws JOSEException {
         FixedKeys keys = new FixedKeys(List.of(VerificationKey.ofPublic(okta.signingKey())));
         TrustedIssuer issuer = TrustedIssuer.of(okta.issuer(), List.of(FakeOkta.AUDIENCE), List.of("RS256"), keys);
-        Policy policy =
-                new Policy(Policy.Kind.ACCESS, List.of(issuer), List.of(), Duration.ZERO, "groups", null, null, false);
-        return new TokenDecoder(
-                new Examination.Setting(policy, Introspection.NONE, List.of(), Clock.systemUTC()), cache);
+        Policy policy = new Policy(
+                Policy.Profile.ACCESS_TOKEN, List.of(issuer), List.of(), Duration.ZERO, "groups", null, Set.of());
+        return new TokenDecoder(new Examination.Context(policy, null, null, List.of(), Clock.systemUTC()), cache);
     }
 
     private static TokenCache cacheOf(long bytes) {
@@ -108,7 +108,7 @@ class TokenCacheTest {
                     .containsEntry("exp", first.getExpiresAt());
             assertThat(again.getHeaders()).isEqualTo(first.getHeaders()).containsEntry("alg", "RS256");
             assertThat(again.getTokenValue()).isEqualTo(token);
-            assertThat(again.actingParties()).containsExactly("agent", "planner");
+            assertThat(again.summary().actingParties()).containsExactly("agent", "planner");
             assertThatThrownBy(() -> again.caller().claims().remove("sub"))
                     .isInstanceOf(UnsupportedOperationException.class);
             assertThatThrownBy(() -> again.getClaims().clear()).isInstanceOf(UnsupportedOperationException.class);

@@ -26,6 +26,7 @@ import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Claims;
+import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Refusal;
@@ -113,8 +114,9 @@ public final class DoctorCommand implements Callable<Integer> {
         Settings settings = setup.settings();
         Resources.of(settings, setup.trust());
         Policy policy = Policy.forAccessTokens(
-                settings, issuers.all().stream().map(TrustedIssuer::of).toList(), null);
-        TokenDecoder decoder = TokenDecoder.introspecting(policy, settings, issuers.all(), setup.http(), shell.clock());
+                settings, issuers.all().stream().map(TrustedIssuer::of).toList());
+        TokenDecoder decoder = new TokenDecoder(
+                policy, Introspection.of(settings, issuers.all(), setup.http(), shell.clock()), shell.clock());
         List<String> names = new ArrayList<>();
         issuers.all()
                 .forEach(issuer ->

@@ -14,11 +14,14 @@ import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.token.ExternalTokens;
+import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
+import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
-import dev.tokengate.token.TokenDecoder;
+import dev.tokengate.token.Trust;
 import dev.tokengate.token.TrustedIssuer;
 import java.time.Clock;
 import java.time.Instant;
@@ -45,7 +48,7 @@ final class Trial {
     }
 
     /** It has the issuers' ways of reading claims, and none of their keys. */
-    private TokenDecoder decoderFor(@Nullable Map<String, Object> claims) {
+    private ExternalTokens tokensFor(@Nullable Map<String, Object> claims) {
         List<IssuerSettings> issuers = trust.issuers();
         if (issuers.isEmpty()) {
             // The settings leave the main issuer's name to the deployment, so any name is taken for it.
@@ -65,24 +68,26 @@ final class Trial {
         List<TrustedIssuer> trusted = issuers.stream()
                 .map(issuer -> TrustedIssuer.of(new Issuer(issuer, new FixedKeys(List.of()), List.of())))
                 .toList();
-        return new TokenDecoder(Policy.forAccessTokens(settings, trusted, null), clock);
+        return new ExternalTokens(settings, Policy.forAccessTokens(settings, trusted), List.of(), null, clock);
     }
 
     /** @param claims null for a request without a token */
     Checkpoint.Decision decide(RequestTarget request, @Nullable Map<String, Object> claims) {
-        TokenDecoder decoder = decoderFor(claims);
-        return new Checkpoint(settings, () -> routes, resources, new Authorizer(decoder, settings, clock))
+        ExternalTokens tokens = tokensFor(claims);
+        return new Checkpoint(settings, () -> routes, resources, new Authorizer(Introspection.NONE, settings, clock))
                 .decide(request, () -> {
                     if (claims == null) {
                         throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
                     }
                     Map<String, Object> given = new LinkedHashMap<>(claims);
 
-                    // Spring's Jwt must have a claim. An unsigned one is a test's to the decoder, so no issuer is
-                    // asked.
+                    // Spring's Jwt must have a claim.
                     given.putIfAbsent("exp", Instant.EPOCH);
-                    return decoder.adopt(
-                            new Jwt("trial", null, null, Map.of("alg", "none"), given), List.of(), List.of());
+                    return tokens.verify(
+                            new Jwt("trial", null, null, Map.of("alg", "none"), given),
+                            Trust.ASSUMED,
+                            Presentation.BEARER,
+                            List.of());
                 });
     }
 

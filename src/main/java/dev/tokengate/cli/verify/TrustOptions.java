@@ -16,19 +16,26 @@ import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.Finding;
 import dev.tokengate.token.Policy;
+import dev.tokengate.token.Reason;
 import dev.tokengate.token.TrustedIssuer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What {@code verify} holds a token to: the server's settings, or a key of the user's own. */
 final class TrustOptions {
+    private static final Policy.Profile ID_TOKEN =
+            new Policy.Profile(Set.of("", "jwt"), TrustOptions::checkAuthorizedParty);
+
     private static final int LONGEST_HASH_BYTES = 64;
 
     @Option(names = "--key", paramLabel = "FILE", description = "A public key: PEM, certificate, JWK or JWKS.")
@@ -96,14 +103,13 @@ final class TrustOptions {
                 ? List.of(client(setup))
                 : hasOwnKey() ? List.of() : settings.allowedClients();
         return new Policy(
-                idToken ? Policy.Kind.ID : Policy.Kind.ACCESS,
+                idToken ? ID_TOKEN : Policy.Profile.ACCESS_TOKEN,
                 issuers,
                 clients,
                 settings.clockSkew(),
                 settings.groupsClaim(),
-                null,
                 nonce,
-                allowWeakKey);
+                allowWeakKey ? Set.of(Policy.Waiver.KEY_SIZE) : Set.of());
     }
 
     TrustedIssuer ownKey(Setup setup) throws IssuerException, JOSEException {
@@ -192,5 +198,18 @@ final class TrustOptions {
                     "An ID token is checked against its client's id.", "Set CLIENT_ID or give --client-id.");
         }
         return id;
+    }
+
+    /** OpenID Connect Core, 3.1.3.7. The allowed client of an ID token is the one that asked for it. */
+    private static Finding checkAuthorizedParty(Claims claims, List<String> clients) {
+        if (claims.has("scp") || claims.has("cid")) {
+            return Finding.failed(Reason.TYPE_NOT_ALLOWED, "This is an access token, not an ID token.");
+        }
+        if (claims.has("azp")) {
+            return Policy.checkClient(claims.text("azp"), clients);
+        }
+        return claims.audiences().size() > 1
+                ? Finding.failed(Reason.CLAIM_MISSING, "An ID token with several audiences needs an azp claim.")
+                : Finding.passed("An ID token with one audience needs no azp claim.");
     }
 }

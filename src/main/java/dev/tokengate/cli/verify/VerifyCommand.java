@@ -20,6 +20,7 @@ import dev.tokengate.issuer.Issuers;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.text.Printable;
+import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
@@ -139,11 +140,14 @@ public final class VerifyCommand implements Callable<Integer> {
             }
             Policy policy = trust.policy(setup, trusted);
             // Options can name another issuer, and the server's client secret is not for that one.
-            boolean asServer = policy.kind() == Policy.Kind.ACCESS && configured.equals(setup.trust());
+            boolean asServer = policy.isForAccessTokens() && configured.equals(setup.trust());
             Verdict verdict = judge(
                     token,
                     asServer
-                            ? TokenDecoder.introspecting(policy, setup.settings(), issuers.all(), setup.http(), clock)
+                            ? new TokenDecoder(
+                                    policy,
+                                    Introspection.of(setup.settings(), issuers.all(), setup.http(), clock),
+                                    clock)
                             : new TokenDecoder(policy, clock));
             if (local && hmac && verdict.passed("signature")) {
                 verdict.addHint("issuer", LOCAL_ONLY);

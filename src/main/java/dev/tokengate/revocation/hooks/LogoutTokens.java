@@ -29,6 +29,10 @@ import java.util.Set;
 final class LogoutTokens implements AutoCloseable {
     private static final String SETTING = "tokengate.hooks.logout.issuer-uri";
 
+    /** Its subject is the app that calls. */
+    private static final Policy.Profile LOGOUT_TOKEN = new Policy.Profile(
+            Set.of("global-token-revocation+jwt"), (claims, apps) -> Policy.checkClient(claims.text("sub"), apps));
+
     private final Settings settings;
     private final String issuer;
     private final Set<String> ownIssuers = new HashSet<>();
@@ -70,15 +74,14 @@ final class LogoutTokens implements AutoCloseable {
                 new Claims(UnverifiedToken.parse(token).claims()).text("sub"),
                 keys.values().iterator().next());
         Policy policy = new Policy(
-                Policy.Kind.LOGOUT,
+                LOGOUT_TOKEN,
                 List.of(TrustedIssuer.of(issuer, List.of(audience), List.of("RS256"), appKeys)),
                 List.copyOf(keys.keySet()),
                 settings.clockSkew(),
                 settings.groupsClaim(),
-                // A cut-off of the app must not keep its users from being logged out.
                 null,
-                null,
-                false);
+                Set.of());
+        // With no denylist: a cut-off of the app must not keep its users from being logged out.
         return new TokenDecoder(policy, clock).decode(token).caller();
     }
 

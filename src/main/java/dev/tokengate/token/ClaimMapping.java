@@ -3,7 +3,9 @@ package dev.tokengate.token;
 import dev.tokengate.settings.ClaimNames;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
@@ -12,7 +14,7 @@ import org.springframework.util.StringUtils;
  *
  * @param groupsClaim for an issuer that names none of its own
  */
-record Mapping(ClaimNames names, String groupsClaim) {
+record ClaimMapping(ClaimNames names, String groupsClaim) {
     List<String> scopeClaims(Claims claims) {
         List<String> named = names.scopes().isEmpty() ? List.of(claims.has("scp") ? "scp" : "scope") : names.scopes();
         return present(claims, named);
@@ -40,6 +42,28 @@ record Mapping(ClaimNames names, String groupsClaim) {
                         : claims.values(name));
     }
 
+    /** Unless the settings name the claims, exactly what stock Spring grants: it reads scope before scp, and no object. */
+    List<String> scopeAuthorities(Claims claims) {
+        if (!names.scopes().isEmpty()) {
+            return scopes(claims);
+        }
+        String name = claims.has("scope") ? "scope" : "scp";
+        return claims.at(name) instanceof String spaced
+                ? List.of(StringUtils.tokenizeToStringArray(spaced, " ", false, true))
+                : claims.strings(name);
+    }
+
+    List<String> actingParties(Claims claims) {
+        List<String> parties = new ArrayList<>();
+        for (Claims actor : claims.actors()) {
+            Stream.concat(Claims.PARTIES.stream().map(actor::text), Stream.of(client(actor)))
+                    .distinct()
+                    .filter(Objects::nonNull)
+                    .forEach(parties::add);
+        }
+        return List.copyOf(parties);
+    }
+
     List<String> groups(Claims claims) {
         return joined(groupClaims(claims), claims::values);
     }
@@ -52,6 +76,13 @@ record Mapping(ClaimNames names, String groupsClaim) {
     @Nullable
     String userId(Claims claims) {
         return claims.identifier(userIdClaim(claims));
+    }
+
+    boolean readsAsIdentifier(String name) {
+        return name.equals("sub")
+                || name.equals("jti")
+                || names.client().contains(name)
+                || names.userId().contains(name);
     }
 
     List<String> audiences(Claims claims) {
