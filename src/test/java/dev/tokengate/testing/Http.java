@@ -23,22 +23,34 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import javax.net.ssl.SSLContext;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 
 /** A plain HTTP/1.1 client: no redirects, no cookies, no proxy. Headers are alternating names and values. */
 public final class Http {
     private static final Duration TIMEOUT = Duration.ofSeconds(60);
-    private static final HttpClient CLIENT = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .proxy(HttpClient.Builder.NO_PROXY)
-            .connectTimeout(TIMEOUT)
-            .build();
+    private static final HttpClient CLIENT = builder().build();
 
     private final String baseUrl;
+    private final HttpClient client;
 
     public Http(String baseUrl) {
         this.baseUrl = baseUrl;
+        this.client = CLIENT;
+    }
+
+    /** For https. {@link #raw} does not use it. */
+    public Http(String baseUrl, SSLContext tls) {
+        this.baseUrl = baseUrl;
+        this.client = builder().sslContext(tls).build();
+    }
+
+    private static HttpClient.Builder builder() {
+        return HttpClient.newBuilder()
+                .version(HttpClient.Version.HTTP_1_1)
+                .proxy(HttpClient.Builder.NO_PROXY)
+                .connectTimeout(TIMEOUT);
     }
 
     public static String[] bearer(String token) {
@@ -107,7 +119,7 @@ public final class Http {
             request.header("Content-Type", defaultType);
         }
         try {
-            HttpResponse<String> response = CLIENT.send(request.build(), BodyHandlers.ofString());
+            HttpResponse<String> response = client.send(request.build(), BodyHandlers.ofString());
             return new Reply(response.statusCode(), response.headers().map(), response.body());
         } catch (IOException e) {
             throw new UncheckedIOException(e);

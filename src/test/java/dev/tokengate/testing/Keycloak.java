@@ -23,6 +23,8 @@ public final class Keycloak {
     public static final String DPOP_CLIENT_ID = "dpop-service";
     /** Confidential: has a role of the user's, exchanges tokens, and gets them signed with EdDSA. */
     public static final String API_CLIENT_ID = "orders.api";
+    /** The TLS client certificate that {@link #certificateBoundToken} is bound to. */
+    public static final SelfSigned CLIENT_CERTIFICATE = SelfSigned.create();
     /** The secret of all confidential clients. */
     public static final String CLIENT_SECRET = "test-client-secret";
     /** Public: sign-in, rotating refresh tokens and the device flow. */
@@ -38,6 +40,8 @@ public final class Keycloak {
 
     private final Path home = Path.of(System.getProperty("keycloak.home", "keycloak.home-is-not-set"));
     private final int port = Ports.free();
+    private final int tlsPort = Ports.free();
+    private final SelfSigned serverCertificate = SelfSigned.create();
     private final String url = "http://" + Ports.LOOPBACK + ":" + port;
     private final Http http = new Http(url);
     private final String adminPassword = UUID.randomUUID().toString();
@@ -50,6 +54,9 @@ public final class Keycloak {
             throw new AssertionError("No Keycloak in " + home + ". ./mvnw verify -Preal unpacks it.");
         }
         database = Files.createTempDirectory("tokengate-keycloak");
+        Files.writeString(database.resolve("server.pem"), serverCertificate.pem());
+        Files.writeString(database.resolve("server.key"), serverCertificate.keyPem());
+        Files.writeString(database.resolve("client.pem"), CLIENT_CERTIFICATE.pem());
         Runtime.getRuntime().addShutdownHook(new Thread(this::discard));
         start();
         try (InputStream realm = Keycloak.class.getResourceAsStream("/keycloak/realm.json")) {
@@ -89,6 +96,17 @@ public final class Keycloak {
                 ? Map.of("grant_type", "client_credentials")
                 : Map.of("grant_type", "client_credentials", "scope", String.join(" ", scopes));
         return accessToken(CLIENT_ID, form);
+    }
+
+    /** RFC 8705: fetched over mutual TLS, by a client whose tokens Keycloak binds to its certificate. */
+    public String certificateBoundToken() {
+        Http tls =
+                new Http("https://" + Ports.LOOPBACK + ":" + tlsPort, serverCertificate.calledBy(CLIENT_CERTIFICATE));
+        Map<String, String> form = Map.of("grant_type", "client_credentials");
+        return expect(200, tls.form(ENDPOINTS + "/token", form, Http.basic("mtls-service", CLIENT_SECRET)))
+                .json()
+                .get("access_token")
+                .asString();
     }
 
     /** RFC 8693, by {@link #API_CLIENT_ID}. The user's token needs the scope "roles", which makes that client an audience. */
@@ -197,6 +215,13 @@ public final class Keycloak {
                 "start-dev",
                 "--http-host=" + Ports.LOOPBACK,
                 "--http-port=" + port,
+                // One issuer, on whichever port a token is fetched.
+                "--hostname=" + url,
+                "--https-port=" + tlsPort,
+                "--https-certificate-file=" + database.resolve("server.pem"),
+                "--https-certificate-key-file=" + database.resolve("server.key"),
+                "--https-client-auth=request",
+                "--truststore-paths=" + database.resolve("client.pem"),
                 // No cluster; and with health and metrics off there is no management port.
                 "--cache=local");
         Map<String, String> environment = command.environment();

@@ -25,6 +25,9 @@ import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
 import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.boot.ssl.pem.PemSslStoreBundle;
+import org.springframework.boot.ssl.pem.PemSslStoreDetails;
 
 /** A certificate for 127.0.0.1: a context that presents and trusts it, and its PEM text for a trust bundle. */
 public record SelfSigned(SSLContext context, String pem, String keyPem) {
@@ -56,6 +59,15 @@ public record SelfSigned(SSLContext context, String pem, String keyPem) {
     /** The value of {@code cnf.x5t#S256} in a token that is bound to this certificate. */
     public String thumbprint() {
         return X509CertUtils.computeSHA256Thumbprint(X509CertUtils.parse(pem)).toString();
+    }
+
+    /** For calling a server that has this certificate, with the client's certificate or, if that is null, with none. */
+    public SSLContext calledBy(SelfSigned client) {
+        PemSslStoreDetails keys = client == null
+                ? null
+                : PemSslStoreDetails.forCertificate(client.pem).withPrivateKey(client.keyPem);
+        return SslBundle.of(new PemSslStoreBundle(keys, PemSslStoreDetails.forCertificate(pem)))
+                .createSslContext();
     }
 
     private static X509Certificate certify(KeyPair pair)
