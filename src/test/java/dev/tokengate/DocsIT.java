@@ -2,6 +2,7 @@ package dev.tokengate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Jar;
 import dev.tokengate.testing.Program;
 import java.io.IOException;
@@ -35,7 +36,9 @@ class DocsIT {
                     + "|tokengate\\.jar (token|doctor|introspect|revoke|--)|curl (?![^\\n]*(localhost:8080|\\\\\\n))");
 
     /** A line that ends in a comment such as "# 403" expects that status, and any other a success. */
-    private static final String CURL = """
+    private static final String PRELUDE = """
+            shopt -s expand_aliases
+            java() { command java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC "$@"; }
             curl() {
               local status
               status=$(command curl --noproxy '*' -sS -w '%{stderr}%{http_code}' "$@" 2>&1 >/dev/null)
@@ -77,19 +80,50 @@ class DocsIT {
         for (Path page : pages().toList()) {
             String script = scriptOf(page);
             if (!script.isEmpty()) {
-                ProcessBuilder shell =
-                        new ProcessBuilder("bash", "-euo", "pipefail", "-c", CURL + script).directory(root.toFile());
-                shell.environment().clear();
-                shell.environment().put("PATH", System.getProperty("java.home") + "/bin:" + System.getenv("PATH"));
-                try (Program typed = Program.start(shell)) {
-                    assertThat(typed.awaitExit(Duration.ofMinutes(5)))
-                            .as("%s%n%s%s", page, script, typed.err())
-                            .isZero();
-                }
+                type(script, root);
                 tried.add(page.getFileName().toString());
             }
         }
         assertThat(tried).contains("README.md", "cli.md", "revocation.md", "rules.md");
+    }
+
+    @Test
+    void theReadmesOktaStepsWorkAsTyped(@TempDir Path folder) throws IOException {
+        String steps = Files.readString(PROJECT.resolve("README.md"))
+                .split("# Okta in three steps")[1]
+                .split("\n#")[0];
+        List<String> blocks = Pattern.compile("(?s)```sh\n(.*?)```")
+                .matcher(steps)
+                .results()
+                .map(block -> block.group(1).replaceAll("(?m)^ +", ""))
+                .toList();
+        assertThat(blocks).hasSize(2);
+        Files.createSymbolicLink(folder.resolve("target"), root.resolve("target"));
+        try (FakeOkta okta = FakeOkta.start()) {
+            String dotEnv = blocks.get(0)
+                    .replace("https://example.okta.com/oauth2/default", okta.issuer())
+                    .replace("=0oa...", "=" + FakeOkta.CLIENT_ID)
+                    .replace("=...", "=" + FakeOkta.CLIENT_SECRET);
+            assertThat(dotEnv).doesNotContain("https://");
+            Files.writeString(folder.resolve(".env"), dotEnv);
+            try (Jar.Server started = Jar.in(folder).serve()) {
+                type(blocks.get(1).replace("localhost:8080", "127.0.0.1:" + started.port()), folder);
+            }
+        }
+    }
+
+    private static void type(String script, Path folder) throws IOException {
+        ProcessBuilder shell =
+                new ProcessBuilder("bash", "-euo", "pipefail", "-c", PRELUDE + script).directory(folder.toFile());
+        shell.environment().clear();
+        shell.environment().put("PATH", System.getProperty("java.home") + "/bin:" + System.getenv("PATH"));
+        // For commands that call the server.
+        shell.environment().put("SERVER_PORT", String.valueOf(server.port()));
+        try (Program typed = Program.start(shell)) {
+            assertThat(typed.awaitExit(Duration.ofMinutes(5)))
+                    .as("%s%s", script, typed.err())
+                    .isZero();
+        }
     }
 
     private static String scriptOf(Path page) throws IOException {

@@ -36,6 +36,18 @@ class DoctorTest {
     }
 
     @Test
+    void everyStepHasOneLine() {
+        assertThat(tool.run("doctor")
+                        .exits(0)
+                        .checks("passed token")
+                        .out()
+                        .lines()
+                        .map(line -> line.split(" +")[1]))
+                .containsExactly(
+                        "settings discovery issuer keys clock client claims token routes store hooks".split(" "));
+    }
+
+    @Test
     void settings() {
         tool.env("ISSUER", "").run("doctor").exits(2).checks("failed settings").shows("OKTA_OAUTH2_ISSUER");
         tool.env("SPRING_PROFILES_ACTIVE", "local").run("doctor").exits(0).shows("local tokens");

@@ -71,7 +71,7 @@ class IssuerCommandsTest {
     }
 
     @Test
-    void refusalsComeWithTheirCure() {
+    void refusalsComeWithTheirFix() {
         tool.run("token", "--scope", "unknown").fails(1, "invalid_scope", "not configured", "SCOPE");
         oauth.failNext(400, "access_denied", "Policy evaluation failed");
         tool.run("token").fails(1, "access policy");
@@ -100,7 +100,7 @@ class IssuerCommandsTest {
     }
 
     @Test
-    void theIssuersWordsStayHarmless() {
+    void theIssuersTextCannotLeakASecretOrSteerTheTerminal() {
         oauth.failNext(400, "invalid_request", "\u001B[2J got " + FakeOkta.CLIENT_SECRET);
         assertThat(tool.run("token").fails(1, "[hidden]").err()).doesNotContain(FakeOkta.CLIENT_SECRET, "\u001B");
         oauth.failNextInOktaShape(503, "E0000010", "Read-only mode");
@@ -193,6 +193,14 @@ class IssuerCommandsTest {
         assertThat(tool.run("token", "--device").exits(1).err()).contains("in time");
         tool.onPause(err -> oauth.refuseDevice(oauth.lastUserCode(), "access_denied"));
         assertThat(tool.run("token", "--device").exits(1).err()).contains("declined");
+    }
+
+    @Test
+    void anOpaqueTokenIsIntrospectedAndRevoked() {
+        String token = oauth.opaqueToken(okta.clientToken());
+        tool.run("introspect", token).exits(0).shows("ACTIVE", FakeOkta.CLIENT_ID);
+        tool.run("revoke", token).exits(0).shows("REVOKED");
+        tool.run("introspect", token).exits(1).shows("INACTIVE");
     }
 
     @Test

@@ -54,7 +54,13 @@ class VerifyTest {
                 okta.token().unsigned(),
                 okta.idToken().sign(),
                 "opaque");
-        try (TestServer server = TestServer.trusting(okta).awaitReady()) {
+        String local = tool.run("sign").line();
+        tool.env("SPRING_PROFILES_ACTIVE", "local");
+        String[] settings = {"--spring.profiles.active=local", "--tokengate.data-dir=" + folder.resolve("data")};
+        try (TestServer server = TestServer.trusting(okta, settings).awaitReady()) {
+            assertThat(server.http().get("/api/issuers", Http.bearer(local)).status())
+                    .as("a secret that sign generated")
+                    .isEqualTo(200);
             String[] caller = Http.bearer(okta.token().scopes("tokens:verify").sign());
             for (String token : tokens) {
                 JsonNode served = server.http()
@@ -132,7 +138,7 @@ class VerifyTest {
     }
 
     @Test
-    void anOutageIsNoVerdictOnTheToken() {
+    void anOutageIsNoRefusal() {
         String token = okta.token().sign();
         tool.run("verify", "--jwks-url", okta.keysUrl(), token).exits(0).checks("skipped issuer");
         okta.fault(FakeOkta.Fault.SERVER_ERROR);
@@ -199,7 +205,12 @@ class VerifyTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"1593828000", "2020-07-04T02:00:00Z", "2020-07-04 04:00+02:00", "2020-07-04"})
-    void aTokenCanBeJudgedAtAnotherTime(String time) {
+    void aTokenCanBeCheckedAtAnotherTime(String time) {
+        tool.env("SECRET", Tool.SECRET)
+                .run("verify", Tool.FIXED_TOKEN)
+                .exits(1)
+                .shows("\"alg\": \"HS256\"", "\"role\": \"admin\"")
+                .checks("passed signature", "failed expiry");
         tool.env("SECRET", Tool.SECRET)
                 .run("verify", "--at", time, Tool.FIXED_TOKEN)
                 .exits(0);
@@ -232,7 +243,7 @@ class VerifyTest {
                 .checks("failed " + check));
         String reply = Json.write(Map.of(
                 "access_token", okta.token().sign(), "id_token", idToken().sign()));
-        tool.run("verify", "--id-token", "--nonce", "n", reply).exits(0).checks("passed nonce");
+        tool.run("verify", "--id-token", "--nonce", "n", reply).exits(0).checks("passed audience", "passed nonce");
     }
 
     private static TokenBuilder idToken() {

@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What holds for every command: input as people paste it, safe output, help and errors. */
-class MannersTest {
+class InputAndOutputTest {
     private static final String TOKEN = Tool.FIXED_TOKEN;
 
     private Tool tool;
