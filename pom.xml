@@ -35,8 +35,8 @@
     <native-crypto.platform>linux-x86_64</native-crypto.platform>
   </properties>
 
-  <!-- What is optional belongs to the server, and to an application only if it adds it. What is excluded is unused,
-       and would set itself up at every start; a starter that needs it brings it back. -->
+  <!-- docs/dependencies.md gives the reason for each. An optional one is in the server's jar, and in an application
+       only if that adds it. What is excluded is unused. -->
   <dependencies>
     <dependency>
       <groupId>org.springframework.boot</groupId>
@@ -61,6 +61,23 @@
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-actuator</artifactId>
       <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>io.micrometer</groupId>
+          <artifactId>micrometer-jakarta9</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-logging</artifactId>
+      <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>org.apache.logging.log4j</groupId>
+          <artifactId>log4j-to-slf4j</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>
@@ -76,9 +93,14 @@
     <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>
       <artifactId>caffeine</artifactId>
+      <exclusions>
+        <exclusion>
+          <groupId>com.google.errorprone</groupId>
+          <artifactId>error_prone_annotations</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
-      <!-- For private keys in PEM form. -->
       <groupId>org.bouncycastle</groupId>
       <artifactId>bcpkix-jdk18on</artifactId>
       <version>1.87</version>
@@ -96,21 +118,18 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>io.lettuce</groupId>
+      <artifactId>lettuce-core</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-data-redis</artifactId>
+      <artifactId>spring-boot-data-redis</artifactId>
       <optional>true</optional>
       <exclusions>
         <exclusion>
-          <groupId>org.springframework.boot</groupId>
-          <artifactId>spring-boot-transaction</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>org.springframework.boot</groupId>
-          <artifactId>spring-boot-data-commons</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>org.springframework</groupId>
-          <artifactId>spring-messaging</artifactId>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
         </exclusion>
       </exclusions>
     </dependency>
@@ -140,6 +159,11 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-security-test</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.data</groupId>
+      <artifactId>spring-data-redis</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -229,6 +253,17 @@
           <!-- target/tokengate.jar is the server. What gets installed is the plain jar in target/library. -->
           <attach>false</attach>
           <includeOptional>true</includeOptional>
+          <!-- The library compiles against WebFlux for reactive applications. The server is not one. -->
+          <excludes>
+            <exclude>
+              <groupId>org.springframework</groupId>
+              <artifactId>spring-webflux</artifactId>
+            </exclude>
+            <exclude>
+              <groupId>org.springframework.boot</groupId>
+              <artifactId>spring-boot-webflux</artifactId>
+            </exclude>
+          </excludes>
         </configuration>
       </plugin>
       <plugin>

@@ -2,6 +2,7 @@ package dev.tokengate;
 
 import dev.tokengate.cli.Cli;
 import dev.tokengate.server.NativeCrypto;
+import dev.tokengate.server.Preinitialization;
 import dev.tokengate.server.Server;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.WhenSet;
@@ -47,7 +48,10 @@ public final class Tokengate {
         // Java 17 keeps an idle connection for 20 minutes, long after a NAT has forgotten it. Later ones do this.
         System.getProperties().putIfAbsent("jdk.httpclient.keepalive.timeout", "30");
         try {
-            SpringApplication.run(Tokengate.class, args);
+            Preinitialization preinitialization = Preinitialization.inPlaceOfSpringBoots();
+            SpringApplication application = new SpringApplication(Tokengate.class);
+            application.addListeners(preinitialization);
+            application.run(args);
         } catch (RuntimeException failure) {
             if (SettingsException.within(failure) == null) {
                 throw failure;

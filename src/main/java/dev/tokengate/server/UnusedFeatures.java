@@ -14,7 +14,7 @@ import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.StandardEnvironment;
 
-/** Keeps auto-configurations that can do nothing here out of the start. Even one that does not apply costs time. */
+/** Keeps auto-configurations that can do nothing here out of startup. Even one that does not apply costs time. */
 @Order(Ordered.HIGHEST_PRECEDENCE) // Ahead of the filter that would load classes to see whether they exist.
 final class UnusedFeatures implements AutoConfigurationImportFilter, EnvironmentAware {
     /** These would not exist unless the settings expose more than health and Prometheus. */
@@ -27,7 +27,7 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, Environment
             ".ReactiveOAuth2",
             ".Jackson2Endpoint",
             ".InfoContributor",
-            "boot.netty.",
+
             // The Redis store has a client of its own.
             "boot.data.redis.",
             // A full disk must not make a node unhealthy: its checks go on.
@@ -53,6 +53,10 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, Environment
     private boolean isWanted(String name) {
         if (name.startsWith("org.springdoc.")) {
             return environment.getProperty("springdoc.api-docs.enabled", Boolean.class, false);
+        }
+        if (name.endsWith(".TomcatMetricsAutoConfiguration")) {
+            // It starts JMX, and without Tomcat's MBeans it only counts sessions, which the server has none of.
+            return environment.getProperty("server.tomcat.mbeanregistry.enabled", Boolean.class, false);
         }
         // Spring also asks about the classes that an auto-configuration imports.
         if (!name.startsWith("org.springframework.boot.") || !name.endsWith("AutoConfiguration")) {

@@ -73,7 +73,8 @@ class EmbeddedStoreIT {
         assertThat(linesOf(folder.resolve("classes.log").toFile()))
                 .anyMatch(line -> line.contains("] org.sqlite."))
                 .filteredOn(
-                        line -> line.matches(".*] (io\\.lettuce|io\\.netty|org\\.springframework\\.data\\.redis)\\..*"))
+                        line -> line.matches(
+                                ".*] (io.lettuce|io.netty|org.hibernate.validator.internal|com.fasterxml.jackson.databind.ser)\\..*"))
                 .isEmpty();
     }
 
