@@ -1,5 +1,7 @@
 package dev.tokengate.gateway;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.Synonyms;
@@ -46,18 +48,20 @@ public record RouteSettings(
     private static final Pattern METHOD = Pattern.compile("[A-Z][A-Z-]*");
 
     public RouteSettings {
-        path = path.strip();
-        if (!path.startsWith("/")) {
-            throw new SettingsException(
-                    "path", "is missing or does not start with /", "Give a pattern such as /orders/**.");
-        }
+        require(
+                path.startsWith("/"),
+                "path",
+                "is missing or does not start with /",
+                "Give a pattern such as /orders/**.");
         if (SEVERAL_PATHS.matcher(path).find()) {
             throw new SettingsException(
                     "path", "is a list of paths: " + Printable.quote(path), "Write one rule for each path.");
         }
-        if (id != null && !ID.matcher(id).matches()) {
-            throw new SettingsException("id", "is not a name", "Use at most 64 letters, digits and _ . : -");
-        }
+        require(
+                id == null || ID.matcher(id).matches(),
+                "id",
+                "is not a name",
+                "Use at most 64 letters, digits and _ . : -");
         for (ClaimRule rule : requireClaims) {
             for (String variable : rule.variables()) {
                 if (Stream.of("{" + variable + "}", "{" + variable + ":", "{*" + variable + "}")
@@ -71,14 +75,14 @@ public record RouteSettings(
             }
         }
         methods = validMethods(methods);
-        host = host == null ? null : host.strip().toLowerCase(Locale.ROOT);
-        if (host != null && !HOST.matcher(host).matches()) {
-            throw new SettingsException(
-                    "host", "is not a host name", "Give one name, without scheme, port or wildcard.");
-        }
+        host = host == null ? null : host.toLowerCase(Locale.ROOT);
+        require(
+                host == null || HOST.matcher(host).matches(),
+                "host",
+                "is not a host name",
+                "Give one name, without scheme, port or wildcard.");
         scopes = Valid.scopeNames("scopes", scopes);
         anyScope = Valid.scopeNames("any-scope", anyScope);
-        anyGroup = Valid.items("any-group", anyGroup);
         acr = Valid.scopeNames("acr", acr);
         if (maxAge != null) {
             Valid.duration("max-age", maxAge);

@@ -17,7 +17,7 @@ import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 @RestController
-@WhenSet(WhenSet.Choice.API)
+@WhenSet("tokengate.api.enabled")
 class LogoutController {
     /** The same in every entry, so that a million of them share it. The log names the caller. */
     private static final String BY = "logout";

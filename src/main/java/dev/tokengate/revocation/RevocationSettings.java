@@ -1,10 +1,10 @@
 package dev.tokengate.revocation;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import dev.tokengate.settings.FeatureSettings;
 import dev.tokengate.settings.Settings;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
-import dev.tokengate.settings.Valid;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
@@ -29,22 +29,22 @@ public record RevocationSettings(
     }
 
     public RevocationSettings {
-        keyPrefix = Valid.required("key-prefix", keyPrefix);
         // A brace would move the keys of one list into different slots of a Cluster.
-        if (!keyPrefix.matches("[\\w.:/-]{1,100}")) {
-            throw new SettingsException(
-                    "key-prefix", "is not a plain name", "Use up to 100 letters, digits and the signs _ - . : /");
-        }
-        if (store != Store.REDIS && !keyPrefix.equals(DEFAULT_PREFIX)) {
-            throw new SettingsException(
-                    "key-prefix",
-                    "is set, but the store is not Redis",
-                    "Set tokengate.revocation.store=redis, or remove it.");
-        }
-        if (store == Store.NONE && !createStore) {
-            throw new SettingsException(
-                    "create-store", "is false, but there is no store", "Set tokengate.revocation.store, or remove it.");
-        }
+        require(
+                keyPrefix.matches("[\\w.:/-]{1,100}"),
+                "key-prefix",
+                "is not a plain name",
+                "Use up to 100 letters, digits and the signs _ - . : /");
+        require(
+                store == Store.REDIS || keyPrefix.equals(DEFAULT_PREFIX),
+                "key-prefix",
+                "is set, but the store is not Redis",
+                "Set tokengate.revocation.store=redis, or remove it.");
+        require(
+                store != Store.NONE || createStore,
+                "create-store",
+                "is false, but there is no store",
+                "Set tokengate.revocation.store, or remove it.");
     }
 
     @Override

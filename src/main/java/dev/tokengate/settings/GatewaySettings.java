@@ -1,5 +1,7 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -18,18 +20,20 @@ public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> c
                     + "|Transfer-Encoding|Upgrade|Vary|WWW-Authenticate|Forwarded|X-Forwarded-(For|Host|Method|Proto|Uri)|X-Accel-.*");
 
     public GatewaySettings {
-        if (!enabled && !claimHeaders.isEmpty()) {
-            throw new SettingsException(
-                    "claim-headers", "is set, but nothing would send them", "Set tokengate.gateway.enabled=true.");
-        }
+        require(
+                enabled || claimHeaders.isEmpty(),
+                "claim-headers",
+                "is set, but nothing would send them",
+                "Set tokengate.gateway.enabled=true.");
         long names = claimHeaders.stream()
                 .map(each -> each.header().toLowerCase(Locale.ROOT))
                 .distinct()
                 .count();
-        if (names < claimHeaders.size() || names > MAX_HEADERS) {
-            throw new SettingsException(
-                    "claim-headers", "names a header twice, or more than 32", "List each header once.");
-        }
+        require(
+                names == claimHeaders.size() && names <= MAX_HEADERS,
+                "claim-headers",
+                "names a header twice, or more than 32",
+                "List each header once.");
     }
 
     /** One more identity header. */
@@ -37,20 +41,17 @@ public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> c
             @DefaultValue("") String header,
             @DefaultValue("") String claim) {
         public ClaimHeader {
-            header = header.strip();
             claim = ClaimPath.valid("claim", claim);
-            if (!NAME.matcher(header).matches()) {
-                throw new SettingsException(
-                        "header",
-                        "is missing or not a header's name",
-                        "Use at most 64 letters, digits and hyphens, as in X-Auth-Email.");
-            }
-            if (TAKEN.matcher(header).matches()) {
-                throw new SettingsException(
-                        "header",
-                        "is " + header + ", which already has a meaning",
-                        "Choose a name of its own, such as X-Auth-Email.");
-            }
+            require(
+                    NAME.matcher(header).matches(),
+                    "header",
+                    "is missing or not a header's name",
+                    "Use at most 64 letters, digits and hyphens, as in X-Auth-Email.");
+            require(
+                    !TAKEN.matcher(header).matches(),
+                    "header",
+                    "is " + header + ", which already has a meaning",
+                    "Choose a name of its own, such as X-Auth-Email.");
         }
     }
 }

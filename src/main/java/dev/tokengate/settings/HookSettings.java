@@ -45,23 +45,21 @@ public record HookSettings(
         public static final String LEFT_GROUP = "group.user_membership.remove";
 
         public Okta {
-            groups = Valid.items("groups", groups);
-            secret = Valid.optional(secret);
-            extraEvents = Valid.items("extra-events", extraEvents);
-            if (secret != null && !secret.matches("[ -~]+")) {
-                throw new SettingsException(
-                        "secret", "has characters that an HTTP header cannot carry", "Use printable ASCII alone.");
-            }
-            if (!groups.isEmpty() && !extraEvents.contains(LEFT_GROUP)) {
-                throw new SettingsException(
-                        "groups", "is for an event that is not turned on", "Add " + LEFT_GROUP + " to extra-events.");
-            }
-            if (secret == null && !(extraEvents.isEmpty() && apps.isEmpty())) {
-                throw new SettingsException(
-                        "secret",
-                        "is not set, but extra-events or apps is",
-                        "Set the secret that Okta's event hook sends.");
-            }
+            require(
+                    secret == null || secret.matches("[ -~]+"),
+                    "secret",
+                    "has characters that an HTTP header cannot carry",
+                    "Use printable ASCII alone.");
+            require(
+                    groups.isEmpty() || extraEvents.contains(LEFT_GROUP),
+                    "groups",
+                    "is for an event that is not turned on",
+                    "Add " + LEFT_GROUP + " to extra-events.");
+            require(
+                    secret != null || (extraEvents.isEmpty() && apps.isEmpty()),
+                    "secret",
+                    "is not set, but extra-events or apps is",
+                    "Set the secret that Okta's event hook sends.");
         }
 
         @Override
@@ -83,27 +81,23 @@ public record HookSettings(
         private static final int MAX_APPS = 20;
 
         public Logout {
-            clientId = clientId == null || clientId.isEmpty() ? null : Valid.items("client-id", clientId);
-            if (clientId != null && clientId.size() > MAX_APPS) {
-                throw new SettingsException(
-                        "client-id",
-                        "lists more than 20 apps",
-                        "One app that all users have is enough, since a cut-off holds for every app.");
-            }
-            jwkSetUri = Valid.optional(jwkSetUri);
+            clientId = clientId == null || clientId.isEmpty() ? null : clientId;
+            require(
+                    clientId == null || clientId.size() <= MAX_APPS,
+                    "client-id",
+                    "lists more than 20 apps",
+                    "One app that all users have is enough, since a cut-off holds for every app.");
             if (jwkSetUri != null) {
                 Valid.url("jwk-set-uri", jwkSetUri);
             }
-            issuerUri = Valid.optional(issuerUri);
             if (issuerUri != null) {
                 Valid.baseUrl("issuer-uri", issuerUri);
             }
-            if (clientId == null && (issuerUri != null || jwkSetUri != null)) {
-                throw new SettingsException(
-                        "client-id",
-                        "is not set, but issuer-uri or jwk-set-uri is",
-                        "Give the client id of the Okta app that has Universal Logout turned on.");
-            }
+            require(
+                    clientId != null || (issuerUri == null && jwkSetUri == null),
+                    "client-id",
+                    "is not set, but issuer-uri or jwk-set-uri is",
+                    "Give the client id of the Okta app that has Universal Logout turned on.");
         }
     }
 }

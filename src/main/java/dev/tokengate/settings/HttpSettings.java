@@ -1,5 +1,6 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.temporal.ChronoUnit.SECONDS;
 
@@ -54,12 +55,11 @@ public record HttpSettings(
     }
 
     public void requireSecure(String key, @Nullable String url) {
-        if (url != null && !permits(URI.create(url))) {
-            throw new SettingsException(
-                    key,
-                    "uses plain http, so anyone on the way could swap the keys",
-                    "Use https. On a network you trust, set tokengate.http.allow-insecure=true.");
-        }
+        require(
+                url == null || permits(URI.create(url)),
+                key,
+                "uses plain http, so anyone on the way could swap the keys",
+                "Use https. On a network you trust, set tokengate.http.allow-insecure=true.");
     }
 
     public @Nullable URI proxyFor(URI url) {

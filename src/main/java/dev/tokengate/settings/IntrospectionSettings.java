@@ -1,5 +1,6 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
 import static java.time.temporal.ChronoUnit.SECONDS;
 
 import java.time.Duration;
@@ -26,14 +27,15 @@ public record IntrospectionSettings(
 
     public IntrospectionSettings {
         Valid.between("cache-for", cacheFor, Duration.ofSeconds(1), Duration.ofHours(1));
-        if (acceptBareReplies && mode == Mode.OFF) {
-            throw new SettingsException(
-                    "accept-bare-replies",
-                    "is for opaque tokens, which are not accepted",
-                    "Set tokengate.introspection.mode=opaque.");
-        }
-        if (callsPerMinute < 1 || callsPerMinute > 1_000_000) {
-            throw new SettingsException("calls-per-minute", "is out of range", "Give a number from 1 to 1000000.");
-        }
+        require(
+                !acceptBareReplies || mode != Mode.OFF,
+                "accept-bare-replies",
+                "is for opaque tokens, which are not accepted",
+                "Set tokengate.introspection.mode=opaque.");
+        require(
+                callsPerMinute >= 1 && callsPerMinute <= 1_000_000,
+                "calls-per-minute",
+                "is out of range",
+                "Give a number from 1 to 1000000.");
     }
 }

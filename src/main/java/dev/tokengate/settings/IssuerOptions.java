@@ -1,5 +1,7 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.NestedConfigurationProperty;
@@ -19,20 +21,20 @@ public record IssuerOptions(
     public IssuerOptions {
         tokenTypes = Valid.items("token-types", tokenTypes);
         decryptionKeyLocations = Valid.items("decryption-key-locations", decryptionKeyLocations);
-        if (decryptionKeyLocations.size() > MAX_DECRYPTION_KEYS) {
-            throw new SettingsException(
-                    "decryption-key-locations",
-                    "lists more than 5 keys",
-                    "Remove the retired ones: a token without a kid is tried with each.");
-        }
+        require(
+                decryptionKeyLocations.size() <= MAX_DECRYPTION_KEYS,
+                "decryption-key-locations",
+                "lists more than 5 keys",
+                "Remove the retired ones: a token without a kid is tried with each.");
         bearerTokenFile = Valid.optional(bearerTokenFile);
         introspectionUri = Valid.optional(introspectionUri);
         if (introspectionUri != null) {
             Valid.url("introspection-uri", introspectionUri);
         }
-        if (requireClaims.stream().anyMatch(rule -> !rule.variables().isEmpty())) {
-            throw new SettingsException(
-                    "require-claims", "names a path variable, and an issuer has no path", "Put that rule on a route.");
-        }
+        require(
+                requireClaims.stream().allMatch(rule -> rule.variables().isEmpty()),
+                "require-claims",
+                "names a path variable, and an issuer has no path",
+                "Put that rule on a route.");
     }
 }

@@ -1,5 +1,7 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import java.net.URI;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -19,20 +21,18 @@ public record ResourceSettings(
     private static final Pattern PLAIN_PATH = Pattern.compile("(/[\\w~-][\\w.~-]*+)*+/?");
 
     public ResourceSettings {
-        url = url.strip();
         URI parsed = Valid.baseUrl("url", url);
-        if (!parsed.getScheme().equals("https") && !HttpSettings.isLoopback(parsed)) {
-            throw new SettingsException(
-                    "url", "uses plain http, where anyone on the way could read the tokens", "Use https.");
-        }
-        if (url.length() > MAX_LENGTH
-                || !PLAIN_PATH.matcher(parsed.getRawPath()).matches()) {
-            throw new SettingsException(
-                    "url",
-                    "has a path that is not plain, or more than 1024 characters",
-                    "Use letters, digits and - _ . ~ between the slashes. The paths below it are covered without a wildcard.");
-        }
+        require(
+                parsed.getScheme().equals("https") || HttpSettings.isLoopback(parsed),
+                "url",
+                "uses plain http, where anyone on the way could read the tokens",
+                "Use https.");
+        require(
+                url.length() <= MAX_LENGTH
+                        && PLAIN_PATH.matcher(parsed.getRawPath()).matches(),
+                "url",
+                "has a path that is not plain, or more than 1024 characters",
+                "Use letters, digits and - _ . ~ between the slashes. The paths below it are covered without a wildcard.");
         scopes = Valid.scopeNames("scopes", scopes);
-        audiences = Valid.items("audiences", audiences);
     }
 }

@@ -44,10 +44,6 @@ public record Settings(
 
     public Settings {
         Valid.between("clock-skew", clockSkew, Duration.ZERO, Duration.ofMinutes(10));
-        allowedClients = Valid.items("allowed-clients", allowedClients);
-        groupsClaim = Valid.required("groups-claim", groupsClaim);
-        dataDir = Valid.required("data-dir", dataDir);
-        publicUrl = Valid.optional(publicUrl);
         if (publicUrl != null) {
             publicUrl = Valid.baseUrl("public-url", publicUrl).toString().replaceAll("/+$", "");
         }
@@ -91,16 +87,16 @@ public record Settings(
 
     public record Cache(@DefaultValue("64MB") @MayBeEmpty DataSize maxSize) {
         public Cache {
-            if (maxSize.toBytes() != 0 && maxSize.toKilobytes() < 1) {
-                throw new SettingsException(
-                        "max-size", "is under 1KB", "Give a size with its unit, such as 64MB, or 0 for no cache.");
-            }
+            require(
+                    maxSize.toBytes() == 0 || maxSize.toKilobytes() >= 1,
+                    "max-size",
+                    "is under 1KB",
+                    "Give a size with its unit, such as 64MB, or 0 for no cache.");
         }
     }
 
     public record Cors(@DefaultValue @MayBeEmpty List<String> allowedOrigins) {
         public Cors {
-            allowedOrigins = Valid.items("allowed-origins", allowedOrigins);
             for (String origin : allowedOrigins) {
                 if (!origin.equals("*")
                         && Valid.baseUrl("allowed-origins", origin).getPath().length() > 1) {
@@ -118,10 +114,6 @@ public record Settings(
     public record Local(
             @DefaultValue("true") boolean enabled,
             @MayBeEmpty @Nullable String secret) {
-        public Local {
-            secret = Valid.optional(secret);
-        }
-
         @Override
         public String toString() {
             return "Local[secret hidden]";

@@ -1,5 +1,7 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import dev.tokengate.text.Printable;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -8,7 +10,10 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The checks that many settings share. Keys are relative to the record that calls. */
+/**
+ * The checks that many settings share. Keys are relative to the record that calls. The reader has already trimmed each
+ * value and refused empty ones, so only a record that is also built from command line flags checks for that.
+ */
 public final class Valid {
     private static final Pattern SCOPE = Pattern.compile("[!-~&&[^\"\\\\]]+");
 
@@ -19,23 +24,21 @@ public final class Valid {
     }
 
     public static String required(String key, String value) {
-        if (value.isBlank()) {
-            throw new SettingsException(key, "is empty", "Give it a value, or remove it to get the default.");
-        }
+        require(!value.isBlank(), key, "is empty", "Give it a value, or remove it to get the default.");
         return value.strip();
     }
 
     public static List<String> items(String key, List<String> values) {
-        if (values.stream().anyMatch(String::isBlank)) {
-            throw new SettingsException(key, "has an empty item", "Remove the item or the stray comma.");
-        }
+        require(
+                values.stream().noneMatch(String::isBlank),
+                key,
+                "has an empty item",
+                "Remove the item or the stray comma.");
         return values.stream().map(String::strip).toList();
     }
 
-    public static List<String> someItems(String key, List<String> values, String fix) {
-        if (values.isEmpty()) {
-            throw new SettingsException(key, "is empty", fix);
-        }
+    static List<String> someItems(String key, List<String> values, String fix) {
+        require(!values.isEmpty(), key, "is empty", fix);
         return items(key, values);
     }
 
@@ -44,8 +47,7 @@ public final class Valid {
     }
 
     public static List<String> names(String key, List<String> values, Pattern form) {
-        List<String> items = items(key, values);
-        for (String item : items) {
+        for (String item : values) {
             if (!form.matcher(item).matches()) {
                 throw new SettingsException(
                         key,
@@ -53,7 +55,7 @@ public final class Valid {
                         "Separate names with commas: [a, b].");
             }
         }
-        return items;
+        return values;
     }
 
     public static void duration(String key, Duration value) {
@@ -93,13 +95,15 @@ public final class Valid {
     /** A URL that paths are appended to. */
     public static URI baseUrl(String key, String value) {
         URI url = url(key, value);
-        if (url.getRawQuery() != null || url.getRawFragment() != null) {
-            throw new SettingsException(key, "has a query or a fragment", "Remove everything from the ? or # on.");
-        }
+        require(
+                url.getRawQuery() == null && url.getRawFragment() == null,
+                key,
+                "has a query or a fragment",
+                "Remove everything from the ? or # on.");
         return url;
     }
 
-    public static @Nullable URI parseUrl(String value) {
+    static @Nullable URI parseUrl(String value) {
         try {
             URI url = new URI(value);
             return url.getScheme() == null || url.getHost() == null ? null : url;

@@ -22,13 +22,19 @@ public final class Invisible {
 
     private Invisible() {}
 
+    /** Where the first one is, or -1. */
+    public static int indexIn(String text) {
+        Matcher found = CHARACTER.matcher(text);
+        return found.find() ? found.start() : -1;
+    }
+
     /** The first one, such as "U+00A0 (no-break space)", or null if there is none. */
     public static @Nullable String firstIn(String text) {
-        Matcher found = CHARACTER.matcher(text);
-        if (!found.find()) {
+        int index = indexIn(text);
+        if (index < 0) {
             return null;
         }
-        int character = text.codePointAt(found.start());
+        int character = text.codePointAt(index);
         String name = Objects.toString(Character.getName(character), "unnamed");
         return "U+%04X (%s)".formatted(character, name.toLowerCase(Locale.ROOT));
     }

@@ -163,7 +163,7 @@ class SettingsTest {
             })
     void aKeyThatOnlyLooksRightIsRefused(String yaml) {
         Resource file = new ByteArrayResource(yaml.getBytes(UTF_8));
-        assertThatThrownBy(() -> new YamlLoader().load("test", file)).hasMessageContaining("no-break space");
+        assertThatThrownBy(() -> new YamlLoader().load("test", file)).hasMessageContaining("invisible character U+");
     }
 
     @Test

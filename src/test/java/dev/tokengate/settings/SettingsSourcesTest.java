@@ -127,6 +127,10 @@ class SettingsSourcesTest {
                         YAML, "tokengate.allowed-clients: [a, b]\ntokengate:\n  allowed-clients: [c]", "a second time"),
                 arguments(YAML, "tokengate: {allowed-clients: a, allowedClients: b}", "sets the same as"),
                 arguments(YAML, "tokengate.cookie: true", "Write these under it: enabled"),
+                arguments(YAML, "tokengate.allowed-clients=a", "does not consist of keys and values"),
+                arguments(YAML, "- path: /admin/**", "does not consist of keys and values"),
+                arguments(YAML, "tokengate.allowed-clients:\u00A0a", "line 1 holds the invisible character U+00A0"),
+                arguments(YAML, "a: b\nc:\u00A0hunter2\nd: e", "line 2 holds the invisible character U+00A0"),
                 arguments(YAML, "a: &a [*a]", "its own anchor"),
                 arguments(YAML, TrustSettings.MAIN_ISSUER + ".token-types: at+jwt", "tokengate.issuer.token-types"),
                 arguments(YAML, TrustSettings.MAIN_ISSUER + ".authority-prefix: X_", "no effect in this server"),
@@ -204,6 +208,13 @@ class SettingsSourcesTest {
     }
 
     @Test
+    void anEmptyDocumentIsHarmless() {
+        written.file(YAML, "---\n# nothing yet\n---\ntokengate.allowed-clients: a\n---\n");
+
+        assertThat(written.read().settings().allowedClients()).containsExactly("a");
+    }
+
+    @Test
     void anEmptyListIsWrittenWithBrackets() {
         written.file(YAML, "tokengate.allowed-clients: [a]\n" + RULE + "scopes: []")
                 .env("TOKENGATE_ALLOWED_CLIENTS=[]");
@@ -252,6 +263,8 @@ class SettingsSourcesTest {
         written.file("secret", "\uFEFFa${b}c\r\n").env(variable + "=", variable + "_FILE=" + folder.resolve("secret"));
 
         assertThat(written.read().settings().client().secret()).isEqualTo("a${b}c");
+        assertThat(new SettingsReader(written.read().environment()).fileOf("tokengate.client.secret"))
+                .isEqualTo(folder.resolve("secret"));
     }
 
     @Test
@@ -266,6 +279,8 @@ class SettingsSourcesTest {
             assertThat(application.bean(Settings.class).client())
                     .isEqualTo(written.read().settings().client())
                     .isEqualTo(new ClientSettings("ann", "a${b}c", null));
+            assertThat(application.bean(SettingsReader.class).fileOf("tokengate.client.secret"))
+                    .isEqualTo(folder.resolve("tree/okta.oauth2.client-secret"));
         }
     }
 

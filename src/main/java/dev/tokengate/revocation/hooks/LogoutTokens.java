@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.RemoteKeys;
+import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -25,7 +26,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** Verifies the JWT with which Okta signs a Universal Logout request, by the same checks as any other token. */
-@WhenSet(WhenSet.Choice.LOGOUT_HOOK)
+@WhenSet("tokengate.hooks.logout.client-id")
 final class LogoutTokens implements AutoCloseable {
     private static final String SETTING = "tokengate.hooks.logout.issuer-uri";
 
@@ -53,11 +54,12 @@ final class LogoutTokens implements AutoCloseable {
                 ownIssuers.add(originOf(each.issuerUri()));
             }
         }
-        String keysUrl = settings.hooks().logout().jwkSetUri();
+        String keysUrl = settings.feature(HookSettings.class).logout().jwkSetUri();
         if (keysUrl != null) {
             settings.http().requireSecure("tokengate.hooks.logout.jwk-set-uri", keysUrl);
         }
-        for (String app : requireNonNull(settings.hooks().logout().clientId())) {
+        for (String app :
+                requireNonNull(settings.feature(HookSettings.class).logout().clientId())) {
             keys.put(
                     app,
                     keysUrl == null
@@ -96,7 +98,7 @@ final class LogoutTokens implements AutoCloseable {
     }
 
     static String issuer(Settings settings, TrustSettings trust) {
-        String configured = settings.hooks().logout().issuerUri();
+        String configured = settings.feature(HookSettings.class).logout().issuerUri();
         if (configured == null
                 && (trust.issuers().isEmpty() || !trust.issuers().get(0).isUrl())) {
             throw new SettingsException(

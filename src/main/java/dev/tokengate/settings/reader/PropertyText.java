@@ -39,8 +39,16 @@ final class PropertyText {
         this.environment = environment;
     }
 
-    /** @param asWritten for a setting that is text, in which YAML must not take 007 for 7, or no for false */
+    /**
+     * Without the space around it.
+     *
+     * @param asWritten for a setting that is text, in which YAML must not take 007 for 7, or no for false
+     */
     String of(SourceProperty property, boolean asWritten) {
+        return untrimmed(property, asWritten).strip();
+    }
+
+    private String untrimmed(SourceProperty property, boolean asWritten) {
         Object value = property.value();
         if (property.namesFile()) {
             return SecretFile.read(property.name(), resolved(property, value.toString()))
@@ -48,7 +56,7 @@ final class PropertyText {
         }
         if (value instanceof InputStreamSource file) {
             try (InputStream in = file.getInputStream()) {
-                return TextFile.read(in).strip();
+                return TextFile.read(in);
             } catch (IOException e) {
                 throw property.badValue(String.valueOf(e.getMessage()), "Save it as readable UTF-8 text.");
             }
@@ -58,7 +66,7 @@ final class PropertyText {
         }
         if (value instanceof String text && !text.isEmpty()) {
             requireReadable(property, text);
-            return resolved(property, text).strip();
+            return resolved(property, text);
         }
         // Spring's YAML loader makes the same empty text of [] and of nothing.
         if (value.equals("")) {
@@ -123,28 +131,26 @@ final class PropertyText {
     }
 
     private static void requireReadable(SourceProperty property, String text) {
-        if (text.contains("\uFFFD")) {
-            throw property.badValue(
-                    "has a character that was lost in decoding", "Save the file as UTF-8, or run with LANG=C.UTF-8.");
-        }
+        property.require(
+                !text.contains("\uFFFD"),
+                "has a character that was lost in decoding",
+                "Save the file as UTF-8, or run with LANG=C.UTF-8.");
         if (!property.file().endsWith(".properties")) {
             return;
         }
-        if (UTF_8_AS_LATIN_1.matcher(text).find()) {
-            throw property.badValue(
-                    "is UTF-8 text that Spring has read as ISO-8859-1",
-                    "Write such characters as \\u00e9, or move the setting to application.yml.");
-        }
+        property.require(
+                !UTF_8_AS_LATIN_1.matcher(text).find(),
+                "is UTF-8 text that Spring has read as ISO-8859-1",
+                "Write such characters as \\u00e9, or move the setting to application.yml.");
         // In a claim's name, quotes keep a step with dots together.
-        if (QUOTED.matcher(text).matches() && !property.name().contains("claim")) {
-            throw property.badValue(
-                    "is in quotes, which a .properties file takes for part of the value", "Remove the quotes.");
-        }
-        if (COMMENT.matcher(text).find()) {
-            throw property.badValue(
-                    "has a # comment, which a .properties file takes for part of the value",
-                    "Put the comment on a line of its own.");
-        }
+        property.require(
+                !QUOTED.matcher(text).matches() || property.name().contains("claim"),
+                "is in quotes, which a .properties file takes for part of the value",
+                "Remove the quotes.");
+        property.require(
+                !COMMENT.matcher(text).find(),
+                "has a # comment, which a .properties file takes for part of the value",
+                "Put the comment on a line of its own.");
     }
 
     /** The first word of the value in the file itself, or null if it does not come from a YAML file. */
