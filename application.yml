@@ -43,7 +43,7 @@ management:
   endpoints.web.exposure.include: health, prometheus
   endpoints.web.discovery.enabled: false
   endpoint.health.group.readiness:
-    include: readinessState, issuer, denylist, routes
+    include: readinessState, issuer, denylist, routes, fileReload
     show-details: always                    # which part is down, and the denylist's lag
   observations.long-task-timer.enabled: false
 

@@ -70,6 +70,24 @@ tests:
               description: The last good rules still apply, but a restart would fail. The log names the fault.
       - {eval_time: 4m, alertname: TokengateRoutesReloadFailing}
 
+  - name: a key file that stays bad, but not the routes file, which has its own alert
+    interval: 1m
+    input_series:
+      - series: 'tokengate_files_reload_failing{instance="a", setting="tokengate.issuer.decryption-key-locations"}'
+        values: 0 1 1 1 0
+      - series: 'tokengate_files_reload_failing{instance="a", setting="tokengate.routes-file"}'
+        values: 0 1 1 1 0
+    alert_rule_test:
+      - {eval_time: 2m, alertname: TokengateFileReloadFailing}
+      - eval_time: 3m
+        alertname: TokengateFileReloadFailing
+        exp_alerts:
+          - exp_labels: {instance: a, setting: tokengate.issuer.decryption-key-locations, severity: warning}
+            exp_annotations:
+              summary: a cannot reload tokengate.issuer.decryption-key-locations
+              description: The last good value still applies, but a restart would fail. The log names the fault.
+      - {eval_time: 4m, alertname: TokengateFileReloadFailing}
+
   - name: lasting 503s, but not a single one and not refusals
     interval: 1m
     input_series:

@@ -35,6 +35,14 @@ groups:
           summary: "{{ $labels.instance }} cannot load its routes file"
           description: The last good rules still apply, but a restart would fail. The log names the fault.
 
+      - alert: TokengateFileReloadFailing
+        expr: tokengate_files_reload_failing{setting!="tokengate.routes-file"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot reload {{ $labels.setting }}"
+          description: The last good value still applies, but a restart would fail. The log names the fault.
+
       - alert: TokengateCannotCheck
         expr: sum without (outcome) (rate(tokengate_decisions_total{outcome="unavailable"}[2m])) > 0
         for: 5m

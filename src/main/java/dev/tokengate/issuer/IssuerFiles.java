@@ -1,14 +1,14 @@
 package dev.tokengate.issuer;
 
+import static org.springframework.util.StringUtils.countOccurrencesOf;
+
 import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.jwk.RSAKey;
 import dev.tokengate.key.KeyFile;
 import dev.tokengate.key.VerificationKey;
 import dev.tokengate.reload.Reloadable;
 import dev.tokengate.reload.Reloader;
-import dev.tokengate.settings.HttpSettings;
-import dev.tokengate.settings.IssuerSettings;
-import dev.tokengate.settings.SecretFile;
+import dev.tokengate.settings.NamedBundle;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
@@ -17,67 +17,52 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.core.env.Environment;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.util.ResourceUtils;
 
-/** Loads the files that an issuer's settings name, and reloads them when they change. */
+/** Loads the keys and certificates that the settings name, and reloads them when they change. */
 final class IssuerFiles {
     private static final int MAX_DECRYPTION_KEYS = 5;
     private static final String CLASS_PATH = "classpath:";
 
-    private final Reloader reloader;
+    private IssuerFiles() {}
 
-    IssuerFiles(Reloader reloader) {
-        this.reloader = reloader;
-    }
-
-    KeySource publicKeys(String setting, String location, List<String> algorithms) {
+    static KeySource publicKeys(String setting, String location, List<String> algorithms, Reloader reloader) {
         return new FileKeys(reloader.watch(
                 setting, filesAmong(List.of(location)), () -> readPublicKeys(setting, location, algorithms)));
     }
 
-    Supplier<List<RSAKey>> decryptionKeys(String setting, List<String> locations) {
+    static Supplier<List<RSAKey>> decryptionKeys(String setting, List<String> locations, Reloader reloader) {
         return locations.isEmpty()
                 ? List::of
                 : reloader.watch(setting, filesAmong(locations), () -> readDecryptionKeys(setting, locations));
     }
 
-    /** Sends the token to the hosts that the issuer's settings name, and to none that only discovery names. */
-    HttpGet withBearerToken(String setting, String file, IssuerSettings issuer, IssuerClient client) {
-        if (issuer.publicKeyLocation() != null) {
-            throw new SettingsException(
-                    setting, "is set beside public-key-location, so no key is fetched", "Remove one of the two.");
-        }
-        Supplier<String> token = reloader.watch(setting, filesAmong(List.of(file)), () -> readToken(setting, file));
-        List<String> origins = Stream.of(issuer.isUrl() ? issuer.issuerUri() : null, issuer.jwkSetUri())
-                .filter(Objects::nonNull)
-                .map(HttpSettings::originOf)
-                .toList();
-        return url -> {
-            if (origins.stream().anyMatch(HttpSettings.originOf(url.toString())::equalsIgnoreCase)) {
-                return client.get(url, Map.of("Authorization", "Bearer " + token.get()));
-            }
-            IssuerReply reply = client.get(url);
-            if (reply.status() == 401 || reply.status() == 403) {
-                throw new IssuerException(url + " answered HTTP " + reply.status()
-                        + "; it gets the token of bearer-token-file only if you name it in jwk-set-uri");
-            }
-            return reply;
-        };
+    /** Spring Boot's own watcher waits for ten quiet seconds, so the bundle's files are polled like the others. */
+    static Supplier<Optional<SslBundle>> trustBundle(String name, Environment environment, Reloader reloader) {
+        String setting = "tokengate.http.ssl-bundle";
+        List<Path> files = filesAmong(NamedBundle.reloadedLocations(name, environment));
+        return reloader.watch(setting, files, () -> {
+            files.forEach(file -> requireWholePem(setting, file));
+            return Optional.of(NamedBundle.load(setting, name, environment));
+        });
     }
 
-    private static String readToken(String setting, String file) {
-        String token = SecretFile.read(setting, file).toString();
-        if (!token.matches("[!-~]+")) {
-            throw new SettingsException(
-                    setting, "names a file that holds no single token", "Put the token alone into it, on one line.");
+    /** Spring Boot skips a certificate that is cut short, and would load the rest as if the file were whole. */
+    private static void requireWholePem(String setting, Path file) {
+        try {
+            String text = TextFile.read(file);
+            if (countOccurrencesOf(text, "-----BEGIN") != countOccurrencesOf(text, "-----END")) {
+                throw invalid(setting, file.toString(), "has a PEM block that is cut short", "Write the whole file.");
+            }
+        } catch (IOException notPem) {
+            // A key store is binary. Loading the bundle reports a file that cannot be read.
         }
-        return token;
     }
 
     private record FileKeys(Reloadable<FixedKeys> file) implements KeySource {

@@ -20,7 +20,7 @@ public final class Issuers implements AutoCloseable {
     private final Settings settings;
     private final List<IssuerSettings> configured;
     private final IssuerClient client;
-    private final IssuerFiles files;
+    private final Reloader reloader;
     private final Supplier<@Nullable String> clientSecret;
     private final Clock clock;
     private final List<RemoteKeys> remote = new ArrayList<>();
@@ -41,7 +41,7 @@ public final class Issuers implements AutoCloseable {
         this.settings = settings;
         this.configured = trust.issuers();
         this.client = client;
-        this.files = new IssuerFiles(reloader);
+        this.reloader = reloader;
         this.clientSecret = clientSecret;
         this.clock = clock;
         this.all = configured.stream().map(this::create).toList();
@@ -64,17 +64,16 @@ public final class Issuers implements AutoCloseable {
         int index = configured.indexOf(issuer);
         String springSection = TrustSettings.sectionOf(index);
         String ownSection = index == 0 ? "tokengate.issuer" : springSection;
-        String tokenFile = issuer.bearerTokenFile();
-        HttpGet http = tokenFile == null
-                ? client
-                : files.withBearerToken(ownSection + ".bearer-token-file", tokenFile, issuer, client);
+        HttpGet http = BearerTokenFile.reloaded(ownSection + ".bearer-token-file", issuer, client, reloader);
         String keyFile = issuer.publicKeyLocation();
         return new Issuer(
                 issuer,
                 keyFile != null
-                        ? files.publicKeys(springSection + ".public-key-location", keyFile, issuer.jwsAlgorithms())
+                        ? IssuerFiles.publicKeys(
+                                springSection + ".public-key-location", keyFile, issuer.jwsAlgorithms(), reloader)
                         : remoteKeys(issuer, http),
-                files.decryptionKeys(ownSection + ".decryption-key-locations", issuer.decryptionKeyLocations()),
+                IssuerFiles.decryptionKeys(
+                        ownSection + ".decryption-key-locations", issuer.decryptionKeyLocations(), reloader),
                 introspector(issuer, http));
     }
 
@@ -90,7 +89,7 @@ public final class Issuers implements AutoCloseable {
         String clientId = settings.client().id();
         String endpoint = issuer.introspectionUri();
         // The client secret belongs to the main issuer's org, and goes elsewhere only where the settings send it.
-        boolean ofMainOrg = canBeCalled(issuer)
+        boolean ofMainOrg = issuer.canBeCalled(settings.http())
                 && main.isUrl()
                 && originOf(issuer.issuerUri()).equalsIgnoreCase(originOf(main.issuerUri()));
         if (clientId != null && (ofMainOrg || endpoint != null)) {
@@ -116,9 +115,5 @@ public final class Issuers implements AutoCloseable {
                     "Give the address of the introspection endpoint.");
         }
         return null;
-    }
-
-    private boolean canBeCalled(IssuerSettings issuer) {
-        return issuer.isUrl() && settings.http().permits(URI.create(issuer.issuerUri()));
     }
 }

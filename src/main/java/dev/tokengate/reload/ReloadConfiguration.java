@@ -12,8 +12,10 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 
 /** The reloader, and what it reports to an application that has health checks or Micrometer. */
+@Import({ReloadConfiguration.HealthDetails.class, ReloadConfiguration.Meters.class})
 public class ReloadConfiguration {
     @Bean
     Reloader tokengateReloader(Clock clock) {

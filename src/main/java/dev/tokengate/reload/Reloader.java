@@ -1,12 +1,16 @@
 package dev.tokengate.reload;
 
+import dev.tokengate.settings.SecretFile;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 
 /** Polls the watched files once a second, on one thread that starts with the first of them. */
@@ -46,6 +50,24 @@ public final class Reloader implements AutoCloseable {
             watched.add(value);
         }
         return value;
+    }
+
+    /**
+     * A secret that follows the file that it came from. A pipe can be read only once, so its secret stays.
+     *
+     * @param file null for a secret that came from no file
+     * @param check throws a {@code SettingsException} for a secret that cannot be used
+     */
+    public Supplier<String> watchSecret(String setting, String secret, @Nullable Path file, Consumer<String> check) {
+        if (file == null || !Files.isRegularFile(file)) {
+            check.accept(secret);
+            return () -> secret;
+        }
+        return watch(setting, List.of(file), () -> {
+            String text = SecretFile.read(setting, file.toString()).toString();
+            check.accept(text);
+            return text;
+        });
     }
 
     public void poll() {

@@ -137,6 +137,11 @@ public record IssuerSettings(
         return jwkSetUri == null && publicKeyLocation == null;
     }
 
+    /** A plain http URL beside another source of keys is only a name. */
+    public boolean canBeCalled(HttpSettings http) {
+        return isUrl() && http.permits(URI.create(issuerUri));
+    }
+
     /** With keys of its own, an issuer may be any text, and then there is nothing to call at it. */
     public boolean isUrl() {
         return isUrl(issuerUri);

@@ -3,6 +3,10 @@ package dev.tokengate.settings;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.text.Printable;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.autoconfigure.ssl.JksSslBundleProperties;
 import org.springframework.boot.autoconfigure.ssl.PemSslBundleProperties;
 import org.springframework.boot.autoconfigure.ssl.PropertiesSslBundle;
@@ -18,9 +22,7 @@ public final class NamedBundle {
 
     /** @param key the setting that names it */
     public static SslBundle load(String key, String name, Environment environment) {
-        SslProperties.Bundles bundles = Binder.get(environment)
-                .bindOrCreate("spring.ssl", SslProperties.class)
-                .getBundle();
+        SslProperties.Bundles bundles = bundlesIn(environment);
         PemSslBundleProperties pem = bundles.getPem().get(name);
         JksSslBundleProperties jks = bundles.getJks().get(name);
         if (pem == null && jks == null) {
@@ -38,5 +40,29 @@ public final class NamedBundle {
             String cause = NestedExceptionUtils.getMostSpecificCause(e).getMessage();
             throw new SettingsException(key, "cannot be loaded: " + cause, "Check the files that the bundle names.");
         }
+    }
+
+    /** The bundle's files if it has {@code reload-on-update}, and otherwise none. */
+    public static List<String> reloadedLocations(String name, Environment environment) {
+        SslProperties.Bundles bundles = bundlesIn(environment);
+        PemSslBundleProperties pem = bundles.getPem().get(name);
+        JksSslBundleProperties jks = bundles.getJks().get(name);
+        Stream<@Nullable String> locations = Stream.empty();
+        if (pem != null && pem.isReloadOnUpdate()) {
+            locations = Stream.of(
+                    pem.getTruststore().getCertificate(),
+                    pem.getKeystore().getCertificate(),
+                    pem.getKeystore().getPrivateKey());
+        } else if (jks != null && jks.isReloadOnUpdate()) {
+            locations = Stream.of(
+                    jks.getTruststore().getLocation(), jks.getKeystore().getLocation());
+        }
+        return locations.filter(Objects::nonNull).toList();
+    }
+
+    private static SslProperties.Bundles bundlesIn(Environment environment) {
+        return Binder.get(environment)
+                .bindOrCreate("spring.ssl", SslProperties.class)
+                .getBundle();
     }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.LoopbackServer;
@@ -17,6 +18,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
+import java.lang.ref.Reference;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -25,6 +27,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
@@ -135,6 +138,68 @@ class IssuerClientTest {
                     .isInstanceOf(IssuerException.class);
             assertThat(firstLine.get(30, TimeUnit.SECONDS)).isEqualTo("CONNECT 127.0.0.1:" + port + " HTTP/1.1");
         }
+    }
+
+    @Test
+    void onlyAProxyWithAPasswordClearsTheJvmsSafeguard() {
+        String safeguard = "jdk.http.auth.tunneling.disabledSchemes";
+        System.clearProperty(safeguard);
+        try {
+            client(Map.of());
+            client(Map.of("tokengate.http.proxy", "127.0.0.1:3128"));
+            assertThat(System.getProperty(safeguard)).isNull();
+
+            client(Map.of("tokengate.http.https-proxy", "ann:secret@127.0.0.1:3128"));
+            assertThat(System.getProperty(safeguard)).isEmpty();
+
+            System.setProperty(safeguard, "Basic");
+            client(Map.of("tokengate.http.proxy", "ann:secret@127.0.0.1:3128"));
+            assertThat(System.getProperty(safeguard))
+                    .as("the operator's own choice")
+                    .isEqualTo("Basic");
+        } finally {
+            System.clearProperty(safeguard);
+        }
+    }
+
+    @Test
+    void creatingOneStartsNoThread() {
+        Set<Thread> before = Thread.getAllStackTraces().keySet();
+        IssuerClient unused = client(Map.of());
+
+        assertThat(Thread.getAllStackTraces().keySet())
+                .filteredOn(thread -> !before.contains(thread))
+                .noneMatch(thread -> thread.getName().contains("SelectorManager"));
+        Reference.reachabilityFence(unused);
+    }
+
+    @Test
+    void aBearerTokenGoesOnlyToAHostThatTheSettingsName(@TempDir Path folder) throws Exception {
+        List<String> sent = new CopyOnWriteArrayList<>();
+        try (FakeOkta okta = FakeOkta.start();
+                LoopbackServer keyHost = new LoopbackServer(null, request -> {
+                    sent.add(String.valueOf(request.header("Authorization")));
+                    return Response.empty(401);
+                })) {
+            MockEnvironment environment = new MockEnvironment()
+                    .withProperty(TrustSettings.MAIN_ISSUER + ".issuer-uri", okta.issuer())
+                    .withProperty(
+                            "tokengate.issuer.bearer-token-file",
+                            Files.writeString(folder.resolve("token"), "t0ken").toString());
+            URI keys = URI.create(keyHost.url());
+
+            assertThatThrownBy(() -> withBearerToken(environment).get(keys)).hasMessageContaining("jwk-set-uri");
+            withBearerToken(environment.withProperty(TrustSettings.MAIN_ISSUER + ".jwk-set-uri", keyHost.url()))
+                    .get(keys);
+
+            assertThat(sent).containsExactly("null", "Bearer t0ken");
+        }
+    }
+
+    private static HttpGet withBearerToken(MockEnvironment environment) {
+        SettingsReader reader = new SettingsReader(environment);
+        return BearerTokenFile.readOnce(
+                reader.trust(reader.settings()).issuers().get(0), client(Map.of()));
     }
 
     @Test

@@ -4,6 +4,7 @@ import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.KeyUse;
 import com.nimbusds.jose.jwk.RSAKey;
@@ -264,6 +265,12 @@ class KeyLifeTest {
                 .awaitReady();
 
         assertThat(server.me(okta.token().key(edwards).sign()).status()).isEqualTo(200);
+        assertThat(server.me(okta.token()
+                                .key(edwards)
+                                .algorithm(JWSAlgorithm.Ed25519)
+                                .sign())
+                        .status())
+                .isEqualTo(200);
         String forged = okta.token()
                 .key(TestKeys.ed25519())
                 .header("kid", edwards.getKeyID())

@@ -17,16 +17,24 @@ import java.io.File;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.lang.reflect.Method;
+import java.math.BigInteger;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.security.Key;
+import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.Date;
 import java.util.List;
+import org.bouncycastle.asn1.x500.X500Name;
+import org.bouncycastle.asn1.x509.BasicConstraints;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.openssl.jcajce.JcaPEMWriter;
+import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 import org.junit.jupiter.api.Test;
 
 class KeyFileTest {
@@ -72,6 +80,47 @@ class KeyFileTest {
                         KeyPairGenerator.getInstance("Ed448").generateKeyPair().getPublic()))) {
             assertThatThrownBy(() -> KeyFile.publicKeys(text), text).isInstanceOf(IOException.class);
         }
+    }
+
+    @Test
+    void everyKeyOfAFileCountsExceptTheCasOfAChain() throws Exception {
+        KeyPair root = TestKeys.ec(Curve.P_256).toKeyPair();
+        KeyPair other = TestKeys.ec(Curve.P_256).toKeyPair();
+        KeyPair first = TestKeys.ec(Curve.P_256).toKeyPair();
+        KeyPair second = TestKeys.ec(Curve.P_256).toKeyPair();
+        String ca = certificate("root", root, "root", root, true);
+        String chain = certificate("first", first, "root", root, false) + ca;
+
+        assertThat(KeyFile.publicKeys(chain)).isEqualTo(keysOf(first));
+        assertThat(KeyFile.publicKeys(chain + certificate("second", second, "root", root, false) + ca))
+                .isEqualTo(keysOf(first, second));
+        assertThat(KeyFile.publicKeys(ca + certificate("other", other, "other", other, true)))
+                .as("self-signed, as openssl req -x509 makes them")
+                .isEqualTo(keysOf(root, other));
+    }
+
+    private static List<VerificationKey> keysOf(KeyPair... pairs) throws IOException {
+        List<VerificationKey> keys = new ArrayList<>();
+        for (KeyPair pair : pairs) {
+            keys.addAll(KeyFile.publicKeys(pem("PUBLIC KEY", pair.getPublic())));
+        }
+        return keys;
+    }
+
+    private static String certificate(String name, KeyPair key, String issuer, KeyPair issuerKey, boolean isCa)
+            throws Exception {
+        byte[] der = new JcaX509v3CertificateBuilder(
+                        new X500Name("CN=" + issuer),
+                        BigInteger.ONE,
+                        new Date(),
+                        new Date(),
+                        new X500Name("CN=" + name),
+                        key.getPublic())
+                .addExtension(Extension.basicConstraints, true, new BasicConstraints(isCa))
+                .build(new JcaContentSignerBuilder("SHA256withECDSA").build(issuerKey.getPrivate()))
+                .getEncoded();
+        return "-----BEGIN CERTIFICATE-----\n" + Base64.getMimeEncoder().encodeToString(der)
+                + "\n-----END CERTIFICATE-----\n";
     }
 
     @Test

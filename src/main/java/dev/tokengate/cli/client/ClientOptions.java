@@ -70,7 +70,7 @@ public final class ClientOptions {
         }
         if (keyFile != null) {
             ClientAssertion assertion = new ClientAssertion(id, SigningKey.read(keyFile), kid, shell.clock());
-            return new OAuthClient(called, setup.http(), new ClientCredentials(id, null), assertion);
+            return new OAuthClient(called, setup.http(), new ClientCredentials(id, () -> null, null), assertion);
         }
         if (kid != null) {
             throw Failure.usage("--kid names the key of --key, which is not given.");
@@ -83,6 +83,8 @@ public final class ClientOptions {
                     "The file " + secretFile + " holds a key, which must not be sent as a secret.",
                     "Give it as --key.");
         }
-        return new OAuthClient(called, setup.http(), new ClientCredentials(id, secret), null);
+        ClientCredentials credentials = new ClientCredentials(
+                id, () -> secret, setup.settings().client().authMethod());
+        return new OAuthClient(called, setup.http(), credentials, null);
     }
 }

@@ -2,6 +2,7 @@ package dev.tokengate.cli.client;
 
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.issuer.BearerTokenFile;
 import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.issuer.Discovery;
 import dev.tokengate.issuer.IssuerClient;
@@ -32,7 +33,7 @@ public final class OAuthClient {
             @Nullable ClientAssertion assertion) {
         this.issuer = issuer;
         this.http = http;
-        this.discovery = new Discovery(issuer.issuerUri(), http);
+        this.discovery = new Discovery(issuer.issuerUri(), BearerTokenFile.readOnce(issuer, http));
         this.credentials = credentials;
         this.assertion = assertion;
     }

@@ -5,7 +5,9 @@ import dev.tokengate.cli.keys.PublishedKeys;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.issuer.BearerTokenFile;
 import dev.tokengate.issuer.Discovery;
+import dev.tokengate.issuer.HttpGet;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.IssuerReply;
 import dev.tokengate.key.VerificationKey;
@@ -35,6 +37,7 @@ final class IssuerCheckup {
 
     private final IssuerSettings issuer;
     private final Setup setup;
+    private final HttpGet http;
     private final Clock clock;
     private final Findings findings;
 
@@ -44,6 +47,7 @@ final class IssuerCheckup {
     IssuerCheckup(IssuerSettings issuer, Setup setup, Clock clock, Findings findings) {
         this.issuer = issuer;
         this.setup = setup;
+        this.http = BearerTokenFile.readOnce(issuer, setup.http());
         this.clock = clock;
         this.findings = findings;
     }
@@ -58,7 +62,7 @@ final class IssuerCheckup {
                     "Give this issuer require-claims that only your own tokens meet; see docs/issuers.md.");
         }
         String keysUrl = issuer.jwkSetUri();
-        if ((forClient && issuer.isUrl()) || (keysUrl == null && issuer.publicKeyLocation() == null)) {
+        if ((forClient && issuer.canBeCalled(setup.settings().http())) || issuer.findsKeysByDiscovery()) {
             Claims document = discovery();
             if (document == null) {
                 findings.skip("issuer", "There is no discovery document.");
@@ -93,7 +97,7 @@ final class IssuerCheckup {
     private @Nullable Claims discovery() {
         String cure = NETWORK;
         try {
-            IssuerReply reply = dated(new Discovery(issuer.issuerUri(), setup.http()).fetch());
+            IssuerReply reply = dated(new Discovery(issuer.issuerUri(), http).fetch());
             cure = cureFor(reply);
             Claims document = new Claims(reply.document());
             if (document.text("jwks_uri") == null) {
@@ -139,7 +143,7 @@ final class IssuerCheckup {
     private void keys(String url) {
         List<VerificationKey> keys;
         try {
-            keys = PublishedKeys.in(dated(setup.http().get(URI.create(url)))).keys();
+            keys = PublishedKeys.in(dated(http.get(URI.create(url)))).keys();
         } catch (IssuerException | IllegalArgumentException e) {
             findings.fail("keys", new Failure(Exit.UNREACHABLE, e.getMessage() + ".", NETWORK));
             return;

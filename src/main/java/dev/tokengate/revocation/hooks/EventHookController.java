@@ -5,16 +5,20 @@ import static java.util.Objects.requireNonNull;
 import dev.tokengate.access.MaxBody;
 import dev.tokengate.access.Public;
 import dev.tokengate.credential.AuthorizationHeader;
+import dev.tokengate.reload.Reloader;
 import dev.tokengate.revocation.Revocations;
 import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import java.security.MessageDigest;
 import java.time.Clock;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
@@ -37,29 +41,37 @@ import tools.jackson.databind.JsonNode;
 class EventHookController {
     static final int STRONG_SECRET_LENGTH = 16;
 
-    private final byte[] secretDigest;
+    private static final String SECRET = "tokengate.hooks.okta.secret";
+
+    private final Supplier<String> secret;
     private final OktaEvents events;
     private final Revocations revocations;
     private final Clock clock;
 
-    EventHookController(Settings settings, Revocations revocations, Clock clock) {
-        String secret =
-                requireNonNull(settings.feature(HookSettings.class).okta().secret());
-        if (secret.length() < STRONG_SECRET_LENGTH) {
-            LoggerFactory.getLogger(EventHookController.class)
-                    .warn("tokengate.hooks.okta.secret is short. Whoever guesses it can sign anyone out.");
-        }
-        this.secretDigest = Sha512DigestUtils.sha(secret);
-        this.events = new OktaEvents(settings.feature(HookSettings.class).okta(), settings.clockSkew());
+    EventHookController(
+            Settings settings, SettingsReader reader, Reloader reloader, Revocations revocations, Clock clock) {
+        HookSettings.Okta hook = settings.feature(HookSettings.class).okta();
+        this.secret = reloader.watchSecret(
+                SECRET, requireNonNull(hook.secret()), reader.fileOf(SECRET), EventHookController::checkSecret);
+        this.events = new OktaEvents(hook, settings.clockSkew());
         this.revocations = revocations;
         this.clock = clock;
+    }
+
+    private static void checkSecret(String secret) {
+        // Refuses what a header cannot carry.
+        new HookSettings.Okta(secret, List.of(), List.of(), List.of());
+        if (secret.length() < STRONG_SECRET_LENGTH) {
+            LoggerFactory.getLogger(EventHookController.class)
+                    .warn("{} is short. Whoever guesses it can sign anyone out.", SECRET);
+        }
     }
 
     /** Spring calls this before it reads a handler's body. Comparing digests hides even the secret's length. */
     @ModelAttribute
     void authenticate(HttpServletRequest request) {
         String sent = AuthorizationHeader.of(request).value();
-        if (!MessageDigest.isEqual(secretDigest, Sha512DigestUtils.sha(sent))) {
+        if (!MessageDigest.isEqual(Sha512DigestUtils.sha(secret.get()), Sha512DigestUtils.sha(sent))) {
             throw new Refusal(
                             Reason.SIGNATURE_INVALID,
                             "The Authorization header is not the hook's secret.",
