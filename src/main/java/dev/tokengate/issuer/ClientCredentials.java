@@ -33,12 +33,10 @@ public final class ClientCredentials {
 
     private final AtomicInteger refusals = new AtomicInteger();
 
-    /** @param secret null for a public client, or for one that puts an assertion into the form itself */
-    public ClientCredentials(String id, @Nullable String secret) {
-        this(id, () -> secret, null);
-    }
-
-    /** @param method null to use whichever the issuer accepts */
+    /**
+     * @param secret gives null for a public client, or for one that puts an assertion into the form itself
+     * @param method null to use whichever the issuer accepts
+     */
     public ClientCredentials(String id, Supplier<@Nullable String> secret, @Nullable AuthMethod method) {
         this.id = id;
         this.secret = secret;

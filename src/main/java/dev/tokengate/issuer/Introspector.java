@@ -55,16 +55,6 @@ public final class Introspector {
     private final Cache<ByteBuffer, Boolean> onceActive =
             Caffeine.newBuilder().maximumSize(MAX_KNOWN_TOKENS).build();
 
-    public Introspector(
-            String issuer,
-            @Nullable URI endpoint,
-            IssuerClient http,
-            ClientCredentials credentials,
-            IntrospectionSettings settings,
-            Clock clock) {
-        this(new Discovery(issuer, http), endpoint, http, credentials, settings, clock);
-    }
-
     Introspector(
             Discovery discovery,
             @Nullable URI endpoint,

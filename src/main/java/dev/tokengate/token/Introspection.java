@@ -1,23 +1,18 @@
 package dev.tokengate.token;
 
-import static dev.tokengate.settings.HttpSettings.originOf;
+import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.issuer.Introspector;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IntrospectionSettings.Mode;
-import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
-import dev.tokengate.settings.SettingsException;
-import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -57,40 +52,16 @@ public final class Introspection {
 
     /** @param issuers the main one first */
     public static Introspection of(Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
-        List<Source> sources = new ArrayList<>();
-        String clientId = settings.client().id();
-        for (Issuer issuer : issuers) {
-            String endpoint = issuer.settings().introspectionUri();
-            IssuerSettings main = issuers.get(0).settings();
-            // The client secret belongs to the main issuer's org, and goes elsewhere only where the settings send it.
-            boolean mainOrg = issuer.settings().isUrl()
-                    && main.isUrl()
-                    && originOf(issuer.name()).equalsIgnoreCase(originOf(main.issuerUri()));
-            if (clientId != null && (mainOrg || endpoint != null)) {
-                ClientCredentials credentials =
-                        new ClientCredentials(clientId, settings.client().secret());
-                Introspector introspector = new Introspector(
-                        issuer.name(),
-                        endpoint == null ? null : URI.create(endpoint),
-                        http,
-                        credentials,
-                        settings.introspection(),
-                        clock);
-                sources.add(new Source(issuer, TrustedIssuer.of(issuer), introspector));
-            } else if (endpoint != null) {
-                throw new SettingsException(
-                        "tokengate.client.id",
-                        "is not set, and the introspection-uri of " + issuer.name() + " needs it",
-                        "Set the client's id and secret, or remove that address.");
-            } else if (issuer.settings().equals(main)
-                    && settings.introspection().mode() != Mode.OFF) {
-                throw new SettingsException(
-                        "tokengate.issuer.introspection-uri",
-                        "is not set, and an issuer that is no URL cannot be asked for it",
-                        "Give the address of the introspection endpoint.");
-            }
-        }
-        return new Introspection(settings.introspection(), List.copyOf(sources), settings.clockSkew(), clock);
+        return of(settings, issuers, clock);
+    }
+
+    /** @param issuers the main one first */
+    public static Introspection of(Settings settings, List<Issuer> issuers, Clock clock) {
+        List<Source> sources = issuers.stream()
+                .filter(issuer -> issuer.introspector() != null)
+                .map(issuer -> new Source(issuer, TrustedIssuer.of(issuer), requireNonNull(issuer.introspector())))
+                .toList();
+        return new Introspection(settings.introspection(), sources, settings.clockSkew(), clock);
     }
 
     @Nullable
@@ -232,10 +203,10 @@ public final class Introspection {
         }
     }
 
-    private static Map<String, Object> activeReply(Source source, String text, boolean signatureHeld) {
+    private static Map<String, Object> activeReply(Source source, String text, boolean signatureValid) {
         Map<String, Object> reply;
         try {
-            reply = source.introspector.ask(text, signatureHeld);
+            reply = source.introspector.ask(text, signatureValid);
         } catch (IssuerException e) {
             throw unavailable(e);
         }

@@ -1,6 +1,5 @@
 package dev.tokengate.token;
 
-import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.settings.Settings;
 import java.time.Clock;
@@ -28,8 +27,8 @@ public class TokenConfiguration {
     }
 
     @Bean
-    Introspection tokengateIntrospection(Settings settings, Issuers issuers, IssuerClient http, Clock clock) {
-        return Introspection.of(settings, issuers.all(), http, clock);
+    Introspection tokengateIntrospection(Settings settings, Issuers issuers, Clock clock) {
+        return Introspection.of(settings, issuers.all(), clock);
     }
 
     @Bean
