@@ -9,7 +9,6 @@ import dev.tokengate.settings.WhenSet;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -23,18 +22,18 @@ import org.springframework.core.Ordered;
 @AutoConfiguration
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 @WhenSet("tokengate.gateway.enabled")
-@Import({RulesConfiguration.class, Traffic.class})
+@Import({RulesConfiguration.class, GatewayCounters.class})
 class GatewayConfiguration {
     @Bean
     FilterRegistrationBean<ForwardAuthFilter> tokengateForwardAuth(
-            Checkpoint checkpoint,
+            GatewayAuthorizer authorizer,
             Credentials credentials,
             Refusals refusals,
             Decisions decisions,
-            Traffic traffic,
+            GatewayCounters counters,
             Settings settings) {
         FilterRegistrationBean<ForwardAuthFilter> registration = new FilterRegistrationBean<>(
-                new ForwardAuthFilter(checkpoint, credentials, refusals, decisions, traffic, Origins.of(settings)));
+                new ForwardAuthFilter(authorizer, credentials, refusals, decisions, counters, Origins.of(settings)));
         registration.setOrder(Ordered.HIGHEST_PRECEDENCE);
         return registration;
     }
@@ -42,22 +41,19 @@ class GatewayConfiguration {
     @ConditionalOnClass(MeterBinder.class)
     static class Meters {
         @Bean
-        MeterBinder tokengateGatewayMetrics(Traffic traffic) {
+        MeterBinder tokengateGatewayMetrics(GatewayCounters counters) {
             return registry -> {
                 FunctionTimer.builder(
-                                "tokengate.gateway", traffic, Traffic::calls, Traffic::nanos, TimeUnit.NANOSECONDS)
+                                "tokengate.gateway",
+                                counters,
+                                GatewayCounters::calls,
+                                GatewayCounters::nanos,
+                                TimeUnit.NANOSECONDS)
                         .register(registry);
-                traffic.watchRules((id, tally) -> Map.of(
-                                "allowed",
-                                tally.allowed(),
-                                "refused",
-                                tally.refused(),
-                                "unavailable",
-                                tally.unavailable())
-                        .forEach((outcome, sum) -> FunctionCounter.builder(
-                                        "tokengate.rule.decisions", sum, LongAdder::doubleValue)
-                                .tags("rule", id, "outcome", outcome)
-                                .register(registry)));
+                counters.watchRules((id, byOutcome) -> byOutcome.forEach((outcome, count) -> FunctionCounter.builder(
+                                "tokengate.rule.decisions", count, LongAdder::doubleValue)
+                        .tags("rule", id, "outcome", outcome)
+                        .register(registry)));
             };
         }
     }

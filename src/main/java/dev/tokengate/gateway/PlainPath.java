@@ -26,7 +26,7 @@ final class PlainPath {
      * The path for a backend that keeps an encoded slash inside its segment, and then for one that splits there. The
      * first has it as %2F, which nothing else decodes to, and which Spring's patterns read as a slash.
      */
-    static List<String> readings(String raw) {
+    static List<String> interpretations(String raw) {
         String split = decode(raw);
         if (raw.indexOf('%') < 0 || !ENCODED_SLASH.matcher(raw).find()) {
             return List.of(split);

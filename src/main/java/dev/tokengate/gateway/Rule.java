@@ -20,7 +20,7 @@ import org.springframework.util.StringUtils;
 import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PatternParseException;
 
-/** One item of {@code tokengate.routes}, ready to match. */
+/** One item of {@code tokengate.routes}: which requests it matches, and who may make them. */
 public final class Rule {
     private static final Pattern ANY_ONE_SEGMENT = Pattern.compile("\\*|\\{[\\w-]+}");
 
@@ -31,7 +31,7 @@ public final class Rule {
     private final boolean readsVariables;
     private final RouteSettings settings;
     private final Requirement requirement;
-    private final Map<Reading, List<PathPattern>> patterns = new EnumMap<>(Reading.class);
+    private final Map<PathNormalization, List<PathPattern>> patterns = new EnumMap<>(PathNormalization.class);
     private final List<String> segments;
 
     /** @param list what the rules are called where they were written */
@@ -47,8 +47,10 @@ public final class Rule {
                 .distinct()
                 .toList();
         try {
-            for (Reading reading : Reading.values()) {
-                patterns.put(reading, spellings.stream().map(reading::pattern).toList());
+            for (PathNormalization normalization : PathNormalization.values()) {
+                patterns.put(
+                        normalization,
+                        spellings.stream().map(normalization::pattern).toList());
             }
         } catch (PatternParseException e) {
             throw new SettingsException(
@@ -65,10 +67,10 @@ public final class Rule {
         }
     }
 
-    /** In the loosest reading, and in lower case where they are literal. */
+    /** Under the loosest normalization, and in lower case where they are literal. */
     static List<String> segmentsOf(String path) {
-        String[] segments =
-                StringUtils.delimitedListToStringArray(Reading.LOOSEST.of(path).substring(1), "/");
+        String[] segments = StringUtils.delimitedListToStringArray(
+                PathNormalization.LOOSEST.apply(path).substring(1), "/");
         for (int i = 0; i < segments.length; i++) {
             segments[i] = segments[i].contains("{") ? segments[i] : segments[i].toLowerCase(Locale.ROOT);
         }
@@ -92,29 +94,29 @@ public final class Rule {
         return settings.id() != null ? settings.id() : "routes[" + index + "]";
     }
 
-    /** Its settings beside the path, as they would be written. */
-    public List<String> terms() {
-        Map<String, @Nullable Object> terms = new LinkedHashMap<>();
-        terms.put("methods", settings.methods());
-        terms.put("host", settings.host());
-        terms.put("public", settings.open());
-        terms.put("scopes", settings.scopes());
-        terms.put("any-scope", settings.anyScope());
-        terms.put("any-group", settings.anyGroup());
-        terms.put(
+    /** Its settings other than the path, as they would be written. */
+    public List<String> options() {
+        Map<String, @Nullable Object> options = new LinkedHashMap<>();
+        options.put("methods", settings.methods());
+        options.put("host", settings.host());
+        options.put("public", settings.open());
+        options.put("scopes", settings.scopes());
+        options.put("any-scope", settings.anyScope());
+        options.put("any-group", settings.anyGroup());
+        options.put(
                 "require-claims",
                 settings.requireClaims().stream()
                         .map(claim -> "{name: " + claim.name() + ", any-of: " + claim.anyOf() + "}")
                         .toList());
-        terms.put("dpop", settings.dpop());
-        terms.put("acr", settings.acr());
-        terms.put(
+        options.put("dpop", settings.dpop());
+        options.put("acr", settings.acr());
+        options.put(
                 "max-age", settings.maxAge() == null ? null : settings.maxAge().toSeconds() + "s");
-        terms.put("introspect", settings.introspect());
-        terms.put("encoded-slashes", settings.encodedSlashes());
-        terms.values().removeIf(value -> value == null || value.equals(false) || value.equals(List.of()));
-        return terms.entrySet().stream()
-                .map(term -> term.getKey() + ": " + term.getValue())
+        options.put("introspect", settings.introspect());
+        options.put("encoded-slashes", settings.encodedSlashes());
+        options.values().removeIf(value -> value == null || value.equals(false) || value.equals(List.of()));
+        return options.entrySet().stream()
+                .map(option -> option.getKey() + ": " + option.getValue())
                 .toList();
     }
 
@@ -130,13 +132,13 @@ public final class Rule {
         return segments;
     }
 
-    boolean takes(String method) {
+    boolean appliesTo(String method) {
         return settings.methods().isEmpty() || settings.methods().contains(method);
     }
 
-    boolean matches(Reading reading, PathContainer pathInThatReading) {
-        for (PathPattern pattern : requireNonNull(patterns.get(reading))) {
-            if (pattern.matches(pathInThatReading)) {
+    boolean matches(PathNormalization normalization, PathContainer normalizedPath) {
+        for (PathPattern pattern : requireNonNull(patterns.get(normalization))) {
+            if (pattern.matches(normalizedPath)) {
                 return true;
             }
         }
@@ -148,8 +150,8 @@ public final class Rule {
         if (!readsVariables) {
             return Map.of();
         }
-        return Stream.of(path, Reading.NO_FINAL_SLASH.of(path))
-                .map(Reading::parse)
+        return Stream.of(path, PathNormalization.NO_FINAL_SLASH.apply(path))
+                .map(PathNormalization::parse)
                 .flatMap(parsed -> patterns.values().stream()
                         .flatMap(List::stream)
                         .map(pattern -> pattern.matchAndExtract(parsed)))
@@ -162,7 +164,9 @@ public final class Rule {
     /** A final * also matches the nothing after a final slash, and many backends serve /admin as /admin/. */
     boolean matchesWithFinalSlash(String path) {
         return settings.path().endsWith("/*")
-                && matches(Reading.LOOSEST, Reading.parse(Reading.LOOSEST.of(path) + "/"));
+                && matches(
+                        PathNormalization.LOOSEST,
+                        PathNormalization.parse(PathNormalization.LOOSEST.apply(path) + "/"));
     }
 
     /** Whether this could match that literal path, or one below it. */
@@ -204,7 +208,8 @@ public final class Rule {
             return false;
         }
         return ANY_ONE_SEGMENT.matcher(mine).matches()
-                || (isLiteral(theirs) && Reading.EXACT.pattern("/" + mine).matches(Reading.parse("/" + theirs)));
+                || (isLiteral(theirs)
+                        && PathNormalization.EXACT.pattern("/" + mine).matches(PathNormalization.parse("/" + theirs)));
     }
 
     @Override
@@ -212,14 +217,14 @@ public final class Rule {
         return list + "[" + index + "] (" + (settings.id() == null ? "" : settings.id() + ", ") + settings.path() + ")";
     }
 
-    private static Requirement requirementOf(RouteSettings route) {
+    private static Requirement requirementOf(RouteSettings rule) {
         return new Requirement(
-                route.scopes(),
-                route.anyScope(),
-                route.anyGroup(),
-                route.requireClaims(),
-                route.dpop(),
-                StepUp.of(route.acr(), route.maxAge()),
-                route.introspect());
+                rule.scopes(),
+                rule.anyScope(),
+                rule.anyGroup(),
+                rule.requireClaims(),
+                rule.dpop(),
+                StepUp.of(rule.acr(), rule.maxAge()),
+                rule.introspect());
     }
 }

@@ -7,8 +7,8 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A rule that is valid, yet is likely to leave requests to a later and laxer one, or to a wrong token. */
-public record RuleWarning(String risk, String cure) {
+/** A rule that is valid, yet is likely to leave requests to a later and more permissive one, or to accept a wrong token. */
+public record RuleWarning(String risk, String fix) {
     private static final Set<String> USUAL_METHODS =
             Set.of(("GET HEAD POST PUT PATCH DELETE OPTIONS TRACE CONNECT QUERY PURGE"
                             + " PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK REPORT SEARCH")
@@ -16,9 +16,9 @@ public record RuleWarning(String risk, String cure) {
 
     private static final Pattern QUERY = Pattern.compile("[^{]*\\?[\\w-]+=.*");
 
-    public static List<RuleWarning> about(Routes routes, Resources resources) {
+    public static List<RuleWarning> about(RuleSet ruleSet, Resources resources) {
         List<RuleWarning> warnings = new ArrayList<>();
-        for (Rule rule : routes.all()) {
+        for (Rule rule : ruleSet.rules()) {
             for (String method : rule.settings().methods()) {
                 if (!USUAL_METHODS.contains(method)) {
                     warnings.add(new RuleWarning(rule + " names the method " + method + ".", "Check its spelling."));
@@ -41,7 +41,7 @@ public record RuleWarning(String risk, String cure) {
         }
         // The client chooses the host's name.
         for (Resources.Resource resource : resources.narrowing()) {
-            routes.all().stream()
+            ruleSet.rules().stream()
                     .filter(rule ->
                             rule.settings().host() == null && !rule.settings().open())
                     .filter(rule -> rule.reachesInto(resource.path()))

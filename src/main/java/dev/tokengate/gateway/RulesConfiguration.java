@@ -14,24 +14,25 @@ import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
 
-/** The rules and their judge, for the gateway routes and for the inspector. */
-@Import({RuleBook.class, RulesConfiguration.Monitoring.class})
+/** The rules and their authorizer, for the routes under /auth and for the inspector. */
+@Import({CurrentRules.class, RulesConfiguration.Monitoring.class})
 public class RulesConfiguration {
     @Bean
-    Checkpoint tokengateCheckpoint(Settings settings, RuleBook rules, Resources resources, Authorizer authorizer) {
-        return new Checkpoint(settings, () -> rules.state().value(), resources, authorizer);
+    GatewayAuthorizer tokengateGatewayAuthorizer(
+            Settings settings, CurrentRules rules, Resources resources, Authorizer authorizer) {
+        return new GatewayAuthorizer(settings, () -> rules.state().value(), resources, authorizer);
     }
 
     @WhenSet("tokengate.routes-file")
     @ConditionalOnClass({HealthIndicator.class, MeterBinder.class})
     static class Monitoring {
-        /** Always up: every node has the same bad file, and good rules still apply. The fault itself is not for everyone. */
+        /** Always up: every node has the same bad file, and good rules still apply. The error itself is only logged. */
         @Bean
-        HealthIndicator routesHealthIndicator(RuleBook rules) {
+        HealthIndicator routesHealthIndicator(CurrentRules rules) {
             return () -> {
-                Reloadable.State<Routes> state = rules.state();
+                Reloadable.State<RuleSet> state = rules.state();
                 return Health.up()
-                        .withDetail("rules", state.value().settings().size())
+                        .withDetail("rules", state.value().rules().size())
                         .withDetail("loadedAt", state.loadedAt().toString())
                         .withDetail("reloadFailing", state.failing())
                         .build();
@@ -39,19 +40,19 @@ public class RulesConfiguration {
         }
 
         @Bean
-        MeterBinder tokengateRoutesMetrics(RuleBook rules) {
+        MeterBinder tokengateRoutesMetrics(CurrentRules rules) {
             return registry -> {
                 Gauge.builder(
                                 "tokengate.routes.reload.failing",
                                 rules,
-                                book -> book.state().failing() ? 1 : 0)
+                                current -> current.state().failing() ? 1 : 0)
                         .register(registry);
-                FunctionCounter.builder("tokengate.routes.reloads", rules, book ->
-                                (double) book.state().reloads())
+                FunctionCounter.builder("tokengate.routes.reloads", rules, current ->
+                                (double) current.state().reloads())
                         .tag("result", "success")
                         .register(registry);
-                FunctionCounter.builder("tokengate.routes.reloads", rules, book ->
-                                (double) book.state().failures())
+                FunctionCounter.builder("tokengate.routes.reloads", rules, current ->
+                                (double) current.state().failures())
                         .tag("result", "failure")
                         .register(registry);
             };

@@ -1,13 +1,11 @@
 package dev.tokengate.inspector;
 
 import dev.tokengate.access.Public;
-import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.gateway.GatewayAuthorizer;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Presentation;
-import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import io.swagger.v3.oas.annotations.Hidden;
@@ -35,12 +33,12 @@ class InspectionController {
     record ShownRule(String name, List<String> options) {}
 
     private final TokenDecoder decoder;
-    private final Checkpoint checkpoint;
+    private final GatewayAuthorizer gateway;
     private final Clock clock;
 
-    InspectionController(TokenDecoder decoder, Checkpoint checkpoint, Clock clock) {
+    InspectionController(TokenDecoder decoder, GatewayAuthorizer gateway, Clock clock) {
         this.decoder = decoder;
-        this.checkpoint = checkpoint;
+        this.gateway = gateway;
         this.clock = clock;
     }
 
@@ -68,16 +66,13 @@ class InspectionController {
     }
 
     private GatewayAnswer decide(RequestTarget request, String token, Presentation presentation) {
-        Checkpoint.Decision decision = checkpoint.decide(request, () -> {
-            if (token.isEmpty()) {
-                throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
-            }
-            return decoder.decode(token, presentation);
-        });
+        GatewayAuthorizer.Decision decision = token.isEmpty()
+                ? gateway.decideWithoutToken(request)
+                : gateway.decide(request, () -> decoder.decode(token, presentation));
         return new GatewayAnswer(
                 Result.of(decision, presentation),
                 decision.rules().stream()
-                        .map(rule -> new ShownRule(rule.toString(), rule.terms()))
+                        .map(rule -> new ShownRule(rule.toString(), rule.options()))
                         .toList());
     }
 }

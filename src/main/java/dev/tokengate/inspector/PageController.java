@@ -14,8 +14,10 @@ import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.Resource;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
+import org.springframework.http.MediaTypeFactory;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RestController;
 
 /** Serves the page and its files. Every link between them is relative, so that a path prefix does no harm. */
@@ -56,7 +58,7 @@ class PageController {
     @GetMapping("/inspector")
     @Public
     ResponseEntity<Resource> page() {
-        return file("page.html", "text/html");
+        return file("page.html");
     }
 
     @GetMapping("/inspector/")
@@ -67,27 +69,11 @@ class PageController {
                 .build();
     }
 
-    @GetMapping("/inspector/page.css")
+    @GetMapping("/inspector/{name:page\\.css|page\\.js|icon\\.svg}")
     @Public
-    ResponseEntity<Resource> styles() {
-        return file("page.css", "text/css");
-    }
-
-    @GetMapping("/inspector/page.js")
-    @Public
-    ResponseEntity<Resource> script() {
-        return file("page.js", "text/javascript");
-    }
-
-    @GetMapping("/inspector/icon.svg")
-    @Public
-    ResponseEntity<Resource> icon() {
-        return file("icon.svg", "image/svg+xml");
-    }
-
-    private static ResponseEntity<Resource> file(String name, String type) {
+    ResponseEntity<Resource> file(@PathVariable String name) {
         return ResponseEntity.ok()
-                .contentType(new MediaType(MediaType.valueOf(type), UTF_8))
+                .contentType(new MediaType(MediaTypeFactory.getMediaType(name).orElseThrow(), UTF_8))
                 .header("Content-Security-Policy", POLICY)
                 .header("Cross-Origin-Opener-Policy", "same-origin")
                 .header("Referrer-Policy", "no-referrer")

@@ -1,7 +1,7 @@
 package dev.tokengate.inspector;
 
 import com.fasterxml.jackson.annotation.JsonValue;
-import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.gateway.GatewayAuthorizer;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -37,7 +37,7 @@ record Result(
                     .orElseThrow();
             return refused(reason, first.detail(), first.hint());
         }
-        return presentation == Presentation.BEARER
+        return !presentation.withProof()
                 ? new Result(Outcome.VALID, "This server accepts the token.", null, null, null)
                 : new Result(
                         Outcome.NEEDS_PROOF,
@@ -49,13 +49,13 @@ record Result(
                         null);
     }
 
-    static Result of(Checkpoint.Decision decision, Presentation presentation) {
+    static Result of(GatewayAuthorizer.Decision decision, Presentation presentation) {
         Refusal refusal = decision.refusal();
         if (refusal != null) {
             return refused(refusal.reason(), refusal.detail(), refusal.hint());
         }
-        Refusal whyAnonymous = decision.objection();
-        return whyAnonymous != null || presentation == Presentation.BEARER
+        Refusal whyAnonymous = decision.failure();
+        return whyAnonymous != null || !presentation.withProof()
                 ? new Result(
                         Outcome.VALID,
                         decision.sentence(),

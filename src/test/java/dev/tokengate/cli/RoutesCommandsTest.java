@@ -106,7 +106,7 @@ class RoutesCommandsTest {
             cases: [{request: GET /a, claims: , expect: allowed}]              | leave claims out
             cases: [{request: GET /a, claims: &a {b: *a}, expect: allowed}]    | at most 64 levels
             """)
-    void slipInTheCasesIsAnError(String text, String message) {
+    void typoInTheCasesIsAnError(String text, String message) {
         tool.file("cases.yml", text).run("routes", "test", "cases.yml").fails(2, message);
     }
 

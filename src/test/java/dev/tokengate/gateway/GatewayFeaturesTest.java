@@ -81,7 +81,7 @@ class GatewayFeaturesTest {
     }
 
     @Test
-    void gatewayThatAppendsNoPathIsNotJudgedAsTheRoot() {
+    void gatewayThatAppendsNoPathIsNotCheckedAsTheRoot() {
         assertThat(server.http().get("/auth/envoy/").status()).isEqualTo(200);
         assertThat(List.of(
                         server.http().get("/auth/envoy"),

@@ -100,7 +100,7 @@ class RoutesFileTest {
 
     private final Reloader reloader = Reloader.manual(Clock.systemUTC());
 
-    private RuleBook bookOf(Path file) {
+    private CurrentRules rulesOf(Path file) {
         MockEnvironment environment = new MockEnvironment()
                 .withProperty("tokengate.gateway.enabled", "true")
                 .withProperty("tokengate.resources[0].url", "https://tools.test/v1/mcp")
@@ -108,7 +108,7 @@ class RoutesFileTest {
                 .withProperty("tokengate.resources[1].url", "https://tools.test/docs")
                 .withProperty("tokengate.routes-file", file.toString());
         Settings settings = new SettingsReader(environment).settings();
-        return new RuleBook(settings, environment, new Resources(settings), reloader);
+        return new CurrentRules(settings, environment, new Resources(settings), reloader);
     }
 
     @ParameterizedTest
@@ -127,13 +127,13 @@ class RoutesFileTest {
             throws IOException {
         String warning = "takes any host, but the audiences of https://tools.test/v1/mcp";
         Path file = Files.writeString(folder.resolve("routes.yml"), CLOSED);
-        RuleBook book = bookOf(file);
+        CurrentRules current = rulesOf(file);
         assertThat(log.getAll()).doesNotContain(warning);
 
         Files.writeString(file, "routes: [{" + rule + "}]");
         IntStream.range(0, 2).forEach(round -> reloader.poll());
 
-        assertThat(book.state().reloads()).isEqualTo(1);
+        assertThat(current.state().reloads()).isEqualTo(1);
         assertThat(log.getAll().contains(warning)).isEqualTo(warns);
     }
 
@@ -148,10 +148,10 @@ class RoutesFileTest {
     void warnsOfARuleThatLikelyMissesWhatItWasWrittenFor(String rule, String warning, CapturedOutput log)
             throws IOException {
         Path file = folder.resolve("routes.yml");
-        bookOf(Files.writeString(file, "routes: [{path: '/v?/a:b/k=v/{id:x?=y}', methods: [get, PROPFIND]}]"));
+        rulesOf(Files.writeString(file, "routes: [{path: '/v?/a:b/k=v/{id:x?=y}', methods: [get, PROPFIND]}]"));
         assertThat(log.getAll()).doesNotContain("routes[0]");
 
-        bookOf(Files.writeString(file, "routes: [{" + rule + "}]"));
+        rulesOf(Files.writeString(file, "routes: [{" + rule + "}]"));
         assertThat(log.getAll()).contains("routes[0]", warning);
     }
 
@@ -160,7 +160,7 @@ class RoutesFileTest {
         Path file = Files.writeString(
                 folder.resolve("routes.yml"), "routes: [{path: '/{t}', require-claims: [{name: org, any-of: [{t}]}]}]");
 
-        assertThatThrownBy(() -> bookOf(file))
+        assertThatThrownBy(() -> rulesOf(file))
                 .isInstanceOfSatisfying(
                         SettingsException.class, e -> assertThat(e.cure()).contains("quotes"));
     }
@@ -180,33 +180,33 @@ class RoutesFileTest {
             })
     void badOrMissingFileKeepsTheRulesAndWouldStopAStart(String text) throws IOException {
         Path file = Files.writeString(folder.resolve("routes.yml"), CLOSED);
-        RuleBook book = bookOf(file);
+        CurrentRules current = rulesOf(file);
         Files.delete(file);
         if (text != null) {
             Files.writeString(file, text);
         }
         IntStream.range(0, 4).forEach(round -> reloader.poll());
 
-        assertThat(book.state().value().settings())
+        assertThat(current.state().value().rules())
                 .singleElement()
-                .extracting(RouteSettings::scopes)
+                .extracting(rule -> rule.settings().scopes())
                 .isEqualTo(List.of("a:read"));
-        assertThat(book.state().failing()).isTrue();
-        assertThat(book.state().failures()).isEqualTo(1);
-        assertThatThrownBy(() -> bookOf(file)).isInstanceOf(SettingsException.class);
+        assertThat(current.state().failing()).isTrue();
+        assertThat(current.state().failures()).isEqualTo(1);
+        assertThatThrownBy(() -> rulesOf(file)).isInstanceOf(SettingsException.class);
     }
 
     @Test
     void halfWrittenFileIsNotTaken() throws IOException {
         Path file = Files.writeString(folder.resolve("routes.yml"), CLOSED);
-        RuleBook book = bookOf(file);
+        CurrentRules current = rulesOf(file);
 
         Files.writeString(file, "routes:\n  - path: /b\n");
         reloader.poll();
         Files.writeString(file, "    scopes: [b:read]\n", StandardOpenOption.APPEND);
         reloader.poll();
-        assertThat(book.state().value().settings().get(0).path()).isEqualTo("/a");
+        assertThat(current.state().value().rules().get(0).settings().path()).isEqualTo("/a");
         reloader.poll();
-        assertThat(book.state().value().settings().get(0).scopes()).containsExactly("b:read");
+        assertThat(current.state().value().rules().get(0).settings().scopes()).containsExactly("b:read");
     }
 }

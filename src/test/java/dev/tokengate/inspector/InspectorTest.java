@@ -285,6 +285,10 @@ class InspectorTest {
                     .doesNotContain("unsafe", "*", "http", "data:");
             assertThat(reply.header("X-Content-Type-Options")).isEqualTo("nosniff");
         }
+        assertThat(FILES)
+                .map(file -> server.http().get(file).header("Content-Type").replace(";charset=UTF-8", ""))
+                .containsExactly("text/html", "text/css", "text/javascript", "image/svg+xml");
+        assertThat(server.http().get("/inspector/page.html").status()).isIn(401, 404);
         assertThat(server.http().get("/inspector/").header("Location")).isEqualTo("../inspector");
     }
 

@@ -11,7 +11,7 @@ import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.gateway.Routes;
+import dev.tokengate.gateway.RuleSet;
 import dev.tokengate.gateway.RuleWarning;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
@@ -129,8 +129,8 @@ public final class DoctorCommand implements Callable<Integer> {
     }
 
     private void routes() {
-        Routes routes = setup.routes();
-        int rules = routes.settings().size();
+        RuleSet routes = setup.routes();
+        int rules = routes.rules().size();
         if (rules == 0) {
             findings.skip("routes", "There are no rules, so a gateway would be told to refuse every request.");
         } else {
@@ -139,7 +139,7 @@ public final class DoctorCommand implements Callable<Integer> {
                     (rules == 1 ? "The one rule is" : "All " + rules + " rules are") + " valid and within reach.");
         }
         RuleWarning.about(routes, new Resources(setup.settings()))
-                .forEach(warning -> findings.warn("routes", warning.risk(), warning.cure()));
+                .forEach(warning -> findings.warn("routes", warning.risk(), warning.fix()));
     }
 
     private void hooks() {

@@ -21,7 +21,7 @@ import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
 
 /**
- * One item of a file of cases. A slip in that file is an error: it would make a test that proves nothing.
+ * One item of a file of cases. A typo in that file is an error, or it would make a test that proves nothing.
  *
  * @param claims null for a request without a token
  * @param rule null where any may decide
@@ -94,7 +94,7 @@ record Case(
         }
         return new Case(
                 name + ": " + String.join(" ", request),
-                Trial.request(request[0], request[1], where),
+                OfflineGateway.request(request[0], request[1], where),
                 keys.containsKey("claims") ? claimsOf(keys.get("claims"), where, now) : null,
                 expect,
                 (String) keys.get("rule"));

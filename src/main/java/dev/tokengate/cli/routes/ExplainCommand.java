@@ -5,7 +5,7 @@ import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
-import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.gateway.GatewayAuthorizer;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.UnverifiedToken;
@@ -57,18 +57,18 @@ final class ExplainCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        RequestTarget request = Trial.request(method, url, "");
+        RequestTarget request = OfflineGateway.request(method, url, "");
         Map<String, Object> claims = token.isEmpty()
                 ? null
                 : UnverifiedToken.parse(TokenArgument.read(shell, String.join(" ", token), "access_token"))
                         .claims();
-        Checkpoint.Decision decision = new Trial(shell, setup).decide(request, claims);
+        GatewayAuthorizer.Decision decision = new OfflineGateway(shell, setup).decide(request, claims);
         Refusal refusal = decision.refusal();
         if (json) {
             JsonText.print(shell, asJson(decision));
         } else {
-            Trial.showRules(shell, decision, "");
-            shell.print(Trial.why(decision));
+            OfflineGateway.showRules(shell, decision, "");
+            shell.print(OfflineGateway.why(decision));
             if (refusal == null) {
                 shell.print(Shell.Style.GREEN, "ALLOWED", "");
             } else {
@@ -85,19 +85,19 @@ final class ExplainCommand implements Callable<Integer> {
         return (refusal == null ? Exit.FINE : Exit.REFUSED).code();
     }
 
-    private static Map<String, @Nullable Object> asJson(Checkpoint.Decision decision) {
+    private static Map<String, @Nullable Object> asJson(GatewayAuthorizer.Decision decision) {
         Refusal refusal = decision.refusal();
         Map<String, @Nullable Object> answer = new LinkedHashMap<>();
         answer.put("allowed", refusal == null);
         answer.put("status", refusal == null ? 200 : refusal.reason().status());
         answer.put("reason", refusal == null ? null : refusal.reason().code());
-        answer.put("detail", Trial.why(decision));
-        answer.put("rule", decision.rule() == null ? null : decision.rule().name());
+        answer.put("detail", OfflineGateway.why(decision));
+        answer.put("rule", decision.ruleName());
         answer.put(
                 "rules",
                 decision.rules().stream()
                         .map(rule -> new TreeMap<>(Map.of(
-                                "name", rule.name(), "path", rule.settings().path(), "terms", rule.terms())))
+                                "name", rule.name(), "path", rule.settings().path(), "terms", rule.options())))
                         .toList());
         return answer;
     }

@@ -1,10 +1,12 @@
 package dev.tokengate.cli.routes;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.gateway.Checkpoint;
+import dev.tokengate.gateway.GatewayAuthorizer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -30,25 +32,27 @@ final class TestCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         List<Case> cases = Case.allIn(file, shell.clock().instant());
-        if (setup.routes().settings().isEmpty()) {
+        if (setup.routes().rules().isEmpty()) {
             throw Failure.usage(
                     "No rules were found.",
                     "Name their file with --tokengate.routes-file=routes.yml, or set tokengate.routes.");
         }
-        Trial trial = new Trial(shell, setup);
+        OfflineGateway gateway = new OfflineGateway(shell, setup);
         int failed = 0;
         for (Case each : cases) {
-            Checkpoint.Decision decision = trial.decide(each.request(), each.claims());
-            String answer = Trial.answerOf(decision);
-            String rule = decision.rule() == null ? "no rule" : decision.rule().name();
+            GatewayAuthorizer.Decision decision = gateway.decide(each.request(), each.claims());
+            String answer = decision.refusal() == null
+                    ? "allowed"
+                    : decision.refusal().reason().code();
+            String rule = requireNonNullElse(decision.ruleName(), "no rule");
             if (!answer.equals(each.expect())
                     || (each.rule() != null && !each.rule().equals(rule))) {
                 failed++;
                 shell.print(Shell.Style.RED, "FAILED", " " + each.title());
                 shell.print("  Expected " + each.expect() + (each.rule() == null ? "" : " by " + each.rule()) + ", got "
                         + answer + " by " + rule + ".");
-                Trial.showRules(shell, decision, "  ");
-                shell.print("  " + Trial.why(decision));
+                OfflineGateway.showRules(shell, decision, "  ");
+                shell.print("  " + OfflineGateway.why(decision));
             }
         }
         shell.print((cases.size() - failed) + " passed, " + failed + " failed");

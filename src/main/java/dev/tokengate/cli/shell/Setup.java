@@ -1,6 +1,6 @@
 package dev.tokengate.cli.shell;
 
-import dev.tokengate.gateway.Routes;
+import dev.tokengate.gateway.RuleSet;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.server.DotEnv;
 import dev.tokengate.server.ServerEnvironment;
@@ -54,8 +54,8 @@ public final class Setup {
     }
 
     /** The gateway rules, from the settings or their file. */
-    public Routes routes() {
-        return Routes.of(settings(), environment(), shell.folder());
+    public RuleSet routes() {
+        return RuleSet.of(settings(), environment(), shell.folder());
     }
 
     public IssuerClient http() {

@@ -3,9 +3,9 @@ package dev.tokengate.cli.routes;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.gateway.Checkpoint;
-import dev.tokengate.gateway.Routes;
+import dev.tokengate.gateway.GatewayAuthorizer;
 import dev.tokengate.gateway.Rule;
+import dev.tokengate.gateway.RuleSet;
 import dev.tokengate.issuer.FixedKeys;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.requirement.Authorizer;
@@ -18,7 +18,6 @@ import dev.tokengate.token.ExternalTokens;
 import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
-import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Trust;
@@ -31,28 +30,28 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.Jwt;
 
-/** The server's own checkpoint, asked about claims that are taken as verified. */
-final class Trial {
+/** Decides requests as the server would, taking their claims as verified. */
+final class OfflineGateway {
     private final Settings settings;
     private final TrustSettings trust;
-    private final Routes routes;
-    private final Resources resources;
+    private final GatewayAuthorizer authorizer;
     private final Clock clock;
 
-    Trial(Shell shell, Setup setup) {
+    OfflineGateway(Shell shell, Setup setup) {
         this.settings = setup.settings();
         this.trust = setup.trust();
-        this.routes = setup.routes();
-        this.resources = new Resources(settings);
         this.clock = shell.clock();
+        RuleSet rules = setup.routes();
+        this.authorizer = new GatewayAuthorizer(
+                settings, () -> rules, new Resources(settings), new Authorizer(Introspection.NONE, settings, clock));
     }
 
-    /** It has the issuers' ways of reading claims, and none of their keys. */
-    private ExternalTokens tokensFor(@Nullable Map<String, Object> claims) {
+    /** Maps claims as each issuer's settings say. It has no keys and fetches none. */
+    private ExternalTokens tokensFor(Map<String, Object> claims) {
         List<IssuerSettings> issuers = trust.issuers();
         if (issuers.isEmpty()) {
             // The settings leave the main issuer's name to the deployment, so any name is taken for it.
-            String name = claims != null && claims.get("iss") instanceof String given ? given : "main";
+            String name = claims.get("iss") instanceof String given ? given : "main";
             issuers = List.of(new IssuerSettings(
                     name,
                     trust.audiences(),
@@ -72,23 +71,16 @@ final class Trial {
     }
 
     /** @param claims null for a request without a token */
-    Checkpoint.Decision decide(RequestTarget request, @Nullable Map<String, Object> claims) {
-        ExternalTokens tokens = tokensFor(claims);
-        return new Checkpoint(settings, () -> routes, resources, new Authorizer(Introspection.NONE, settings, clock))
-                .decide(request, () -> {
-                    if (claims == null) {
-                        throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
-                    }
-                    Map<String, Object> given = new LinkedHashMap<>(claims);
-
-                    // Spring's Jwt must have a claim.
-                    given.putIfAbsent("exp", Instant.EPOCH);
-                    return tokens.verify(
-                            new Jwt("trial", null, null, Map.of("alg", "none"), given),
-                            Trust.ASSUMED,
-                            Presentation.BEARER,
-                            List.of());
-                });
+    GatewayAuthorizer.Decision decide(RequestTarget request, @Nullable Map<String, Object> claims) {
+        if (claims == null) {
+            return authorizer.decideWithoutToken(request);
+        }
+        Map<String, Object> given = new LinkedHashMap<>(claims);
+        // Spring's Jwt must have a claim.
+        given.putIfAbsent("exp", Instant.EPOCH);
+        Jwt jwt = new Jwt("offline", null, null, Map.of("alg", "none"), given);
+        return authorizer.decide(
+                request, () -> tokensFor(claims).verify(jwt, Trust.ASSUMED, Presentation.BEARER, List.of()));
     }
 
     /** @throws Failure when it is malformed */
@@ -100,21 +92,15 @@ final class Trial {
         }
     }
 
-    /** A reason's code, or {@code allowed}. */
-    static String answerOf(Checkpoint.Decision decision) {
-        Refusal refusal = decision.refusal();
-        return refusal == null ? "allowed" : refusal.reason().code();
-    }
-
-    static String why(Checkpoint.Decision decision) {
+    static String why(GatewayAuthorizer.Decision decision) {
         Refusal refusal = decision.refusal();
         return decision.sentence() + (refusal == null || refusal.hint() == null ? "" : " " + refusal.hint());
     }
 
-    static void showRules(Shell shell, Checkpoint.Decision decision, String indent) {
+    static void showRules(Shell shell, GatewayAuthorizer.Decision decision, String indent) {
         for (Rule rule : decision.rules()) {
             shell.print(indent + (rule.equals(decision.rule()) ? "Decided by " : "Also bound by ") + rule);
-            rule.terms().forEach(term -> shell.print(indent + "  " + term));
+            rule.options().forEach(option -> shell.print(indent + "  " + option));
         }
     }
 }

@@ -6,6 +6,7 @@ import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.token.CannotCheckException;
+import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.VerifiedJwt;
@@ -13,88 +14,98 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Decides a gateway's question. The gateway routes, the inspector and the command line all ask here. */
-public final class Checkpoint {
+/** Applies the rules to a request. The routes under /auth, the inspector and the command line all ask here. */
+public final class GatewayAuthorizer {
     /**
      * @param rules all that the request must meet; none when it was refused before any was chosen
      * @param rule the one that refused, or else the first that needs a token
      * @param token the caller's; null for a request that is refused or anonymous
      * @param identity what the backend is told; null when the request is refused
-     * @param objection why it is refused, or why it passes a public route as anonymous
+     * @param failure why it is refused, or why it passes a public route as anonymous
      */
     public record Decision(
             List<Rule> rules,
             @Nullable Rule rule,
             @Nullable VerifiedJwt token,
             @Nullable Identity identity,
-            @Nullable Refusal objection) {
+            @Nullable Refusal failure) {
         /** Null when the request passes. */
         public @Nullable Refusal refusal() {
-            return identity == null ? objection : null;
+            return identity == null ? failure : null;
+        }
+
+        public @Nullable String ruleName() {
+            return rule == null ? null : rule.name();
         }
 
         public String sentence() {
-            if (objection == null) {
+            if (failure == null) {
                 return "The request passes as this caller.";
             }
-            return identity == null ? objection.detail() : "The route is public, so the request passes as anonymous.";
+            return identity == null ? failure.detail() : "The route is public, so the request passes as anonymous.";
         }
     }
 
-    private final Supplier<Routes> routes;
+    private final Supplier<RuleSet> ruleSet;
     private final Resources resources;
     private final Authorizer authorizer;
     private final IdentityHeaders headers;
     private final Identity anonymous;
 
-    public Checkpoint(Settings settings, Supplier<Routes> routes, Resources resources, Authorizer authorizer) {
-        this.routes = routes;
+    public GatewayAuthorizer(Settings settings, Supplier<RuleSet> ruleSet, Resources resources, Authorizer authorizer) {
+        this.ruleSet = ruleSet;
         this.resources = resources;
         this.authorizer = authorizer;
         this.headers = new IdentityHeaders(settings.gateway().claimHeaders());
         this.anonymous = headers.anonymous();
     }
 
+    public Decision decideWithoutToken(RequestTarget request) {
+        return decide(request, () -> {
+            throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
+        });
+    }
+
     /** @param caller verifies the request's token, or throws the refusal */
     public Decision decide(RequestTarget request, Supplier<VerifiedJwt> caller) {
-        List<Routes.Match> matches;
+        List<RuleSet.Match> matches;
         try {
-            matches = routes.get().matchesFor(request);
+            matches = ruleSet.get().matchesFor(request);
         } catch (RefusedException e) {
             return new Decision(List.of(), null, null, null, e.refusal());
         }
         List<Rule> rules = matches.size() == 1
                 ? List.of(matches.get(0).rule())
-                : matches.stream().map(Routes.Match::rule).distinct().toList();
-        Rule first = firstClosed(rules);
-        Rule judging = first;
+                : matches.stream().map(RuleSet.Match::rule).distinct().toList();
+        Rule first = firstProtected(rules);
+        Rule deciding = first;
         VerifiedJwt token = null;
         try {
             token = caller.get();
-            Refusal misdirected = resources.narrowing().isEmpty()
+            Refusal wrongAudience = resources.narrowing().isEmpty()
                     ? null
                     : resources.objectionTo(token.caller().audiences(), request);
-            if (misdirected != null) {
-                throw misdirected.toException();
+            if (wrongAudience != null) {
+                throw wrongAudience.toException();
             }
-            for (Routes.Match match : matches) {
-                judging = match.rule();
+            for (RuleSet.Match match : matches) {
+                deciding = match.rule();
                 authorizer.authorize(
                         token,
-                        judging.requirement(),
+                        deciding.requirement(),
                         match.variables(),
                         () -> rules.stream().map(Rule::requirement).toList());
             }
-            judging = first;
+            deciding = first;
             return new Decision(rules, first, token, headers.of(token.caller()), null);
         } catch (RefusedException | CannotCheckException e) {
-            Refusal objection = token == null ? e.refusal() : e.refusal().about(token);
-            return new Decision(rules, judging, null, first.settings().open() ? anonymous : null, objection);
+            Refusal failure = token == null ? e.refusal() : e.refusal().about(token);
+            return new Decision(rules, deciding, null, first.settings().open() ? anonymous : null, failure);
         }
     }
 
-    /** A public one only if all are. */
-    private static Rule firstClosed(List<Rule> rules) {
+    /** The first rule that is not public; a public one only if all are. */
+    private static Rule firstProtected(List<Rule> rules) {
         for (Rule rule : rules) {
             if (!rule.settings().open()) {
                 return rule;

@@ -7,8 +7,8 @@ import org.springframework.http.server.PathContainer;
 import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PathPatternParser;
 
-/** The ways in which backends compare a path: letter case and a final slash each matter to some and not to others. */
-enum Reading {
+/** The ways in which backends normalize a path: some ignore letter case, some a final slash, and some both. */
+enum PathNormalization {
     EXACT(false, false),
     ANY_CASE(true, false),
     NO_FINAL_SLASH(false, true),
@@ -22,13 +22,13 @@ enum Reading {
     private final boolean ignoresCase;
     private final boolean ignoresSlash;
 
-    Reading(boolean ignoresCase, boolean ignoresSlash) {
+    PathNormalization(boolean ignoresCase, boolean ignoresSlash) {
         this.ignoresCase = ignoresCase;
         this.ignoresSlash = ignoresSlash;
     }
 
-    /** A path or a pattern as this reading sees it. ASCII letters stay as they are: the pattern ignores their case. */
-    String of(String path) {
+    /** Normalizes a path or a pattern. ASCII letters stay as they are: the pattern ignores their case. */
+    String apply(String path) {
         boolean trim = ignoresSlash && path.length() > 1 && path.endsWith("/");
         String trimmed = trim ? path.substring(0, path.length() - 1) : path;
         for (int i = 0; ignoresCase && i < trimmed.length(); i++) {
@@ -44,7 +44,7 @@ enum Reading {
     PathPattern pattern(String written) {
         PathPatternParser parser = new PathPatternParser();
         parser.setCaseSensitive(!ignoresCase);
-        return parser.parse(of(written));
+        return parser.parse(apply(written));
     }
 
     static PathContainer parse(String path) {

@@ -9,6 +9,7 @@ import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -22,30 +23,28 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.http.server.PathContainer;
 
-/** Finds the rules that a request must meet. Nothing here is cached. */
-public final class Routes {
+/** An ordered list of rules, which finds those that a request must meet. */
+public final class RuleSet {
     /** @param variables of the path, for the rule's claims */
     record Match(Rule rule, Map<String, String> variables) {}
 
     private static final Comparator<Rule> IN_ORDER = Comparator.comparingInt(Rule::index);
 
-    private final List<RouteSettings> settings;
-    private final List<Rule> all = new ArrayList<>();
+    private final List<Rule> rules = new ArrayList<>();
     private final RuleIndex anyHost = new RuleIndex();
     private final Map<String, RuleIndex> byHost = new HashMap<>();
 
     /** @throws SettingsException naming the first rule that is bad or can never be reached */
-    Routes(String list, List<RouteSettings> settings) {
-        this.settings = settings;
+    RuleSet(String list, List<RouteSettings> settings) {
         Set<String> ids = new HashSet<>();
-        for (RouteSettings route : settings) {
-            Rule rule = new Rule(list, all.size(), route);
-            all.add(rule);
-            if (route.id() != null && !ids.add(route.id())) {
+        for (RouteSettings item : settings) {
+            Rule rule = new Rule(list, rules.size(), item);
+            rules.add(rule);
+            if (item.id() != null && !ids.add(item.id())) {
                 throw new SettingsException(rule.toString(), "has the id of an earlier rule", "Give each its own.");
             }
             requireReachable(rule);
-            String host = route.host();
+            String host = item.host();
             (host == null ? anyHost : byHost.computeIfAbsent(host, name -> new RuleIndex())).add(rule);
         }
     }
@@ -56,24 +55,19 @@ public final class Routes {
      * @param folder what the file's name is relative to
      * @throws SettingsException when the file or a rule is bad
      */
-    public static Routes of(Settings settings, ConfigurableEnvironment environment, Path folder) {
-        String file = settings.feature(RulesSettings.class).routesFile();
-        if (file == null) {
-            return new Routes(
-                    "tokengate.routes", settings.feature(RulesSettings.class).routes());
+    public static RuleSet of(Settings settings, ConfigurableEnvironment environment, Path folder) {
+        RulesSettings configured = settings.feature(RulesSettings.class);
+        if (configured.routesFile() == null) {
+            return new RuleSet("tokengate.routes", configured.routes());
         }
-        List<RouteSettings> rules =
-                SettingsReader.listIn(folder.resolve(file), "routes", RouteSettings.class, environment);
-        RulesSettings.requireClientFor(rules, settings);
-        return new Routes("routes", rules);
+        List<RouteSettings> inFile = SettingsReader.listIn(
+                folder.resolve(configured.routesFile()), "routes", RouteSettings.class, environment);
+        RulesSettings.requireClientFor(inFile, settings);
+        return new RuleSet("routes", inFile);
     }
 
-    public List<RouteSettings> settings() {
-        return settings;
-    }
-
-    List<Rule> all() {
-        return all;
+    public List<Rule> rules() {
+        return Collections.unmodifiableList(rules);
     }
 
     /**
@@ -83,7 +77,7 @@ public final class Routes {
      * @throws RefusedException when the path is ambiguous, or no rule matches it as it is written
      */
     List<Match> matchesFor(RequestTarget request) {
-        List<String> paths = PlainPath.readings(request.path());
+        List<String> paths = PlainPath.interpretations(request.path());
         String host = request.host();
         String method = request.method();
         String upper = method.toUpperCase(Locale.ROOT);
@@ -98,20 +92,21 @@ public final class Routes {
                 .toList();
     }
 
-    /** With an encoded slash, the rules for both ways of reading it. */
+    /** With an encoded slash, the rules for both interpretations of it. */
     private List<Match> matchesFor(String method, @Nullable String host, List<String> paths) {
         if (paths.size() == 1) {
-            return matchesFor(method, host, paths.get(0));
+            return firstMatches(method, host, paths.get(0));
         }
         String hint = "A rule takes one only with encoded-slashes: true.";
         try {
-            List<Match> kept = matchesFor(method, host, paths.get(0));
-            PathContainer asWritten = Reading.parse(paths.get(0));
+            List<Match> kept = firstMatches(method, host, paths.get(0));
+            PathContainer asWritten = PathNormalization.parse(paths.get(0));
             if (kept.stream()
                     .map(Match::rule)
-                    .allMatch(rule -> rule.settings().encodedSlashes() || !rule.matches(Reading.EXACT, asWritten))) {
+                    .allMatch(rule ->
+                            rule.settings().encodedSlashes() || !rule.matches(PathNormalization.EXACT, asWritten))) {
                 hint = "No rule covers the path as a backend that decodes the slash would read it.";
-                return Stream.concat(kept.stream(), matchesFor(method, host, paths.get(1)).stream())
+                return Stream.concat(kept.stream(), firstMatches(method, host, paths.get(1)).stream())
                         .distinct()
                         .toList();
             }
@@ -122,30 +117,33 @@ public final class Routes {
     }
 
     /**
-     * The first rule that matches, for each {@link Reading} of the path. So {@code /Admin/} cannot slip past a rule for
-     * {@code /admin}, and cannot borrow its permission either. For most requests all readings agree on one rule.
+     * The first rule that matches, for each {@link PathNormalization} of the path. So {@code /Admin/} cannot bypass a rule for
+     * {@code /admin}, and cannot borrow its permission either. For most requests all normalizations agree on one rule.
      *
      * @return never empty, in the order of the settings
      * @throws RefusedException when no rule matches the path as it is written
      */
-    private List<Match> matchesFor(String method, @Nullable String host, String path) {
-        PathContainer asWritten = Reading.parse(path);
-        Set<Reading> undecided = EnumSet.allOf(Reading.class);
-        List<Match> binding = new ArrayList<>(1);
+    private List<Match> firstMatches(String method, @Nullable String host, String path) {
+        PathContainer asWritten = PathNormalization.parse(path);
+        Set<PathNormalization> undecided = EnumSet.allOf(PathNormalization.class);
+        List<Match> matches = new ArrayList<>(1);
         for (Rule rule : candidates(host, path)) {
-            if (!rule.takes(method)) {
+            if (!rule.appliesTo(method)) {
                 continue;
             }
-            Set<Reading> matched = EnumSet.noneOf(Reading.class);
-            for (Reading reading : undecided) {
-                String read = reading.of(path);
-                if (rule.matches(reading, read.equals(path) ? asWritten : Reading.parse(read))) {
-                    matched.add(reading);
+            Set<PathNormalization> matched = EnumSet.noneOf(PathNormalization.class);
+            for (PathNormalization normalization : undecided) {
+                String normalized = normalization.apply(path);
+                if (rule.matches(
+                        normalization, normalized.equals(path) ? asWritten : PathNormalization.parse(normalized))) {
+                    matched.add(normalization);
                 }
             }
-            if (!matched.isEmpty() || (undecided.contains(Reading.LOOSEST) && rule.matchesWithFinalSlash(path))) {
-                binding.add(new Match(rule, rule.variablesIn(path)));
+            if (!matched.isEmpty()
+                    || (undecided.contains(PathNormalization.LOOSEST) && rule.matchesWithFinalSlash(path))) {
+                matches.add(new Match(rule, rule.variablesIn(path)));
             }
+            // When the host is unknown, a rule for one host may not be the first match, so the search goes on.
             if (host != null || rule.settings().host() == null) {
                 undecided.removeAll(matched);
             }
@@ -153,13 +151,13 @@ public final class Routes {
                 break;
             }
         }
-        if (undecided.contains(Reading.EXACT)) {
-            String hint = binding.isEmpty()
-                    ? (settings.isEmpty() ? "There are no rules: tokengate.routes is empty." : null)
-                    : binding.get(0).rule + " would, but for letter case, a final slash or the missing host.";
+        if (undecided.contains(PathNormalization.EXACT)) {
+            String hint = matches.isEmpty()
+                    ? (rules.isEmpty() ? "There are no rules: tokengate.routes is empty." : null)
+                    : matches.get(0).rule + " would, but for letter case, a final slash or the missing host.";
             throw new Refusal(Reason.ROUTE_DENIED, "No rule covers this request.", hint).toException();
         }
-        return binding;
+        return matches;
     }
 
     /** When the gateway names no host, it could be any of them. */

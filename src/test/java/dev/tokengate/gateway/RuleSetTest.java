@@ -29,14 +29,14 @@ import org.springframework.mock.env.MockEnvironment;
 import org.springframework.util.StringUtils;
 import org.springframework.web.util.pattern.PathPatternParser;
 
-class RoutesTest {
-    private static Routes routes(String... settings) {
+class RuleSetTest {
+    private static RuleSet routes(String... settings) {
         MockEnvironment environment = new MockEnvironment().withProperty("tokengate.gateway.enabled", "true");
         for (String setting : settings) {
             String[] parts = setting.split("=", 2);
             environment.setProperty("tokengate.routes" + parts[0], parts[1]);
         }
-        return new Routes(
+        return new RuleSet(
                 "tokengate.routes",
                 new SettingsReader(environment)
                         .settings()
@@ -44,7 +44,7 @@ class RoutesTest {
                         .routes());
     }
 
-    private static void assertStops(String message, String... settings) {
+    private static void assertFails(String message, String... settings) {
         assertThatThrownBy(() -> routes(settings))
                 .isInstanceOf(SettingsException.class)
                 .hasMessageContaining(message);
@@ -52,34 +52,34 @@ class RoutesTest {
 
     @Example
     void badRuleIsNamed() {
-        assertStops("routes[0].scope is not a setting", "[0].path=/a", "[0].scope=x");
-        assertStops("routes[0].scopes is empty", "[0].path=/a", "[0].scopes=");
-        assertStops("routes[0].scopes lists \"a b\"", "[0].path=/a", "[0].scopes=a b");
-        assertStops("routes[0].path is missing", "[0].scopes=x");
-        assertStops("routes[0].host", "[0].path=/a", "[0].host=a.example.com:443");
-        assertStops("routes[0] (/a) is public and also", "[0].path=/a", "[0].public=true", "[0].scopes=x");
-        assertStops("routes[1] (/a/**/b) has a bad pattern", "[0].path=/x", "[1].path=/a/**/b");
-        assertStops("routes[0] (/a%20b) can never match", "[0].path=/a%20b");
-        assertStops("routes[0].id", "[0].path=/a", "[0].id=a b");
-        assertStops("routes[1] (a, /b) has the id", "[0].path=/a", "[0].id=a", "[1].path=/b", "[1].id=a");
-        assertStops(
+        assertFails("routes[0].scope is not a setting", "[0].path=/a", "[0].scope=x");
+        assertFails("routes[0].scopes is empty", "[0].path=/a", "[0].scopes=");
+        assertFails("routes[0].scopes lists \"a b\"", "[0].path=/a", "[0].scopes=a b");
+        assertFails("routes[0].path is missing", "[0].scopes=x");
+        assertFails("routes[0].host", "[0].path=/a", "[0].host=a.example.com:443");
+        assertFails("routes[0] (/a) is public and also", "[0].path=/a", "[0].public=true", "[0].scopes=x");
+        assertFails("routes[1] (/a/**/b) has a bad pattern", "[0].path=/x", "[1].path=/a/**/b");
+        assertFails("routes[0] (/a%20b) can never match", "[0].path=/a%20b");
+        assertFails("routes[0].id", "[0].path=/a", "[0].id=a b");
+        assertFails("routes[1] (a, /b) has the id", "[0].path=/a", "[0].id=a", "[1].path=/b", "[1].id=a");
+        assertFails(
                 "names the variable \"org\"",
                 "[0].path=/{tenant}/{organisation}",
                 "[0].require-claims[0].name=org_id",
                 "[0].require-claims[0].any-of={org}");
-        assertStops("gap", "[0].path=/a", "[2].path=/b");
+        assertFails("gap", "[0].path=/a", "[2].path=/b");
     }
 
     @Example
     void unreachableRuleIsNamedWithTheOneAboveIt() {
         String unreachable = "can never be reached: tokengate.routes[";
-        assertStops("routes[1] (/a/b) " + unreachable + "0] (/a/**)", "[0].path=/a/**", "[1].path=/a/b");
-        assertStops(unreachable, "[0].path=/a/**", "[1].path=/a", "[1].host=h", "[1].methods=GET");
-        assertStops(unreachable, "[0].path=/a/{id}", "[1].path=/a/*.json");
-        assertStops(unreachable, "[0].path=/a/*.json", "[1].path=/a/b.json");
-        assertStops(unreachable, "[0].path=/Docs/", "[1].path=/docs");
-        assertStops(unreachable, "[0].path=/a", "[0].methods=GET", "[1].path=/a", "[1].methods=HEAD");
-        assertStops(
+        assertFails("routes[1] (/a/b) " + unreachable + "0] (/a/**)", "[0].path=/a/**", "[1].path=/a/b");
+        assertFails(unreachable, "[0].path=/a/**", "[1].path=/a", "[1].host=h", "[1].methods=GET");
+        assertFails(unreachable, "[0].path=/a/{id}", "[1].path=/a/*.json");
+        assertFails(unreachable, "[0].path=/a/*.json", "[1].path=/a/b.json");
+        assertFails(unreachable, "[0].path=/Docs/", "[1].path=/docs");
+        assertFails(unreachable, "[0].path=/a", "[0].methods=GET", "[1].path=/a", "[1].methods=HEAD");
+        assertFails(
                 unreachable + "1]",
                 "[0].path=/a",
                 "[0].methods=GET",
@@ -91,7 +91,7 @@ class RoutesTest {
 
     @Example
     void rulesThatOnlyOverlapAreFine() {
-        Routes routes = routes(
+        RuleSet routes = routes(
                 "[0].path=/a/*",
                 "[1].path=/a/**",
                 "[1].methods=GET",
@@ -125,7 +125,7 @@ class RoutesTest {
         IntStream.range(0, 4000).forEach(i -> many.add(rule("/{version}/service" + i + "/**")));
         many.add(rule("/v1/Service3210/orders"));
 
-        assertThatThrownBy(() -> new Routes("routes", many)).hasMessageContainingAll("routes[4000]", "routes[3210]");
+        assertThatThrownBy(() -> new RuleSet("routes", many)).hasMessageContainingAll("routes[4000]", "routes[3210]");
     }
 
     @Provide
@@ -191,8 +191,8 @@ class RoutesTest {
 
     private static List<Integer> enforcedOrNull(List<String> patterns, String raw) {
         try {
-            Routes routes =
-                    new Routes("routes", patterns.stream().map(RoutesTest::rule).toList());
+            RuleSet routes = new RuleSet(
+                    "routes", patterns.stream().map(RuleSetTest::rule).toList());
             return routes.matchesFor(new RequestTarget("GET", null, "h", raw)).stream()
                     .map(match -> match.rule().index())
                     .toList();
