@@ -12,6 +12,7 @@ import com.nimbusds.jose.crypto.RSAEncrypter;
 import com.nimbusds.jose.jwk.KeyUse;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Recipe;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
@@ -23,6 +24,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.ParseException;
 import java.time.Instant;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -30,6 +33,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
+import org.yaml.snakeyaml.Yaml;
 
 /** The recipes of docs/issuers.md as written, with a key file in place of the issuer's keys so that nothing is fetched. */
 class IssuerRecipesTest {
@@ -37,6 +41,46 @@ class IssuerRecipesTest {
     private static final String OKTA = """
             {"iss": "https://example.okta.com/oauth2/default", "aud": "api://default", "sub": "ada@example.com",
              "ver": 1, "jti": "AT.1", "uid": "00u1", "cid": "0oa1", "scp": ["read"], "groups": ["staff"]}""";
+
+    /**
+     * Each issuer's ID tokens, as what differs from its access token; null takes a claim away. The audience stays the
+     * API's, as it does when one app is both client and API, so only the token's shape can give it away. The other
+     * recipes' issuers have no second kind of token: what Google, GitHub and Kubernetes give a service is an ID token.
+     */
+    private static final Map<String, List<String>> ID_TOKENS = Map.of(
+            "Okta", List.of("{jti: 'ID.1', uid: null, cid: null, scp: null, amr: ['pwd'], auth_time: 1}"),
+            "Auth0",
+                    List.of(
+                            "{aud: 'spa', azp: null, scope: null, permissions: null, sid: 's'}",
+                            "{azp: null, scope: null, permissions: null, nonce: 'n'}"),
+            "Entra",
+                    List.of(
+                            "{azp: null, scp: null, tid: 't', name: 'Ada'}",
+                            "{azp: null, scp: null, tid: 't', ver: '1.0'}",
+                            "{azp: null, scp: null, tid: 't', nonce: 'n'}"),
+            "Cognito",
+                    List.of("{aud: '1example23456789', client_id: null, scope: null, token_use: 'id', at_hash: 'h'}"),
+            "Keycloak", List.of("{typ: 'ID', scope: null, at_hash: 'h'}", "{typ: 'ID'}"),
+            "Zitadel",
+                    List.of(
+                            "{client_id: 'app', at_hash: 'h', nonce: 'n'}",
+                            "{client_id: 'app', auth_time: 1, at_hash: 'h'}",
+                            "{client_id: 'app', auth_time: 1, nonce: 'n'}",
+                            "{client_id: 'app', auth_time: 1}",
+                            "{auth_time: 1}"),
+            "Spring Authorization Server",
+                    List.of("{scope: null, azp: 'shop-frontend', jti: 'j', sid: 's', auth_time: 1}"),
+            "Duende", List.of("{client_id: null, scope: null, at_hash: 'h', sid: 's', auth_time: 1}"));
+
+    /** In the same notation, access tokens that resemble an ID token. */
+    private static final Map<String, List<String>> OTHER_ACCESS_TOKENS = Map.of(
+            "Entra", List.of("{scp: null, tid: 't'}", "{scp: null, tid: 't', ver: '1.0', azp: null, appid: 'daemon'}"),
+            "Keycloak", List.of("{nonce: 'n', auth_time: 1, azp: 'account'}"),
+            "Zitadel",
+                    List.of(
+                            "{azp: null, client_id: 'app', jti: 'j'}",
+                            "{client_id: 'app', jti: 'j', 'urn:zitadel:iam:org:project:roles': null}"),
+            "Spring Authorization Server", List.of("{scope: null, jti: 'j'}"));
 
     @TempDir
     Path folder;
@@ -85,7 +129,7 @@ class IssuerRecipesTest {
 
     @ParameterizedTest(name = "{0}")
     @MethodSource("shapes")
-    void admitsTheIssuersShapeAndNoStranger(String heading, String claims, String read, String decisive)
+    void acceptsTheIssuersAccessTokensAndNoOthers(String heading, String claims, String read, String decisive)
             throws Exception {
         try (TestServer server = start(Recipe.under(heading))) {
             String token = token(claims).sign();
@@ -93,6 +137,16 @@ class IssuerRecipesTest {
             Caller caller = ((VerifiedJwt) server.bean(JwtDecoder.class).decode(token)).caller();
             assertThat(caller.userId() + " " + caller.clientId() + " " + caller.scopes() + " " + caller.groups())
                     .isEqualTo(read);
+            for (String changes : ID_TOKENS.getOrDefault(heading, List.of())) {
+                Http.Reply reply = server.me(changed(claims, changes));
+                assertThat(reply.status()).as(changes).isEqualTo(401);
+                assertThat(reply.reason()).as(changes).isIn("type_not_allowed", "audience_mismatch");
+            }
+            for (String changes : OTHER_ACCESS_TOKENS.getOrDefault(heading, List.of())) {
+                assertThat(server.me(changed(claims, changes)).status())
+                        .as(changes)
+                        .isEqualTo(200);
+            }
             for (String claim : decisive.split(" ")) {
                 assertThat(server.me(token(claims).claim(claim, "other").sign()).status())
                         .as(claim)
@@ -123,6 +177,18 @@ class IssuerRecipesTest {
         Path key = Files.writeString(
                 folder.resolve("public.json"), KEY.toPublicJWK().toJSONString());
         return TestServer.start(recipe.savedIn(folder), TestServer.JWT + "public-key-location=" + key);
+    }
+
+    private static String changed(String claims, String changes) throws ParseException {
+        TokenBuilder token = token(claims);
+        new Yaml().<Map<String, Object>>load(changes).forEach((name, value) -> {
+            if (value == null) {
+                token.without(name);
+            } else {
+                token.claim(name, value);
+            }
+        });
+        return token.sign();
     }
 
     private static TokenBuilder token(String claims) throws ParseException {

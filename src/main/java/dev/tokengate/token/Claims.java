@@ -125,20 +125,36 @@ public record Claims(Map<String, Object> all) implements Serializable {
         return all.get("cnf") instanceof Map<?, ?> cnf ? cnf.get("x5t#S256") : null;
     }
 
-    /** Nothing marks an ID token as such, so this goes by what Okta, Keycloak, Cognito and OpenID Connect put in one. */
+    /**
+     * No standard claim marks an ID token, so this goes by what issuers put in one and not in an access token.
+     *
+     * @param hasScopes whether the issuer's settings find scopes in the token, perhaps in a claim of roles
+     */
     boolean looksLikeIdToken(boolean hasScopes) {
+        // Okta, Keycloak and Cognito say so.
         if (requireNonNullElse(text("jti"), "").startsWith("ID.")
                 || "ID".equals(text("typ"))
                 || "id".equals(text("token_use"))) {
             return true;
         }
-        boolean accessClaims = has("scp") || has("scope") || has("cid") || has("client_id");
+        if (has("scp") || has("scope") || has("cid")) {
+            return false;
+        }
+        if (has("at_hash") || has("c_hash")) {
+            return true;
+        }
+        // RFC 9068 gives an access token both. Zitadel's ID tokens have client_id too, but no jti.
+        if (has("client_id") && has("jti")) {
+            return false;
+        }
         String party = text("azp");
-        return !accessClaims
-                && (has("nonce")
-                        || has("at_hash")
-                        || has("c_hash")
-                        || (!hasScopes && party != null && audiences().contains(party)));
+        boolean isForItsOwnClient = party != null && audiences().contains(party);
+        boolean recordsSignIn = has("auth_time") && !has("jti");
+        // Entra names the client in every access token, and in no ID token.
+        boolean isFromEntra = ("1.0".equals(text("ver")) || "2.0".equals(text("ver"))) && (has("tid") || has("oid"));
+        return has("nonce")
+                || (isForItsOwnClient && (recordsSignIn || !(hasScopes || has("client_id"))))
+                || (isFromEntra && party == null && !has("appid"));
     }
 
     /** Issuers say so in one of four members: Ory Hydra in token_use, Keycloak in typ, others in the rest. */
