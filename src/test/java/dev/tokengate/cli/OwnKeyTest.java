@@ -265,9 +265,34 @@ class OwnKeyTest {
     }
 
     @Test
+    void ignoringTheExpirySkipsThatCheckAloneAndSaysSo() {
+        for (String claims : List.of("{}", "{\"exp\":1}")) {
+            tool.stdin(tool.run("sign", "--key", "rsa.pem", "--payload", claims).line());
+            tool.run("verify", "--key", "rsa.pub").exits(1).shows("--ignore-expiry");
+            tool.run("verify", "--key", "rsa.pub", "--ignore-expiry")
+                    .exits(0)
+                    .checks("skipped expiry")
+                    .shows("VALID, ignoring its expiry");
+            tool.run("verify", "--key", "rsa.pub", "--ignore-expiry", "--json")
+                    .exits(0)
+                    .shows("The expiry is ignored.");
+            tool.run("verify", "--key", "rsa.pub", "--ignore-expiry", "--audience", "a")
+                    .exits(1);
+        }
+        tool.stdin(tool.run("sign", "--payload", "{}").line())
+                .run("verify", "--ignore-expiry")
+                .exits(0);
+        tool.stdin(tool.run("sign", "--payload", "{\"nbf\":4102444800}").line());
+        tool.run("verify", "--ignore-expiry").exits(1).checks("failed not_before");
+    }
+
+    @Test
     void theTokenDoesNotChooseTheAlgorithm() throws Exception {
         Outcome other = tool.run("verify", "--key", "rsa.pub", signedByJose4j("PS256", RSA.toPrivateKey()));
         other.exits(1).checks("failed algorithm").shows("--alg");
+        assertThat(tool.run("verify", "--key", "rsa.pub", "--audience", "a", Tool.FIXED_TOKEN)
+                        .out())
+                .doesNotContain("OKTA_", "profile local");
         tool.run(
                         "verify",
                         "--key",

@@ -1,11 +1,9 @@
 package dev.tokengate.cli.keys;
 
 import com.nimbusds.jose.jwk.RSAKey;
-import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.key.KeyFile;
-import dev.tokengate.text.TextFile;
 import dev.tokengate.token.Decryption;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,13 +19,7 @@ public final class DecryptionOptions {
 
     public String unwrap(String token) {
         List<RSAKey> keys = new ArrayList<>();
-        for (Path file : files) {
-            try {
-                keys.addAll(KeyFile.decryptionKeys(TextFile.read(file)));
-            } catch (IOException e) {
-                throw Failure.usage("The file " + file + " " + e.getMessage() + ".", "");
-            }
-        }
+        files.forEach(file -> keys.addAll(InputFile.read(file, KeyFile::decryptionKeys)));
         return Decryption.unwrap(token, keys);
     }
 }

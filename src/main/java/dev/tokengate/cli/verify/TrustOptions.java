@@ -24,6 +24,7 @@ import dev.tokengate.token.TrustedIssuer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -31,7 +32,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** What {@code verify} holds a token to: the server's settings, or a key of the user's own. */
+/** What {@code verify} checks a token against: the server's settings, or a key of the user's own. */
 final class TrustOptions {
     private static final Policy.Profile ID_TOKEN =
             new Policy.Profile(Set.of("", "jwt"), TrustOptions::checkAuthorizedParty);
@@ -72,6 +73,9 @@ final class TrustOptions {
     @Option(names = "--allow-weak-key", description = "Accept a short RSA key or secret of your own.")
     private boolean allowWeakKey;
 
+    @Option(names = "--ignore-expiry", description = "Accept a token that has expired, or has no exp.")
+    private boolean ignoreExpiry;
+
     /** Refuses options that cannot go together, before anything waits for a token. */
     void validate() {
         if (Stream.of(keyFile, secretFile, keysUrl).filter(Objects::nonNull).count() > 1) {
@@ -93,6 +97,10 @@ final class TrustOptions {
         return keyFile != null || secretFile != null || keysUrl != null;
     }
 
+    boolean ignoresExpiry() {
+        return ignoreExpiry;
+    }
+
     String member() {
         return idToken ? "id_token" : TokenText.ACCESS;
     }
@@ -102,6 +110,13 @@ final class TrustOptions {
         List<String> clients = idToken || clientId != null
                 ? List.of(client(setup))
                 : hasOwnKey() ? List.of() : settings.allowedClients();
+        Set<Policy.Waiver> waivers = EnumSet.noneOf(Policy.Waiver.class);
+        if (allowWeakKey) {
+            waivers.add(Policy.Waiver.KEY_SIZE);
+        }
+        if (ignoreExpiry) {
+            waivers.add(Policy.Waiver.EXPIRY);
+        }
         return new Policy(
                 idToken ? ID_TOKEN : Policy.Profile.ACCESS_TOKEN,
                 issuers,
@@ -109,11 +124,10 @@ final class TrustOptions {
                 settings.clockSkew(),
                 settings.groupsClaim(),
                 nonce,
-                allowWeakKey ? Set.of(Policy.Waiver.KEY_SIZE) : Set.of());
+                waivers);
     }
 
-    TrustedIssuer ownKey(Setup setup) throws IssuerException, JOSEException {
-        List<VerificationKey> keys = ownKeys(setup);
+    TrustedIssuer issuerWith(Setup setup, List<VerificationKey> keys) {
         List<String> algorithms = algorithms();
         for (String algorithm : algorithms) {
             if (keys.stream().noneMatch(key -> Algorithms.suiting(key).contains(algorithm))) {
@@ -156,14 +170,14 @@ final class TrustOptions {
                 trust.sslBundle());
     }
 
-    /** Local tokens may leave out iss and aud, which must not get one past an option that demands otherwise. */
+    /** A local token may lack iss and aud, so it would pass an --issuer or --id-token that it does not meet. */
     boolean admitsLocalTokens() {
         return !idToken
                 && (issuer == null || issuer.equals(LocalIssuer.NAME))
                 && (algorithmNames.isEmpty() || algorithms().contains("HS256"));
     }
 
-    private List<VerificationKey> ownKeys(Setup setup) throws IssuerException, JOSEException {
+    List<VerificationKey> ownKeys(Setup setup) throws IssuerException, JOSEException {
         if (keyFile != null) {
             return KeyFiles.publicKeys(keyFile);
         }

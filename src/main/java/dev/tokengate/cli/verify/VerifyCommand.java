@@ -17,6 +17,7 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
+import dev.tokengate.key.VerificationKey;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.text.Printable;
@@ -26,6 +27,7 @@ import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Report;
+import dev.tokengate.token.Report.Result;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
 import dev.tokengate.token.UnverifiedToken;
@@ -75,7 +77,7 @@ public final class VerifyCommand implements Callable<Integer> {
     @Option(names = "--dpop-key", paramLabel = "FILE", description = "The key that the token must be bound to.")
     private @Nullable Path dpopKey;
 
-    @Option(names = "--at", paramLabel = "TIME", description = "Judge as of this time: ISO 8601 or epoch seconds.")
+    @Option(names = "--at", paramLabel = "TIME", description = "Check as of this time: ISO 8601 or epoch seconds.")
     private @Nullable String at;
 
     @Option(names = "--json", description = "Print the Report, as POST /api/tokens/verify gives it.")
@@ -94,16 +96,20 @@ public final class VerifyCommand implements Callable<Integer> {
         }
         Clock clock = at == null ? shell.clock() : Clock.fixed(instant(at), ZoneOffset.UTC);
         String token = decryption.unwrap(argument.read(shell, trust.member()));
-        Verdict verdict = trust.hasOwnKey() ? byOwnKey(token, clock) : bySettings(token, clock);
+        ExtendedReport result = trust.hasOwnKey() ? byOwnKey(token, clock) : bySettings(token, clock);
         if (dpopKey != null) {
-            verdict.requireProofKey(DpopKey.thumbprintOf(KeyFiles.anyKey(dpopKey)));
-        } else if (verdict.claims().proofKey() != null) {
-            verdict.addHint("binding", "--dpop-key judges it as sent with a proof.");
+            result.requireProofKey(DpopKey.thumbprintOf(KeyFiles.anyKey(dpopKey)));
+        } else if (result.claims().proofKey() != null) {
+            result.addHint("binding", Result.FAILED, "--dpop-key checks it as sent with a proof.");
+        }
+        // The JSON is the server's Report, which knows no options.
+        if (!json) {
+            result.addHint("expiry", Result.FAILED, "--ignore-expiry skips this check.");
         }
         if (!scopes.isEmpty()) {
-            verdict.requireScopes(OptionValues.scopes(scopes));
+            result.requireScopes(OptionValues.scopes(scopes));
         }
-        Report report = verdict.report();
+        Report report = result.report();
         if (json) {
             JsonText.print(shell, JsonMapper.shared().convertValue(report, Map.class));
         } else {
@@ -113,18 +119,24 @@ public final class VerifyCommand implements Callable<Integer> {
         return (reason == null ? Exit.FINE : reason.isOutage() ? Exit.UNREACHABLE : Exit.REFUSED).code();
     }
 
-    private Verdict byOwnKey(String token, Clock clock) throws IssuerException, JOSEException {
-        Verdict verdict = judge(token, new TokenDecoder(trust.policy(setup, List.of(trust.ownKey(setup))), clock));
-        verdict.speakOfOptions();
-        return verdict;
+    private ExtendedReport byOwnKey(String token, Clock clock) throws IssuerException, JOSEException {
+        List<VerificationKey> keys = trust.ownKeys(setup);
+        ExtendedReport result =
+                check(token, new TokenDecoder(trust.policy(setup, List.of(trust.issuerWith(setup, keys))), clock));
+        result.addHint(
+                "algorithm", Result.FAILED, "The algorithm comes from --alg or the kind of key, never from the token.");
+        if (keys.stream().anyMatch(VerificationKey::isWeak)) {
+            result.addHint("key", Result.FAILED, "--allow-weak-key accepts a weak key anyway.");
+        }
+        return result;
     }
 
-    private Verdict bySettings(String token, Clock clock) {
+    private ExtendedReport bySettings(String token, Clock clock) {
         TrustSettings configured = trust.configured(setup);
         try (Issuers issuers = new Issuers(setup.settings(), configured, setup.http(), shell.clock())) {
             List<TrustedIssuer> trusted = new ArrayList<>(
                     issuers.all().stream().map(TrustedIssuer::of).toList());
-            // Outside its profile the secret does nothing, so it has no say in the verdict on an issuer's token.
+            // Outside its profile the server ignores the local secret, so a bad one must not fail an issuer's token.
             boolean hmac = claimsHs256(token);
             boolean local = (configured.local() || hmac || trusted.isEmpty())
                     && trust.admitsLocalTokens()
@@ -141,7 +153,7 @@ public final class VerifyCommand implements Callable<Integer> {
             Policy policy = trust.policy(setup, trusted);
             // Options can name another issuer, and the server's client secret is not for that one.
             boolean asServer = policy.isForAccessTokens() && configured.equals(setup.trust());
-            Verdict verdict = judge(
+            ExtendedReport result = check(
                     token,
                     asServer
                             ? new TokenDecoder(
@@ -149,17 +161,18 @@ public final class VerifyCommand implements Callable<Integer> {
                                     Introspection.of(setup.settings(), issuers.all(), setup.http(), clock),
                                     clock)
                             : new TokenDecoder(policy, clock));
-            if (local && hmac && verdict.passed("signature")) {
-                verdict.addHint("issuer", LOCAL_ONLY);
+            if (local && hmac && result.report().hasValidSignature()) {
+                result.addHint("issuer", Result.PASSED, LOCAL_ONLY);
             } else {
-                verdict.compareClient(setup.settings().client().id());
+                result.compareClient(setup.settings().client().id());
             }
-            return verdict;
+            return result;
         }
     }
 
-    private Verdict judge(String token, TokenDecoder decoder) {
-        return new Verdict(decoder.report(token, dpopKey == null ? Presentation.BEARER : Presentation.WITH_PROOF));
+    private ExtendedReport check(String token, TokenDecoder decoder) {
+        return new ExtendedReport(
+                decoder.report(token, dpopKey == null ? Presentation.BEARER : Presentation.WITH_PROOF));
     }
 
     private static boolean claimsHs256(String token) {
@@ -184,7 +197,9 @@ public final class VerifyCommand implements Callable<Integer> {
             shell.print(
                     Shell.Style.GREEN,
                     "VALID",
-                    (at == null ? "" : " at " + now) + (local ? " in the profile local" : ""));
+                    (at == null ? "" : " at " + now)
+                            + (local ? " in the profile local" : "")
+                            + (trust.ignoresExpiry() ? ", ignoring its expiry (--ignore-expiry)" : ""));
         } else if (reason.isOutage()) {
             shell.print(Shell.Style.YELLOW, "NOT CHECKED", ": " + reason.code());
         } else {

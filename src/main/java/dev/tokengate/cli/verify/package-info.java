@@ -1,4 +1,4 @@
-/** The commands that read and judge a token. */
+/** The commands that read and check a token. */
 @NullMarked
 package dev.tokengate.cli.verify;
 

@@ -11,16 +11,15 @@ import dev.tokengate.token.Report.Result;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The server's Report, with what only the command line knows. It can add a failure, and never lift one. */
-final class Verdict {
+/** The server's Report, with the checks and hints that only {@code verify} has. It can add a failure, but not remove one. */
+final class ExtendedReport {
     private final Report original;
     private final List<Line> lines;
     private @Nullable Reason reason;
 
-    Verdict(Report report) {
+    ExtendedReport(Report report) {
         this.original = report;
         this.lines = new ArrayList<>(report.checks());
         this.reason = report.reason();
@@ -33,10 +32,6 @@ final class Verdict {
 
     Claims claims() {
         return new Claims(requireNonNullElse(original.claims(), Map.of()));
-    }
-
-    boolean passed(String check) {
-        return lines.stream().anyMatch(line -> line.name().equals(check) && line.result() == Result.PASSED);
     }
 
     void requireScopes(List<String> needed) {
@@ -70,42 +65,22 @@ final class Verdict {
         }
     }
 
-    /** The server lets any allowed client call, so another client than CLIENT_ID is worth a word but is no failure. */
+    /** The server lets any allowed client call, so a client other than CLIENT_ID is mentioned but does not fail. */
     void compareClient(@Nullable String configured) {
         String client = original.mapping() == null ? null : original.mapping().client();
-        if (configured != null && client != null && passed("client")) {
+        if (configured != null && client != null) {
             addHint(
                     "client",
+                    Result.PASSED,
                     "The client is " + Printable.quote(client)
                             + (client.equals(configured) ? ", which is CLIENT_ID." : ", not CLIENT_ID."));
         }
     }
 
-    /** With a key of the user's own, advice about the server's settings would mislead. */
-    void speakOfOptions() {
-        changeHint(
-                "algorithm",
-                hint -> hint.replaceFirst("]\\. (HS256 works|To accept) [^\"]*$", "].")
-                        + " The algorithm comes from --alg or the kind of key, never from the token.");
-        changeHint("audience", hint -> hint.replace(" OKTA_OAUTH2_AUDIENCE sets the audience.", ""));
-        changeHint(
-                "key",
-                hint -> hint.endsWith(" bits.") ? hint + " --allow-weak-key checks the signature anyway." : hint);
-    }
-
-    void addHint(String check, String sentence) {
-        lines.replaceAll(line -> line.name().equals(check)
-                ? new Line(
-                        check,
-                        line.result(),
-                        line.detail(),
-                        line.hint() == null ? sentence : line.hint() + " " + sentence)
-                : line);
-    }
-
-    private void changeHint(String check, UnaryOperator<String> change) {
-        lines.replaceAll(line -> line.name().equals(check) && line.hint() != null
-                ? new Line(check, line.result(), line.detail(), change.apply(line.hint()))
+    /** Adds a sentence to the hint of this check, if it has that result. */
+    void addHint(String check, Result result, String sentence) {
+        lines.replaceAll(line -> line.name().equals(check) && line.result() == result
+                ? new Line(check, result, line.detail(), line.hint() == null ? sentence : line.hint() + " " + sentence)
                 : line);
     }
 
