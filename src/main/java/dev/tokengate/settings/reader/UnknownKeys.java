@@ -173,7 +173,7 @@ final class UnknownKeys {
                 distances.merge(name, distance(lettersOf(parent + synonym), start), Math::min);
             }
         });
-        return Collections.min(distances.entrySet(), Comparator.comparing(Map.Entry::getValue))
+        return Collections.min(distances.entrySet(), Map.Entry.comparingByValue())
                 .getKey();
     }
 

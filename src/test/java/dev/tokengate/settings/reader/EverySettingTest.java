@@ -1,5 +1,8 @@
 package dev.tokengate.settings.reader;
 
+import java.util.HashSet;
+import dev.tokengate.cli.shell.Setup;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
@@ -197,13 +200,19 @@ class EverySettingTest {
                                     .claim("cid", "app")
                                     .sign(),
                     "/none", "");
+            Set<Object> tried = new HashSet<>();
             for (String key : Stream.concat(
                             Stream.of("UNRELATED"), MAY_BE_EMPTY.stream().sorted())
                     .toList()) {
                 SettingsFolder written = new SettingsFolder(folder)
                         .file("application.yml", sound)
                         .env(Form.ENVIRONMENT.spell(key) + "=");
+                // Settings that are refused, or equal to some already tried, need no server.
                 if (MAY_BE_EMPTY.contains(key) && catchThrowable(written::read) instanceof SettingsException) {
+                    continue;
+                }
+                Setup read = written.read();
+                if (!tried.add(List.of(read.settings(), read.trust()))) {
                     continue;
                 }
                 try (TestServer server = TestServer.start(written.variables()).awaitReady()) {
