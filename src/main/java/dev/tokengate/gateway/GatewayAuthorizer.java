@@ -56,7 +56,8 @@ public final class GatewayAuthorizer {
         this.ruleSet = ruleSet;
         this.resources = resources;
         this.authorizer = authorizer;
-        this.headers = new IdentityHeaders(settings.gateway().claimHeaders());
+        this.headers =
+                new IdentityHeaders(settings.feature(GatewaySettings.class).claimHeaders());
         this.anonymous = headers.anonymous();
     }
 

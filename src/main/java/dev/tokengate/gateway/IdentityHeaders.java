@@ -2,7 +2,7 @@ package dev.tokengate.gateway;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tokengate.settings.GatewaySettings.ClaimHeader;
+import dev.tokengate.gateway.GatewaySettings.ClaimHeader;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;

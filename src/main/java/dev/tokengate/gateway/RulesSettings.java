@@ -3,7 +3,6 @@ package dev.tokengate.gateway;
 import static dev.tokengate.settings.SettingsException.require;
 
 import dev.tokengate.settings.FeatureSettings;
-import dev.tokengate.settings.GatewaySettings;
 import dev.tokengate.settings.MayBeEmpty;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;

@@ -89,8 +89,7 @@ public final class Reloadable<T> implements Supplier<T> {
         try {
             return new State<>(loader.get(), clock.instant(), null, old.reloads + 1, old.failures);
         } catch (RuntimeException | StackOverflowError e) {
-            String error =
-                    e instanceof SettingsException known ? known.getMessage() + " " + known.cure() : e.toString();
+            String error = e instanceof SettingsException known ? known.getMessage() + " " + known.fix() : e.toString();
             return new State<>(old.value, old.loadedAt, Printable.escape(error), old.reloads, old.failures + 1);
         }
     }

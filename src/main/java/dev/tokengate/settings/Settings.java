@@ -53,14 +53,6 @@ public record Settings(
         return type.cast(requireNonNull(features.get(type)));
     }
 
-    public GatewaySettings gateway() {
-        return feature(GatewaySettings.class);
-    }
-
-    public HookSettings hooks() {
-        return feature(HookSettings.class);
-    }
-
     /** For whatever turns introspection on. */
     public void requireClient() {
         require(

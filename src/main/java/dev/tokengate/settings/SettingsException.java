@@ -33,6 +33,10 @@ public final class SettingsException extends RuntimeException {
         }
     }
 
+    public String fix() {
+        return fix;
+    }
+
     public String cure() {
         return fix;
     }

@@ -10,6 +10,6 @@ import org.springframework.core.annotation.Order;
 final class SettingsFailureAnalyzer extends AbstractFailureAnalyzer<SettingsException> {
     @Override
     protected FailureAnalysis analyze(Throwable failure, SettingsException cause) {
-        return new FailureAnalysis(cause.getMessage(), cause.cure(), cause);
+        return new FailureAnalysis(cause.getMessage(), cause.fix(), cause);
     }
 }

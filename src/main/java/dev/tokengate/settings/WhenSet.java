@@ -19,22 +19,6 @@ public @interface WhenSet {
     /** As {@link SettingsReader#isSet} takes it. An unknown name fails startup. */
     String value();
 
-    final class Choice {
-        public static final String API = "tokengate.api.enabled";
-        public static final String GATEWAY = "tokengate.gateway.enabled";
-        public static final String ROUTES_FILE = "tokengate.routes-file";
-        public static final String RESOURCES = "tokengate.resources";
-        public static final String COOKIE = "tokengate.cookie.enabled";
-        public static final String INSPECTOR = "tokengate.inspector.enabled";
-        public static final String ANY_STORE = "tokengate.revocation.store=embedded|redis";
-        public static final String EMBEDDED_STORE = "tokengate.revocation.store=embedded";
-        public static final String REDIS_STORE = "tokengate.revocation.store=redis";
-        public static final String EVENT_HOOK = "tokengate.hooks.okta.secret";
-        public static final String LOGOUT_HOOK = "tokengate.hooks.logout.client-id";
-
-        private Choice() {}
-    }
-
     final class OnSetting implements Condition {
         @Override
         public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {

@@ -162,7 +162,7 @@ class RoutesFileTest {
 
         assertThatThrownBy(() -> rulesOf(file))
                 .isInstanceOfSatisfying(
-                        SettingsException.class, e -> assertThat(e.cure()).contains("quotes"));
+                        SettingsException.class, e -> assertThat(e.fix()).contains("quotes"));
     }
 
     @ParameterizedTest

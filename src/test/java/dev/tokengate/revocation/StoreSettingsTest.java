@@ -263,6 +263,6 @@ class StoreSettingsTest {
                         .getFailure()
                         .isInstanceOfSatisfying(
                                 SettingsException.class,
-                                e -> assertThat(e.cure()).contains(dependency)));
+                                e -> assertThat(e.fix()).contains(dependency)));
     }
 }

@@ -94,7 +94,7 @@ class SettingsTest {
         assertThatThrownBy(() -> trust(environment))
                 .isInstanceOfSatisfying(
                         SettingsException.class,
-                        refused -> assertThat(refused.getMessage() + " " + refused.cure())
+                        refused -> assertThat(refused.getMessage() + " " + refused.fix())
                                 .startsWith(key + " ")
                                 .contains(explanation));
     }

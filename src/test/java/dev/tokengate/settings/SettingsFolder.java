@@ -81,6 +81,6 @@ public final class SettingsFolder {
         assertThat(failure).as("the startup failure").isNotNull();
         SettingsException refused = SettingsException.within(failure);
         assertThat(refused).as(failure.toString()).isNotNull();
-        return refused.getMessage() + " " + refused.cure();
+        return refused.getMessage() + " " + refused.fix();
     }
 }

@@ -9,7 +9,6 @@ import static java.util.Objects.requireNonNull;
 import dev.tokengate.settings.SettingsException;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;

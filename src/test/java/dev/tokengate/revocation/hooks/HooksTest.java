@@ -384,7 +384,7 @@ class HooksTest {
                 ("--spring.profiles.active=local " + settings.replaceAll("(^| )", "$1--tokengate.hooks.")).split(" ");
         assertThatThrownBy(() -> TestServer.start(arguments).close())
                 .satisfies(failure ->
-                        assertThat(SettingsException.within(failure).cure()).contains(cure));
+                        assertThat(SettingsException.within(failure).fix()).contains(cure));
     }
 
     private boolean isCutOff(String claim, String value) {

@@ -1,11 +1,9 @@
 package dev.tokengate.settings.reader;
 
-import java.util.HashSet;
-import dev.tokengate.cli.shell.Setup;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsFolder;
 import dev.tokengate.settings.SettingsReader;
@@ -17,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;

@@ -1,7 +1,9 @@
-package dev.tokengate.settings;
+package dev.tokengate.gateway;
 
 import static dev.tokengate.settings.SettingsException.require;
 
+import dev.tokengate.settings.ClaimPath;
+import dev.tokengate.settings.FeatureSettings;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
