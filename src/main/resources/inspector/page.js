@@ -128,6 +128,7 @@ function showLife(life) {
 
 function showToken(token) {
   byId("token-result").hidden = byId("details").hidden = token === null;
+  byId("certificate-field").hidden = !token?.boundToCertificate;
   showLife(token?.life ?? null);
   if (token === null) {
     return;
@@ -185,7 +186,8 @@ function abandon() {
 }
 
 async function ask(signal) {
-  const question = Object.fromEntries(["token", "method", "host", "path"].map((id) => [id, byId(id).value]));
+  const fields = ["token", "method", "host", "path", ...(byId("certificate-field").hidden ? [] : ["certificate"])];
+  const question = Object.fromEntries(fields.map((id) => [id, byId(id).value]));
   const reply = await fetch(new URL("check", import.meta.url), {
     method: "POST",
     headers: { "Content-Type": "application/json" },
@@ -234,7 +236,7 @@ byId("question").addEventListener("input", (event) => {
   abandon();
   // The result on show belongs to other input now.
   byId("answer").classList.add("stale");
-  if (event.target.id === "token" && event.inputType === "insertFromPaste") {
+  if (event.target.matches("textarea") && event.inputType === "insertFromPaste") {
     inspect();
   }
 });
@@ -242,6 +244,7 @@ byId("question").addEventListener("input", (event) => {
 byId("question").addEventListener("reset", () => {
   abandon();
   showNothing();
+  byId("certificate-field").hidden = true;
   byId("token").focus();
 });
 

@@ -2,10 +2,13 @@ package dev.tokengate.gateway;
 
 import static dev.tokengate.credential.PublicUrl.ownPath;
 
+import dev.tokengate.key.Certificates;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
 import java.util.Enumeration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.JwtException;
@@ -63,6 +66,21 @@ enum Dialect {
                         request.getMethod(), optional(request, "X-Forwarded-Proto"), required(request, "Host"), path);
             }
         };
+    }
+
+    /**
+     * The client's certificate, or null. That of this request's own TLS connection is the gateway's, and never counts.
+     *
+     * @param header null when the operator has named none
+     * @throws RefusedException when the header is repeated or malformed
+     */
+    static @Nullable X509Certificate clientCertificate(HttpServletRequest request, @Nullable String header) {
+        String text = header == null ? null : optional(request, header);
+        try {
+            return text == null ? null : Certificates.parse(text);
+        } catch (CertificateException e) {
+            throw invalid("The gateway's " + header + " header " + e.getMessage() + ".");
+        }
     }
 
     private static RequestTarget fromUrl(String method, String url) {

@@ -7,13 +7,20 @@ import dev.tokengate.settings.FeatureSettings;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
-/** The routes under {@code /auth}. */
+/**
+ * The routes under {@code /auth}.
+ *
+ * @param clientCertificateHeader null when no header carries the client's certificate
+ */
 @ConfigurationProperties("tokengate.gateway")
-public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> claimHeaders)
-        implements FeatureSettings {
+public record GatewaySettings(
+        boolean enabled,
+        @DefaultValue List<ClaimHeader> claimHeaders,
+        @Nullable String clientCertificateHeader) implements FeatureSettings {
     private static final int MAX_HEADERS = 32;
     private static final Pattern NAME = Pattern.compile("[A-Za-z][A-Za-z0-9-]{0,63}");
     private static final Pattern TAKEN = Pattern.compile(
@@ -36,6 +43,27 @@ public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> c
                 "claim-headers",
                 "names a header twice, or more than 32",
                 "List each header once.");
+        if (clientCertificateHeader != null) {
+            require(
+                    enabled,
+                    "client-certificate-header",
+                    "is set, but nothing would read it",
+                    "Set tokengate.gateway.enabled=true.");
+            requireFreeName("client-certificate-header", clientCertificateHeader, "X-Forwarded-Tls-Client-Cert");
+        }
+    }
+
+    private static void requireFreeName(String key, String header, String example) {
+        require(
+                NAME.matcher(header).matches(),
+                key,
+                "is missing or not a header's name",
+                "Use at most 64 letters, digits and hyphens, as in " + example + ".");
+        require(
+                !TAKEN.matcher(header).matches(),
+                key,
+                "is " + header + ", which already has a meaning",
+                "Choose a name of its own, such as " + example + ".");
     }
 
     /** One more identity header. */
@@ -44,16 +72,7 @@ public record GatewaySettings(boolean enabled, @DefaultValue List<ClaimHeader> c
             @DefaultValue("") String claim) {
         public ClaimHeader {
             claim = ClaimPath.valid("claim", claim);
-            require(
-                    NAME.matcher(header).matches(),
-                    "header",
-                    "is missing or not a header's name",
-                    "Use at most 64 letters, digits and hyphens, as in X-Auth-Email.");
-            require(
-                    !TAKEN.matcher(header).matches(),
-                    "header",
-                    "is " + header + ", which already has a meaning",
-                    "Choose a name of its own, such as X-Auth-Email.");
+            requireFreeName("header", header, "X-Auth-Email");
         }
     }
 }

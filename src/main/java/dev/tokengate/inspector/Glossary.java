@@ -42,7 +42,7 @@ final class Glossary {
             entry("acr", "How strong the sign-in was"),
             entry("amr", "How the user signed in"),
             entry("idp", "The org or identity provider that signed the user in"),
-            entry("cnf", "The key that it is bound to"),
+            entry("cnf", "The DPoP key or client certificate that it is bound to"),
             entry("nonce", "Ties an ID token to one sign-in request"),
             entry("at_hash", "Ties an ID token to its access token"),
             entry("c_hash", "Ties an ID token to its authorization code"),

@@ -25,6 +25,7 @@ record Inspection(
         Result result,
         boolean tidied,
         boolean authentic,
+        boolean boundToCertificate,
         List<Report.Line> checks,
         List<Member> header,
         List<Member> claims,
@@ -47,6 +48,7 @@ record Inspection(
                 Result.of(report, presentation),
                 tidied,
                 isAuthentic(report),
+                claims.certificateThumbprint() != null,
                 report.checks(),
                 header.keySet().stream()
                         .map(name -> new Member(name, json(header.get(name)), Glossary.ofHeader(name), null))

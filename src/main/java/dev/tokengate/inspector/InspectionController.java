@@ -9,6 +9,7 @@ import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import io.swagger.v3.oas.annotations.Hidden;
+import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -53,11 +54,12 @@ class InspectionController {
             }
             return new Answer(null, decide(request, token, Presentation.BEARER));
         }
-        Presentation presentation = Presentation.BEARER;
-        Report report = decoder.report(token);
+        X509Certificate certificate = form.clientCertificate();
+        Presentation presentation = new Presentation(false, () -> certificate);
+        Report report = decoder.report(token, presentation);
         // A proof is good for one request, so there is none to paste. Check a bound token as its holder would send it.
         if (report.claims() != null && new Claims(report.claims()).proofKey() != null) {
-            presentation = Presentation.WITH_PROOF;
+            presentation = new Presentation(true, () -> certificate);
             report = decoder.report(token, presentation);
         }
         return new Answer(

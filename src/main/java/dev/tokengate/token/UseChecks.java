@@ -113,7 +113,10 @@ final class UseChecks {
         }
         X509Certificate certificate = exam.presentation.certificate().get();
         if (certificate == null) {
-            return failed(Reason.PROOF_REQUIRED, "The token is bound to a client certificate, and none came with it.");
+            return failed(
+                    Reason.PROOF_REQUIRED,
+                    "The token is bound to a client certificate, and none came with it.",
+                    "A server gets it from the TLS connection, with server.ssl.client-auth, or from a gateway, in tokengate.gateway.client-certificate-header.");
         }
         String presented = String.valueOf(X509CertUtils.computeSHA256Thumbprint(certificate));
         return presented.equals(thumbprint)

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.SelfSigned;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
 import java.io.IOException;
@@ -205,6 +206,23 @@ class InspectorIT {
         assertThat(browser.text("#token-result")).contains("Valid with a proof", "proof_required");
         assertThat(browser.text("#gateway")).contains("Allowed with a proof");
         browser.screenshot("bound");
+    }
+
+    @Test
+    void tokenThatIsBoundToACertificateAsksForIt() throws IOException {
+        SelfSigned client = SelfSigned.create();
+        assertThat(browser.find("#certificate").isDisplayed()).isFalse();
+        inspect(issued(15).claim("cnf", Map.of("x5t#S256", client.thumbprint())).sign(), "", "/orders/42");
+        assertThat(browser.text("#gateway")).contains("401 proof_required");
+        browser.screenshot("certificate");
+
+        browser.click("#certificate");
+        browser.insert(client.pem());
+        browser.click("#inspect");
+        browser.eventually(() -> assertThat(browser.text("#answer")).containsSubsequence("Allowed", "Valid"));
+
+        browser.click("#clear");
+        assertThat(browser.find("#certificate").isDisplayed()).isFalse();
     }
 
     @Test

@@ -252,6 +252,7 @@ class InspectorTest {
                 "Paste a token", ask("token", "Bearer "),
                 "method", ask("method", "GET /", "path", "/orders"),
                 "host", ask("host", "a.example.com, b.example.com", "path", "/orders"),
+                "client certificate is not", ask("token", "abc", "certificate", "junk"),
                 "slash", ask("path", "orders"),
                 "member token", ask("token", List.of()));
         replies.forEach((cause, reply) -> {
