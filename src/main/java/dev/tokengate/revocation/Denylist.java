@@ -10,9 +10,9 @@ import dev.tokengate.token.RevokedTokens;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.EnumSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The whole list in memory, which is all that a request consults. Only a {@link Store} changes it. */
@@ -22,19 +22,22 @@ public final class Denylist implements RevokedTokens {
     private static final Refusal TOKEN = revoked("The denylist has an entry for this very token.");
     private static final Refusal SUBJECT = revoked("Its subject has a cut-off. Only a token with a later iat passes.");
     private static final Refusal CLIENT = revoked("Its client has a cut-off. Only a token with a later iat passes.");
-
     private static final Refusal ACTOR =
             revoked("A party in its act claim has a cut-off. Only a token with a later iat passes.");
 
-    private final EntryTable jtis = new EntryTable(Kind.JTI);
-    private final EntryTable digests = new EntryTable(Kind.DIGEST);
-    private final EntryTable subjects = new EntryTable(Kind.SUBJECT);
-    private final EntryTable clients = new EntryTable(Kind.CLIENT);
+    private final EntryTable jtis;
+    private final EntryTable digests;
+    private final EntryTable subjects;
+    private final EntryTable clients;
     private final Clock clock;
     private volatile boolean loaded;
 
     public Denylist(Clock clock) {
         this.clock = clock;
+        this.jtis = new EntryTable(Kind.JTI, clock);
+        this.digests = new EntryTable(Kind.DIGEST, clock);
+        this.subjects = new EntryTable(Kind.SUBJECT, clock);
+        this.clients = new EntryTable(Kind.CLIENT, clock);
     }
 
     @Override
@@ -42,50 +45,51 @@ public final class Denylist implements RevokedTokens {
         if (!loaded) {
             return NOT_LOADED;
         }
-        String issuer = issuerOf(token);
-        if ((jtis.size() > 0 || digests.size() > 0) && namesToken(token, text, introspected, issuer)) {
+        if ((jtis.size() > 0 || digests.size() > 0) && namesToken(token, text, introspected)) {
             return TOKEN;
         }
-        if (subjects.size() > 0 && cutsOffSubject(token, issuer)) {
+        if (subjects.size() > 0 && cutsOffSubject(token)) {
             return SUBJECT;
         }
         // A service's own token may name it in sub alone.
-        if (clients.covers(token.clientId() != null ? token.clientId() : token.subject(), issuer, token, clock)) {
+        if (clients.covers(token.clientId() != null ? token.clientId() : token.subject(), token)) {
             return CLIENT;
         }
-        return !token.actingParties().isEmpty() && cutsOffActor(token, issuer) ? ACTOR : null;
+        return !token.actingParties().isEmpty() && cutsOffActor(token) ? ACTOR : null;
     }
 
     /** In both tables, since an actor's {@code sub} is often a client's id. */
-    private boolean cutsOffActor(ClaimSummary token, String issuer) {
+    private boolean cutsOffActor(ClaimSummary token) {
         for (String party : token.actingParties()) {
-            if (subjects.covers(party, issuer, token, clock) || clients.covers(party, issuer, token, clock)) {
+            if (subjects.covers(party, token) || clients.covers(party, token)) {
                 return true;
             }
         }
         return false;
     }
 
-    private boolean namesToken(ClaimSummary token, String text, boolean introspected, String issuer) {
+    private boolean namesToken(ClaimSummary token, String text, boolean introspected) {
         String jti = token.id();
-        if (jtis.covers(jti, issuer, token, clock)) {
+        if (jtis.covers(jti, token)) {
             return true;
         }
+        // An introspection response may leave out the jti that the JWT itself has.
         if (jti == null
                 && introspected
-                && jtis.covers(TokenIdentity.claims(text).text("jti"), issuer, token, clock)) {
+                && jtis.covers(TokenIdentity.claims(text).text("jti"), token)) {
             return true;
         }
+        // Hashing is skipped for a signed JWT with a usable jti, which is never listed by its digest.
         return digests.size() > 0
                 && (introspected || !EntryKey.canHold(jti) || !TokenIdentity.isJwt(text))
-                && digests.covers(TokenIdentity.digest(text), issuer, token, clock);
+                && digests.covers(TokenIdentity.digest(text), token);
     }
 
-    private boolean cutsOffSubject(ClaimSummary token, String issuer) {
+    private boolean cutsOffSubject(ClaimSummary token) {
         String email = token.email();
-        return subjects.covers(token.subject(), issuer, token, clock)
-                || subjects.covers(token.userId(), issuer, token, clock)
-                || (email != null && email.indexOf('@') >= 0 && subjects.covers(email, issuer, token, clock));
+        return subjects.covers(token.subject(), token)
+                || subjects.covers(token.userId(), token)
+                || (email != null && email.indexOf('@') >= 0 && subjects.covers(email, token));
     }
 
     static String issuerOf(ClaimSummary token) {
@@ -110,7 +114,7 @@ public final class Denylist implements RevokedTokens {
         return table(kind).size();
     }
 
-    /** Also one that has ended and is not swept yet. */
+    /** Returns an entry that has ended too, until it is swept. */
     @Nullable
     public Entry get(EntryKey key) {
         return table(key.kind()).get(key);
@@ -128,18 +132,11 @@ public final class Denylist implements RevokedTokens {
         table(key.kind()).remove(key, now);
     }
 
-    /** Hands over the entries that end by the given time, never more than a batch in memory at once. */
+    /** Passes on the keys of the entries that end by the given time, without a copy of the whole list. */
     public void inBatches(long endingBy, int batchSize, Consumer<List<EntryKey>> action) {
-        for (Kind kind : Kind.values()) {
-            Iterator<Entry> entries = table(kind).endingBy(endingBy);
-            while (entries.hasNext()) {
-                List<EntryKey> batch = new ArrayList<>();
-                while (batch.size() < batchSize && entries.hasNext()) {
-                    batch.add(entries.next().key());
-                }
-                action.accept(batch);
-            }
-        }
+        Batches<EntryKey> batches = new Batches<>(batchSize, action);
+        endingBy(endingBy).forEach(entry -> batches.add(entry.key()));
+        batches.flush();
     }
 
     int size() {
@@ -149,13 +146,11 @@ public final class Denylist implements RevokedTokens {
     /** Every live entry, in no order and without a copy of the list. */
     void forEach(Consumer<Entry> action) {
         long now = clock.millis();
-        for (Kind kind : Kind.values()) {
-            table(kind).endingBy(Entry.UNLIMITED).forEachRemaining(entry -> {
-                if (entry.expiresAt() > now) {
-                    action.accept(entry);
-                }
-            });
-        }
+        endingBy(Entry.UNLIMITED).filter(entry -> entry.expiresAt() > now).forEach(action);
+    }
+
+    private Stream<Entry> endingBy(long time) {
+        return Stream.of(jtis, digests, subjects, clients).flatMap(table -> table.endingBy(time));
     }
 
     /** Live entries by kind, value and issuer. A null filter lets everything through. */

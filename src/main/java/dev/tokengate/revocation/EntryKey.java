@@ -43,7 +43,7 @@ public record EntryKey(Kind kind, String issuer, String value) {
         return true;
     }
 
-    /** The value comes last, so it may hold anything. No URL has a backslash, so a URL stands as it is. */
+    /** The stored form. The value comes last, so only the issuer needs escapes, and a URL has none. */
     public String text() {
         return kind.code() + ' ' + issuer.replace("\\", "\\b").replace(" ", "\\s") + ' ' + value;
     }

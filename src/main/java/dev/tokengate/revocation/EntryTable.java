@@ -1,7 +1,6 @@
 package dev.tokengate.revocation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.token.ClaimSummary;
 import java.time.Clock;
@@ -9,7 +8,6 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
@@ -17,8 +15,8 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.lang.Contract;
 
 /**
  * The entries of one kind, in a hash table with linear probing. Readers take no lock: rows never change, a removed
@@ -37,6 +35,7 @@ final class EntryTable {
     private record Origin(String issuer, String by, String note) {}
 
     private final Kind kind;
+    private final Clock clock;
     private final int seed = ThreadLocalRandom.current().nextInt();
     private volatile AtomicReferenceArray<@Nullable Row> slots = new AtomicReferenceArray<>(MIN_SLOTS);
     private final AtomicInteger size = new AtomicInteger();
@@ -45,16 +44,17 @@ final class EntryTable {
     private final Map<Origin, Origin> origins = new HashMap<>();
     private int slotsTaken;
 
-    EntryTable(Kind kind) {
+    EntryTable(Kind kind, Clock clock) {
         this.kind = kind;
+        this.clock = clock;
     }
 
     int size() {
         return size.get();
     }
 
-    /** Whether an entry with this value refuses the caller's token. */
-    boolean covers(@Nullable String value, String issuer, ClaimSummary token, Clock clock) {
+    /** Whether an entry with this value refuses the token. */
+    boolean covers(@Nullable String value, ClaimSummary token) {
         if (value == null || size() == 0) {
             return false;
         }
@@ -65,7 +65,7 @@ final class EntryTable {
             if (row == null) {
                 return false;
             }
-            if (row.holds(wanted) && row.refuses(issuer, token.issuedAt(), clock.millis())) {
+            if (row.holds(wanted) && row.refuses(Denylist.issuerOf(token), token.issuedAt(), clock.millis())) {
                 return true;
             }
         }
@@ -104,14 +104,9 @@ final class EntryTable {
         }
     }
 
-    /** Lazy. It has every entry that stays for as long as it is read. */
-    Iterator<Entry> endingBy(long time) {
-        AtomicReferenceArray<@Nullable Row> table = slots;
-        return IntStream.range(0, table.length())
-                .mapToObj(table::get)
-                .filter(row -> isInUse(row) && row.expiresAt <= time)
-                .map(row -> entry(requireNonNull(row)))
-                .iterator();
+    /** Lazy. It has every entry that stays in the table while it is read. */
+    Stream<Entry> endingBy(long time) {
+        return rows().filter(row -> row.expiresAt <= time).map(this::entry);
     }
 
     /** The first live entries after the given one, by value. One pass, so that no sorted index has to be kept. */
@@ -121,20 +116,14 @@ final class EntryTable {
                 ? null
                 : new Row(0, after.value().getBytes(UTF_8), new Origin(after.issuer(), "", ""), 0, 0, 0);
         TreeSet<Row> first = new TreeSet<>(ORDER);
-        AtomicReferenceArray<@Nullable Row> table = slots;
-        for (int i = 0; i < table.length(); i++) {
-            Row row = table.get(i);
-            if (isInUse(row)
-                    && row.expiresAt > now
-                    && (wanted == null || row.holds(wanted))
-                    && (first.size() < limit || ORDER.compare(row, first.last()) < 0)
-                    && (start == null || ORDER.compare(row, start) > 0)) {
-                first.add(row);
-                if (first.size() > limit) {
-                    first.pollLast();
-                }
-            }
-        }
+        rows().filter(row -> row.expiresAt > now && (wanted == null || row.holds(wanted)))
+                .filter(row -> first.size() < limit || ORDER.compare(row, first.last()) < 0)
+                .filter(row -> start == null || ORDER.compare(row, start) > 0)
+                .forEach(row -> {
+                    if (first.add(row) && first.size() > limit) {
+                        first.pollLast();
+                    }
+                });
         return first.stream().map(this::entry).toList();
     }
 
@@ -149,20 +138,21 @@ final class EntryTable {
         }
     }
 
+    private Stream<Row> rows() {
+        AtomicReferenceArray<@Nullable Row> table = slots;
+        return IntStream.range(0, table.length()).mapToObj(table::get).filter(row -> row != null && !row.isRemoved());
+    }
+
     private void rebuild() {
-        AtomicReferenceArray<@Nullable Row> old = slots;
         AtomicReferenceArray<@Nullable Row> fresh =
                 new AtomicReferenceArray<>(Math.max(MIN_SLOTS, Integer.highestOneBit(size() * 5)));
-        for (int from = 0; from < old.length(); from++) {
-            Row row = old.get(from);
-            if (isInUse(row)) {
-                int to = home(row.hash, fresh);
-                while (fresh.get(to) != null) {
-                    to = next(to, fresh);
-                }
-                fresh.setPlain(to, row);
+        rows().forEach(row -> {
+            int to = home(row.hash, fresh);
+            while (fresh.get(to) != null) {
+                to = next(to, fresh);
             }
-        }
+            fresh.setPlain(to, row);
+        });
         slotsTaken = size();
         slots = fresh;
     }
@@ -175,11 +165,6 @@ final class EntryTable {
 
     private static int next(int slot, AtomicReferenceArray<?> table) {
         return (slot + 1) & (table.length() - 1);
-    }
-
-    @Contract("null -> false")
-    private static boolean isInUse(@Nullable Row row) {
-        return row != null && row != REMOVED;
     }
 
     private Row row(Entry entry) {
@@ -199,25 +184,14 @@ final class EntryTable {
         return new Entry(key, row.cutOff, row.expiresAt, row.createdAt, row.origin.by(), row.origin.note());
     }
 
-    private static final class Row {
-        final int hash;
-        final byte[] value;
-        final Origin origin;
-        final long cutOff;
-        final long expiresAt;
-        final long createdAt;
-
-        Row(int hash, byte[] value, Origin origin, long cutOff, long expiresAt, long createdAt) {
-            this.hash = hash;
-            this.value = value;
-            this.origin = origin;
-            this.cutOff = cutOff;
-            this.expiresAt = expiresAt;
-            this.createdAt = createdAt;
+    @SuppressWarnings({"ArrayRecordComponent", "ReferenceEquality"}) // Rows are never compared by equals.
+    private record Row(int hash, byte[] value, Origin origin, long cutOff, long expiresAt, long createdAt) {
+        boolean isRemoved() {
+            return this == REMOVED;
         }
 
         boolean holds(String text) {
-            return hash == text.hashCode() && this != REMOVED && Arrays.equals(value, text.getBytes(UTF_8));
+            return hash == text.hashCode() && !isRemoved() && Arrays.equals(value, text.getBytes(UTF_8));
         }
 
         boolean isFor(EntryKey key) {

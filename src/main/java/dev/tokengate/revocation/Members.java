@@ -2,12 +2,11 @@ package dev.tokengate.revocation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tokengate.text.Invisible;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The members of a JSON object that describes an entry. A POST and a line of an import are read by these same rules. */
@@ -22,10 +21,6 @@ public final class Members {
             return String.valueOf(getMessage());
         }
     }
-
-    /** Control and format characters, every space but the plain one, and the letters that are drawn as blanks. */
-    private static final Pattern INVISIBLE =
-            Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Z}\\u034F\\u115F\\u1160\\u2800\\u3164\\uFFA0&&[^ ]]");
 
     private final Map<String, ?> json;
 
@@ -66,11 +61,8 @@ public final class Members {
     String identifier(String member) {
         String value = line(member, EntryKey.MAX_VALUE_LENGTH);
         require(!value.isEmpty(), member, "is empty");
-        Matcher invisible = INVISIBLE.matcher(value);
-        if (invisible.find()) {
-            throw invalid(
-                    member, "holds the invisible character U+%04X".formatted(value.codePointAt(invisible.start())));
-        }
+        String invisible = Invisible.firstIn(value);
+        require(invisible == null, member, "holds the invisible character " + invisible);
         require(
                 !value.startsWith("eyJ") || !TokenIdentity.isJwt(value),
                 member,
@@ -92,21 +84,22 @@ public final class Members {
 
     /** Without spaces and invisible characters at either end. */
     public static String trim(String text) {
+        int[] points = text.codePoints().toArray();
         int start = 0;
-        int end = text.length();
-        while (start < end && isBlank(text.codePointAt(start))) {
-            start = text.offsetByCodePoints(start, 1);
+        int end = points.length;
+        while (start < end && hasBlank(points, start, 1)) {
+            start++;
         }
-        while (start < end && isBlank(text.codePointBefore(end))) {
-            end = text.offsetByCodePoints(end, -1);
+        // Checked with the character before it too: a variation selector after an emoji belongs to the name.
+        while (start < end && hasBlank(points, end - 1, 1) && hasBlank(points, end - 2, 2)) {
+            end--;
         }
-        return text.substring(start, end);
+        return new String(points, start, end - start);
     }
 
-    private static boolean isBlank(int codePoint) {
-        return codePoint <= ' '
-                || (codePoint > '~'
-                        && INVISIBLE.matcher(Character.toString(codePoint)).matches());
+    private static boolean hasBlank(int[] points, int from, int count) {
+        String part = new String(points, from, count);
+        return part.contains(" ") || Invisible.indexIn(part) >= 0;
     }
 
     static void require(boolean holds, String member, String otherwise) {

@@ -80,8 +80,9 @@ final class RevocationRequests {
     }
 
     /**
-     * A token need not verify to be revoked: its issuer may be down. Its jti is taken as it stands, since the caller
-     * could name any. Its iss and exp narrow the entry, so they count only when the signature or the digest holds them.
+     * A token need not verify to be revoked: its issuer may be down. An unverified jti is harmless, since the caller
+     * may revoke any. A forged iss or exp would narrow the entry, so they count only if a valid signature or the
+     * digest covers them.
      */
     private Entry forToken(String token, String issuer, Instant now, String by, String note) {
         requireWhole(token);
@@ -92,8 +93,8 @@ final class RevocationRequests {
             throw bad("The token is not from the issuer that the body names. Leave issuer out.");
         }
         EntryKey key = TokenIdentity.keyOf(token, claims.text("jti"), verified ? tokenIssuer : issuer);
-        boolean expiryHolds = verified || key.kind() == Kind.DIGEST;
-        return Entry.oneToken(key, expiryHolds ? claims.time("exp") : null, now, by, note);
+        boolean expiryIsTrusted = verified || key.kind() == Kind.DIGEST;
+        return Entry.oneToken(key, expiryIsTrusted ? claims.time("exp") : null, now, by, note);
     }
 
     /** The fault is in the body. A 401 would tell the caller that their own token is bad. */

@@ -26,23 +26,23 @@ public final class Revocations {
         add(entries, Entry::by);
     }
 
-    /** For a maker whom the log names, but the entries do not. */
-    void add(List<Entry> entries, Caller maker) {
-        String name = name(maker);
+    /** The audit log names the caller, whoever the entries name as their creator. */
+    void add(List<Entry> entries, Caller caller) {
+        String name = name(caller);
         add(entries, entry -> name);
     }
 
-    private void add(List<Entry> entries, Function<Entry, String> maker) {
+    private void add(List<Entry> entries, Function<Entry, String> actor) {
         if (!entries.isEmpty()) {
             store.add(entries);
-            entries.forEach(entry -> recordAdded(entry, maker.apply(entry)));
+            entries.forEach(entry -> recordAdded(entry, actor.apply(entry)));
         }
     }
 
-    boolean remove(EntryKey key, Caller maker) {
+    boolean remove(EntryKey key, Caller caller) {
         boolean removed = store.remove(key);
         if (removed) {
-            String by = name(maker);
+            String by = name(caller);
             record("revocation_deleted", key, by)
                     .write("Revocation deleted: " + describe(key) + " by=" + Printable.quote(by));
         }
@@ -74,7 +74,7 @@ public final class Revocations {
                 + Printable.quote(entry.note()));
     }
 
-    /** Directly, past whatever thins out the records of requests. */
+    /** Unlike the records of requests, these are never rate limited. */
     private static AuditRecord record(String outcome, EntryKey key, String by) {
         AuditRecord event = new AuditRecord(Level.INFO, outcome);
         event.add(key.kind().code(), key.value());

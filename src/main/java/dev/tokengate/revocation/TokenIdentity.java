@@ -13,11 +13,11 @@ import java.util.HexFormat;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What can be told from a token's text alone, be it a JWT or opaque. */
+/** How the denylist identifies one token, JWT or opaque: by its jti, or else by a digest of its text. */
 public final class TokenIdentity {
     private TokenIdentity() {}
 
-    /** SHA-256 in hex. Of a JWT it covers the signed part alone, since a signature has more than one spelling. */
+    /** SHA-256 in hex. Of a JWT it covers the signed part alone, since a signature has more than one encoding. */
     static String digest(String text) {
         return sha256(isJwt(text) ? text.substring(0, text.lastIndexOf('.')) : text);
     }

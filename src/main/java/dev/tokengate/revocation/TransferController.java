@@ -8,8 +8,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.time.Clock;
-import java.util.ArrayList;
-import java.util.List;
 import org.springframework.http.MediaType;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -24,8 +22,9 @@ class TransferController {
     /** Small enough that other changes do not wait long, and that Redis answers within its timeout. */
     private static final int BATCH = 500;
 
-    private static final long HEAP_FOR_THE_REST = 64L << 20;
-    private static final int HEAP_FOR_AN_ENTRY = 160;
+    /** At 160 bytes each, beyond 64 MiB. A list that outgrew the heap would be stored, and fail every later startup. */
+    private static final long MAX_ENTRIES =
+            Math.max(10_000, (Runtime.getRuntime().maxMemory() - (64L << 20)) / 160);
 
     record Imported(long imported) {}
 
@@ -53,48 +52,28 @@ class TransferController {
             consumes = {MediaType.APPLICATION_NDJSON_VALUE, MediaType.APPLICATION_JSON_VALUE})
     @Requires("revocations:write")
     Imported importLines(InputStream body, Caller caller) throws IOException {
-        Batches batches = new Batches(caller);
+        Batches<Entry> batches = new Batches<>(BATCH, entries -> revocations.add(entries, caller));
         try {
-            String fault = EntryLines.read(body, clock.instant(), Revocations.name(caller), batches::add);
-            batches.flush();
+            String fault = EntryLines.read(body, clock.instant(), Revocations.name(caller), entry -> {
+                requireRoomFor(entry);
+                batches.add(entry);
+            });
+            long stored = batches.flush();
             if (fault != null) {
                 throw RevocationRequests.bad(
-                        fault + " Stored: the entries before it (" + batches.stored + "), and none after it.");
+                        fault + " Stored: the entries before it (" + stored + "), and none after it.");
             }
-            return new Imported(batches.stored);
+            return new Imported(stored);
         } finally {
             // With much of the body unread, the server would cut the connection before the client sees the answer.
             body.transferTo(OutputStream.nullOutputStream());
         }
     }
 
-    private final class Batches {
-        /** A list that outgrew the heap would be in the store by then, and fail every later startup too. */
-        private final long room =
-                Math.max(10_000, (Runtime.getRuntime().maxMemory() - HEAP_FOR_THE_REST) / HEAP_FOR_AN_ENTRY);
-
-        private final Caller importer;
-        private final List<Entry> pending = new ArrayList<>();
-        private long stored;
-
-        Batches(Caller importer) {
-            this.importer = importer;
-        }
-
-        void add(Entry entry) {
-            if (denylist.size() >= room && denylist.get(entry.key()) == null) {
-                throw new Members.Invalid("this server's heap has room for about " + room + " entries, so raise -Xmx");
-            }
-            pending.add(entry);
-            if (pending.size() == BATCH) {
-                flush();
-            }
-        }
-
-        void flush() {
-            revocations.add(pending, importer);
-            stored += pending.size();
-            pending.clear();
+    private void requireRoomFor(Entry entry) {
+        if (denylist.size() >= MAX_ENTRIES && denylist.get(entry.key()) == null) {
+            throw new Members.Invalid(
+                    "this server's heap has room for about " + MAX_ENTRIES + " entries, so raise -Xmx");
         }
     }
 }

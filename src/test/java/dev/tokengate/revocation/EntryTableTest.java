@@ -2,6 +2,7 @@ package dev.tokengate.revocation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -14,7 +15,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 class EntryTableTest {
-    private final EntryTable table = new EntryTable(Kind.JTI);
+    private final EntryTable table = new EntryTable(Kind.JTI, Clock.systemUTC());
 
     @Test
     void behavesLikeAMapThroughGrowthRemovalAndCollisions() {
@@ -70,15 +71,16 @@ class EntryTableTest {
     /** Filling a table in its own order takes quadratic time. */
     @Test
     void whatComesFirstInOneTableIsSpreadOverAnother() {
-        List<EntryTable> tables = List.of(new EntryTable(Kind.JTI), new EntryTable(Kind.JTI));
+        List<EntryTable> tables =
+                List.of(new EntryTable(Kind.JTI, Clock.systemUTC()), new EntryTable(Kind.JTI, Clock.systemUTC()));
         for (int i = 0; i < 10_000; i++) {
             Entry entry = new Entry(new EntryKey(Kind.JTI, EntryKey.ANY_ISSUER, "id-" + i), 1, 1, 1, "test", "");
             tables.forEach(table -> table.merge(entry));
         }
         List<Entry> one = new ArrayList<>();
         List<Entry> other = new ArrayList<>();
-        tables.get(0).endingBy(1).forEachRemaining(one::add);
-        tables.get(1).endingBy(1).forEachRemaining(other::add);
+        tables.get(0).endingBy(1).forEach(one::add);
+        tables.get(1).endingBy(1).forEach(other::add);
 
         assertThat(one.subList(0, 1000))
                 .filteredOn(Set.copyOf(other.subList(0, 1000))::contains)

@@ -192,6 +192,12 @@ class TransferTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"love \u2764\uFE0F", "\u0645\u06CC\u200C\u0631", "\u5C71\u3000\u592A"})
+    void invisibleCharactersThatBelongToTheSpellingStay(String name) {
+        assertThat(admin.revoke("subject", name + " ").path("value").asString()).isEqualTo(name);
+    }
+
     @Test
     void anExportedEntryIsRestoredExactlyWhateverItsValueHolds() {
         String jti = " odd\u00A0\tjti ";

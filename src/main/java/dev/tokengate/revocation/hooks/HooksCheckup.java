@@ -12,7 +12,7 @@ import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What {@code doctor} says of the hooks. It runs the checks of the server's start, and calls no hook. */
+/** What {@code doctor} reports about the hooks. It runs the checks of startup, and calls no hook. */
 public final class HooksCheckup {
     private HooksCheckup() {}
 

@@ -25,6 +25,7 @@ import tools.jackson.databind.JsonNode;
 final class OktaEvents {
     private static final Logger log = LoggerFactory.getLogger(OktaEvents.class);
     private static final String BY = "Okta event hook";
+
     /** Whom an event is about. The actor is usually an admin. */
     private enum Party {
         USER,
@@ -35,7 +36,7 @@ final class OktaEvents {
         WORKLOAD
     }
 
-    private static final Map<String, Party> USUAL = Map.of(
+    private static final Map<String, Party> DEFAULT_EVENTS = Map.of(
             "user.lifecycle.deactivate", Party.USER,
             "user.lifecycle.suspend", Party.USER,
             "user.lifecycle.delete.initiated", Party.USER,
@@ -53,7 +54,7 @@ final class OktaEvents {
     private static final String REPORT = "user.account.report_suspicious_activity_by_enduser";
     private static final String CONSENT = "app.oauth2.as.consent.revoke";
 
-    private static final Map<String, Party> OPTIONAL = Map.ofEntries(
+    private static final Map<String, Party> EXTRA_EVENTS = Map.ofEntries(
             Map.entry("user.session.end", Party.USER_OR_ACTOR),
             Map.entry(LOCK, Party.USER_OR_ACTOR),
             Map.entry(REPORT, Party.USER_OR_ACTOR),
@@ -82,7 +83,7 @@ final class OktaEvents {
     private static final Set<String> DONE_OR_DUE = Set.of("", "SUCCESS", "SCHEDULED", "DEFERRED");
     private static final Pattern RISK_BELOW_HIGH = Pattern.compile("\\blevel=(NONE|LOW|MEDIUM)\\b");
 
-    private final Map<String, Party> turnedOn = new HashMap<>(USUAL);
+    private final Map<String, Party> enabled = new HashMap<>(DEFAULT_EVENTS);
     private final HookSettings.Okta settings;
     private final Duration clockSkew;
 
@@ -90,24 +91,24 @@ final class OktaEvents {
         this.settings = settings;
         this.clockSkew = clockSkew;
         for (String type : settings.extraEvents()) {
-            Party party = OPTIONAL.getOrDefault(type, USUAL.get(type));
+            Party party = EXTRA_EVENTS.getOrDefault(type, DEFAULT_EVENTS.get(type));
             if (party == null) {
                 throw new SettingsException(
                         "tokengate.hooks.okta.extra-events",
                         "lists " + Printable.quote(type) + ", which is not known",
-                        "Choose from " + String.join(", ", new TreeSet<>(OPTIONAL.keySet())) + ".");
+                        "Choose from " + String.join(", ", new TreeSet<>(EXTRA_EVENTS.keySet())) + ".");
             }
-            turnedOn.put(type, party);
+            enabled.put(type, party);
         }
     }
 
-    /** Okta is told 204 either way, so the log says what ended no token. */
+    /** Okta gets 204 either way, so events that revoke nothing are logged. */
     List<Entry> cutOffs(List<JsonNode> batch, Instant now) {
         List<Entry> entries = new ArrayList<>();
         Set<String> ignored = new TreeSet<>();
         for (JsonNode event : batch) {
             String type = text(event, "eventType");
-            Party party = turnedOn.get(type);
+            Party party = enabled.get(type);
             if (party == null) {
                 ignored.add(type);
             } else if (applies(event, type)) {
@@ -127,7 +128,7 @@ final class OktaEvents {
         return entries;
     }
 
-    /** A risk or a group that cannot be read counts: the operator asked for these events. */
+    /** Fails closed: an event whose risk level or group cannot be read applies. */
     private boolean applies(JsonNode event, String type) {
         if (type.equals(RISK)) {
             return !RISK_BELOW_HIGH

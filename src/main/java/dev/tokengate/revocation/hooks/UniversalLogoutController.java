@@ -87,13 +87,13 @@ class UniversalLogoutController {
         Instant now = clock.instant();
         // Okta's clock, which dates the user's tokens too, may be ahead of ours.
         Instant cutOff = Collections.max(List.of(now, requireNonNull(signer.issuedAt())));
-        // Again, since a slow body must not keep a used token alive.
+        // Checked again: another request may have used the token while this body was being read.
         requireUnused(jti);
         List<Entry> entries = new ArrayList<>();
         EntryKey.reported(Kind.SUBJECT, user).forEach(key -> entries.add(Entry.cutOff(key, cutOff, now, BY, "")));
         entries.add(Entry.oneToken(jti, signer.expiresAt(), now, BY, "The logout request itself, which is now used."));
         revocations.add(entries);
-        // Of copies that got this far in the same instant, on any nodes, only one is told that it succeeded.
+        // Concurrent copies, on any nodes, can all get this far. Only one of them gets 204.
         if (!replays.isFirstUse(
                 "logout " + jti.issuer() + " " + jti.value(), signer.expiresAt().plus(clockSkew))) {
             throw replayed();

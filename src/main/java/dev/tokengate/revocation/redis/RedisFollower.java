@@ -15,7 +15,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.context.SmartLifecycle;
 
-/** The one background thread that connects, loads the list, waits for changes, and stays with the primary. */
+/** The one background thread that connects, loads the list, waits for changes, and reconnects to the current primary. */
 final class RedisFollower implements SmartLifecycle {
     private static final Logger log = LoggerFactory.getLogger(RedisFollower.class);
     private static final long POLL_MILLIS = 250;

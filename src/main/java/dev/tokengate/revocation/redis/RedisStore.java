@@ -1,33 +1,40 @@
 package dev.tokengate.revocation.redis;
 
+import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Store;
 import dev.tokengate.revocation.StoreLock;
+import dev.tokengate.revocation.TokenIdentity;
+import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** The store that several nodes share. */
-final class RedisStore implements Store {
+/** What several nodes share: the denylist, and the ids that may be used only once. */
+final class RedisStore implements Store, ReplayMemory {
     private final SharedConnection connection;
     private final StoreLock lock;
     private final RedisMirror mirror;
     private final RedisFollower follower;
     private final Denylist denylist;
+    private final Clock clock;
 
     RedisStore(
             SharedConnection connection,
             StoreLock lock,
             RedisMirror mirror,
             RedisFollower follower,
-            Denylist denylist) {
+            Denylist denylist,
+            Clock clock) {
         this.connection = connection;
         this.lock = lock;
         this.mirror = mirror;
         this.follower = follower;
         this.denylist = denylist;
+        this.clock = clock;
     }
 
     @Override
@@ -65,6 +72,13 @@ final class RedisStore implements Store {
             mirror.catchUp();
             return result;
         }));
+    }
+
+    @Override
+    public boolean isFirstUse(String id, Instant keepUntil) {
+        // A length of time, so that Redis's clock does not matter.
+        Duration life = Duration.ofMillis(Math.max(1000, keepUntil.toEpochMilli() - clock.millis()));
+        return connection.forRequest(redis -> redis.isFirstUse(TokenIdentity.sha256(id), life));
     }
 
     @Override

@@ -1,6 +1,5 @@
 package dev.tokengate.revocation.redis;
 
-import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.RevocationSettings;
 import dev.tokengate.revocation.StoreLock;
@@ -45,12 +44,7 @@ class RedisStoreConfiguration {
     }
 
     @Bean
-    RedisStore tokengateStore(RedisFollower follower) {
-        return new RedisStore(connection, lock, mirror, follower, denylist);
-    }
-
-    @Bean
-    ReplayMemory tokengateRedisReplayMemory(Clock clock) {
-        return new RedisReplayMemory(connection, clock);
+    RedisStore tokengateStore(RedisFollower follower, Clock clock) {
+        return new RedisStore(connection, lock, mirror, follower, denylist, clock);
     }
 }
