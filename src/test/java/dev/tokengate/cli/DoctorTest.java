@@ -147,8 +147,8 @@ class DoctorTest {
 
     @Test
     void showsWhichClaimsGaveTheScopesAndTheClient() {
-        tool.run("doctor").exits(0).shows("Scopes come from scp, groups from no claim, and the client from cid.");
-        tool.run("doctor", "--tokengate.issuer.claims.scopes=roles").shows("Scopes come from no claim");
+        tool.run("doctor").exits(0).shows("Scopes: from scp. Groups: none. Client: from cid.");
+        tool.run("doctor", "--tokengate.issuer.claims.scopes=roles").shows("Scopes: none");
         tool.run("doctor", "--scope", "orders:read", "--tokengate.issuer.claims.scopes=roles")
                 .shows("The claim \"scp\" has it", "claims.scopes");
     }

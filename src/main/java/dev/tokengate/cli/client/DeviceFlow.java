@@ -42,12 +42,12 @@ final class DeviceFlow {
             shell.pause().accept(interval);
             left = left.minus(interval);
             try {
-                Answer answer = client.token(form, dpop);
+                OAuthResponse response = client.token(form, dpop);
                 outage = null;
-                if (answer.is("slow_down")) {
+                if (response.is("slow_down")) {
                     interval = interval.plus(SLOW_DOWN);
-                } else if (!answer.is("authorization_pending")) {
-                    return answer.document();
+                } else if (!response.is("authorization_pending")) {
+                    return response.document();
                 }
             } catch (IssuerException | Failure e) {
                 outage = Failure.of(e);

@@ -51,6 +51,6 @@ public final class IntrospectCommand implements Callable<Integer> {
         if (!active && token.wasDecrypted()) {
             shell.tell("An issuer may not know a token that it encrypted, so this one may still be live.");
         }
-        return (active ? Exit.FINE : Exit.REFUSED).code();
+        return (active ? Exit.SUCCESS : Exit.REFUSED).code();
     }
 }

@@ -44,26 +44,28 @@ public final class OAuthClient {
         return this;
     }
 
-    public Answer clientCredentials(List<String> scopes, @Nullable DpopKey dpop) throws IssuerException {
+    public OAuthResponse clientCredentials(List<String> scopes, @Nullable DpopKey dpop) throws IssuerException {
         return token(withScopes(Map.of("grant_type", "client_credentials"), scopes), dpop);
     }
 
-    Answer token(Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
+    OAuthResponse token(Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
         URI url = endpoint("token_endpoint");
-        Answer answer = tokenOnce(url, form, dpop);
-        return dpop != null && answer.is("use_dpop_nonce") && dpopNonce != null ? tokenOnce(url, form, dpop) : answer;
+        OAuthResponse response = tokenOnce(url, form, dpop);
+        return dpop != null && response.is("use_dpop_nonce") && dpopNonce != null
+                ? tokenOnce(url, form, dpop)
+                : response;
     }
 
     /** @param endpoint its name in the discovery document */
-    Answer call(String endpoint, Map<String, String> form) throws IssuerException {
+    OAuthResponse call(String endpoint, Map<String, String> form) throws IssuerException {
         URI url = endpoint(endpoint);
-        Answer answer = post(url, url.toString(), form, Map.of());
+        OAuthResponse response = post(url, url.toString(), form, Map.of());
         // Okta wants an assertion addressed to the endpoint; Keycloak, at some endpoints, only to the issuer.
-        if (assertion != null && answer.is("invalid_client")) {
-            Answer second = post(url, issuer.issuerUri(), form, Map.of());
-            return second.is("invalid_client") ? answer : second;
+        if (assertion != null && response.is("invalid_client")) {
+            OAuthResponse second = post(url, issuer.issuerUri(), form, Map.of());
+            return second.is("invalid_client") ? response : second;
         }
-        return answer;
+        return response;
     }
 
     /** The introspection response, which has a boolean {@code active}. */
@@ -97,15 +99,15 @@ public final class OAuthClient {
         return discovery.endpoint(name);
     }
 
-    private Answer tokenOnce(URI url, Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
+    private OAuthResponse tokenOnce(URI url, Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
         Map<String, String> headers =
                 dpop == null ? Map.of() : Map.of("DPoP", dpop.proof("POST", url, null, dpopNonce));
-        Answer answer = post(url, url.toString(), form, headers);
-        answer.reply().headers().firstValue("DPoP-Nonce").ifPresent(nonce -> dpopNonce = nonce);
-        return answer;
+        OAuthResponse response = post(url, url.toString(), form, headers);
+        response.reply().headers().firstValue("DPoP-Nonce").ifPresent(nonce -> dpopNonce = nonce);
+        return response;
     }
 
-    private Answer post(URI url, String audience, Map<String, String> form, Map<String, String> headers)
+    private OAuthResponse post(URI url, String audience, Map<String, String> form, Map<String, String> headers)
             throws IssuerException {
         Map<String, String> all = new LinkedHashMap<>(form);
         all.putAll(target);
@@ -116,6 +118,6 @@ public final class OAuthClient {
         if (credentials.secret() != null) {
             all.put("client_secret", credentials.secret());
         }
-        return new Answer(reply, all, headers.containsKey("DPoP"));
+        return new OAuthResponse(reply, all, headers.containsKey("DPoP"));
     }
 }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.InputFile;
-import dev.tokengate.cli.shell.TokenText;
+import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.text.PrivateFile;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -62,7 +62,7 @@ final class RefreshTokenFile implements AutoCloseable {
     }
 
     String token() {
-        return TokenText.clean(InputFile.secret(OPTION, file), TokenText.REFRESH);
+        return TokenArgument.clean(InputFile.secret(OPTION, file), TokenArgument.REFRESH);
     }
 
     /** The file may be a whole JSON reply, whose other members stay. */

@@ -58,7 +58,7 @@ public final class RevokeCommand implements Callable<Integer> {
         if (before.isPresent() && !before.get()) {
             shell.print(Shell.Style.YELLOW, "INACTIVE", ": the issuer knew no such active token of this client.");
             shell.tell(DENYLIST);
-            return Exit.FINE.code();
+            return Exit.SUCCESS.code();
         }
 
         if (after.orElse(false)) {
@@ -76,7 +76,7 @@ public final class RevokeCommand implements Callable<Integer> {
         }
         shell.tell(
                 "A server that does not ask the issuer accepts an access token until it expires; see `tokengate revocations`.");
-        return Exit.FINE.code();
+        return Exit.SUCCESS.code();
     }
 
     /** Empty when the issuer will not say, as Keycloak will not to a public client. */

@@ -6,7 +6,7 @@ import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.cli.shell.TokenText;
+import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.IssuerException;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -78,39 +78,38 @@ public final class TokenCommand implements Callable<Integer> {
             shell.tell("The issuer did not bind the token to the key. Send it as Bearer.");
         }
         if (refreshFile != null) {
-            reply.remove(TokenText.REFRESH);
+            reply.remove(TokenArgument.REFRESH);
         }
         if (json) {
             JsonText.print(shell, reply);
         } else {
             shell.print(token);
         }
-        return Exit.FINE.code();
+        return Exit.SUCCESS.code();
     }
 
     public static String accessToken(Map<String, Object> reply) throws IssuerException {
         // It goes into a header line as it is.
-        if (reply.get(TokenText.ACCESS) instanceof String token && token.matches("\\p{Graph}++")) {
+        if (reply.get(TokenArgument.ACCESS) instanceof String token && token.matches("\\p{Graph}++")) {
             return token;
         }
         throw new IssuerException("its reply has no usable access_token");
     }
 
     private Map<String, Object> request(@Nullable DpopKey dpop) throws IssuerException, IOException {
+        boolean forUser = device || refreshFile != null;
+        OAuthClient app = (forUser ? client.any(shell, setup) : client.confidential(shell, setup))
+                .forApi(OptionValues.present("audience", audience, "resource", resource));
         if (device) {
-            return signIn(dpop);
+            return signIn(app, dpop);
         }
         return refreshFile != null
-                ? refresh(refreshFile, dpop)
-                : client.confidential(shell, setup)
-                        .forApi(target())
-                        .clientCredentials(wanted(), dpop)
-                        .document();
+                ? refresh(app, refreshFile, dpop)
+                : app.clientCredentials(setup.scopes(scopes), dpop).document();
     }
 
-    private Map<String, Object> signIn(@Nullable DpopKey dpop) throws IssuerException, IOException {
-        OAuthClient app = client.any(shell, setup).forApi(target());
-        List<String> asked = wanted().isEmpty() ? List.of("openid") : wanted();
+    private Map<String, Object> signIn(OAuthClient app, @Nullable DpopKey dpop) throws IssuerException, IOException {
+        List<String> asked = setup.scopes(scopes).isEmpty() ? List.of("openid") : setup.scopes(scopes);
         if (refreshFile == null) {
             return DeviceFlow.signIn(shell, app, asked, dpop);
         }
@@ -119,7 +118,7 @@ public final class TokenCommand implements Callable<Integer> {
                     .distinct()
                     .toList();
             Map<String, Object> reply = DeviceFlow.signIn(shell, app, offline, dpop);
-            if (reply.get(TokenText.REFRESH) instanceof String token) {
+            if (reply.get(TokenArgument.REFRESH) instanceof String token) {
                 file.save(token + "\n");
             } else {
                 shell.tell("The issuer gave no refresh token. Allow that grant type in the app's settings.");
@@ -128,26 +127,18 @@ public final class TokenCommand implements Callable<Integer> {
         }
     }
 
-    private Map<String, Object> refresh(Path path, @Nullable DpopKey dpop) throws IssuerException, IOException {
-        OAuthClient app = client.any(shell, setup).forApi(target());
+    private Map<String, Object> refresh(OAuthClient app, Path path, @Nullable DpopKey dpop)
+            throws IssuerException, IOException {
         try (RefreshTokenFile file = RefreshTokenFile.existing(path)) {
             String spent = file.token();
             // Not SCOPE: a refresh keeps the scopes of the sign-in unless told to narrow them.
             Map<String, String> form = OAuthClient.withScopes(
-                    Map.of("grant_type", "refresh_token", TokenText.REFRESH, spent), OptionValues.scopes(scopes));
+                    Map.of("grant_type", "refresh_token", TokenArgument.REFRESH, spent), OptionValues.scopes(scopes));
             Map<String, Object> reply = app.token(form, dpop).document();
-            if (reply.get(TokenText.REFRESH) instanceof String next && !next.isBlank() && !next.equals(spent)) {
+            if (reply.get(TokenArgument.REFRESH) instanceof String next && !next.isBlank() && !next.equals(spent)) {
                 file.rotate(spent, next);
             }
             return reply;
         }
-    }
-
-    private Map<String, String> target() {
-        return OptionValues.present("audience", audience, "resource", resource);
-    }
-
-    private List<String> wanted() {
-        return scopes.isEmpty() ? setup.scopes() : OptionValues.scopes(scopes);
     }
 }

@@ -6,7 +6,6 @@ import dev.tokengate.cli.keys.DecryptionOptions;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
-import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.Decryption;
 import dev.tokengate.token.UnverifiedToken;
 import java.util.List;
@@ -39,10 +38,11 @@ final class TokenToSend {
 
     Map<String, String> form(Shell shell) {
         if (type != null
-                && !List.of(TokenText.ACCESS, TokenText.REFRESH, "id_token").contains(type)) {
+                && !List.of(TokenArgument.ACCESS, TokenArgument.REFRESH, "id_token")
+                        .contains(type)) {
             throw Failure.usage("--type takes access_token, refresh_token or id_token.");
         }
-        String token = argument.read(shell, requireNonNullElse(type, TokenText.ACCESS));
+        String token = argument.read(shell, requireNonNullElse(type, TokenArgument.ACCESS));
         if (token.length() > UnverifiedToken.MAX_LENGTH) {
             throw Failure.refused("The token is larger than 32 KiB.", "");
         }

@@ -2,15 +2,15 @@ package dev.tokengate.cli.doctor;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.cli.client.Answer;
 import dev.tokengate.cli.client.ClientOptions;
+import dev.tokengate.cli.client.OAuthResponse;
 import dev.tokengate.cli.client.TokenCommand;
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.gateway.RuleSet;
 import dev.tokengate.gateway.RuleWarning;
 import dev.tokengate.issuer.Issuer;
@@ -34,12 +34,12 @@ import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
-import dev.tokengate.token.UnverifiedToken;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -48,7 +48,7 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "doctor",
-        description = "Checks the settings, issuers, rules, store and hooks, and says how to cure what fails.",
+        description = "Checks the settings, issuers, rules, store and hooks, and says how to fix what fails.",
         footer = {"  tokengate doctor", "  tokengate doctor --key client.pem --dpop-key dpop/private.pem"})
 public final class DoctorCommand implements Callable<Integer> {
     private final Shell shell;
@@ -83,16 +83,16 @@ public final class DoctorCommand implements Callable<Integer> {
                 checkup.run(main && client.hasCredentials(setup));
                 checkup.finish(main ? issuedAt(client(issuer, decoder)) : null);
             }
-            findings.judge("routes", this::routes);
+            findings.run("routes", this::routes);
             StoreCheckup.run(setup.settings(), setup.environment()).forEach(found -> findings.add("store", found));
-            findings.judge("hooks", this::hooks);
+            findings.run("hooks", this::hooks);
         } catch (SettingsException | Failure e) {
-            findings.fail("settings", Failure.of(e));
+            findings.fail("settings", e);
         }
         return findings.exit().code();
     }
 
-    /** Does what the server does as it starts, short of generating a secret. */
+    /** Does what the server does at startup, except that it generates no secret. */
     private Issuers issuers() {
         TrustSettings trust = setup.trust();
         List<IssuerSettings> chosen =
@@ -124,7 +124,7 @@ public final class DoctorCommand implements Callable<Integer> {
         if (setup.trust().local()) {
             names.add("local tokens");
         }
-        findings.pass("settings", "They trust " + String.join(" and ", names) + ".");
+        findings.pass("settings", "The settings trust " + String.join(" and ", names) + ".");
         return decoder;
     }
 
@@ -136,7 +136,7 @@ public final class DoctorCommand implements Callable<Integer> {
         } else {
             findings.pass(
                     "routes",
-                    (rules == 1 ? "The one rule is" : "All " + rules + " rules are") + " valid and within reach.");
+                    (rules == 1 ? "The one rule is" : "All " + rules + " rules are") + " valid and can be reached.");
         }
         RuleWarning.about(routes, new Resources(setup.settings()))
                 .forEach(warning -> findings.warn("routes", warning.risk(), warning.fix()));
@@ -152,47 +152,46 @@ public final class DoctorCommand implements Callable<Integer> {
 
     /** @return the trial token, if there is one */
     private @Nullable String client(Issuer issuer, TokenDecoder decoder) {
-        if (!issuer.settings().isUrl()) {
-            findings.skip("client", "The issuer's name is no URL, so there is nowhere to ask for a token.");
+        if (!issuer.settings().canBeCalled(setup.settings().http())) {
+            findings.skip(
+                    "client",
+                    "The issuer's name is no URL that may be called, so there is nowhere to ask for a token.");
             return null;
         }
         if (!client.hasCredentials(setup)) {
             findings.skip("client", "Set CLIENT_ID and CLIENT_SECRET, or give --key, to try a token request.");
             return null;
         }
-        if (findings.failures() > 0) {
-            findings.skip("client", "Cure the failure above first.");
+        if (findings.hasFailed()) {
+            findings.skip("client", "Fix the failure above first.");
             return null;
         }
         try {
-            List<String> wanted = scopes.isEmpty() ? setup.scopes() : OptionValues.scopes(scopes);
+            List<String> wanted = setup.scopes(scopes);
             DpopKey dpop = dpopKey == null ? null : new DpopKey(dpopKey, shell.clock());
-            Answer answer = client.confidential(shell, setup).clientCredentials(wanted, dpop);
+            OAuthResponse response = client.confidential(shell, setup).clientCredentials(wanted, dpop);
             // A client that only introspects has no need of a scope.
-            if (wanted.isEmpty() && answer.is("invalid_scope")) {
+            if (wanted.isEmpty() && response.is("invalid_scope")) {
                 findings.pass("client", "The issuer accepts the credentials.");
                 findings.skip("token", "Set SCOPE to try a token.");
                 return null;
             }
-            Map<String, Object> reply = answer.document();
+            Map<String, Object> reply = response.document();
             String token = TokenCommand.accessToken(reply);
             findings.pass("client", "The issuer accepts the credentials.");
             token(decoder, token, wanted, "DPoP".equalsIgnoreCase(String.valueOf(reply.get("token_type"))));
             return token;
         } catch (IssuerException | Failure e) {
-            findings.fail("client", Failure.of(e));
+            findings.fail("client", e);
             return null;
         }
     }
 
     private static @Nullable Instant issuedAt(@Nullable String token) {
-        try {
-            return token == null
-                    ? null
-                    : new Claims(UnverifiedToken.parse(token).claims()).time("iat");
-        } catch (RefusedException opaque) {
-            return null;
-        }
+        return Optional.ofNullable(token)
+                .flatMap(TokenArgument::asJwt)
+                .map(jwt -> new Claims(jwt.claims()).time("iat"))
+                .orElse(null);
     }
 
     private void token(TokenDecoder decoder, String token, List<String> wanted, boolean bound) {
@@ -217,8 +216,7 @@ public final class DoctorCommand implements Callable<Integer> {
             findings.pass("token", "The server's checks accept the client's token.");
         } catch (RefusedException | CannotCheckException e) {
             Refusal refusal = e.refusal();
-            Exit exit = refusal.reason().isOutage() ? Exit.UNREACHABLE : Exit.REFUSED;
-            findings.fail("token", new Failure(exit, refusal.detail(), requireNonNullElse(refusal.hint(), "")));
+            findings.fail("token", Exit.of(refusal.reason()), refusal.detail(), requireNonNullElse(refusal.hint(), ""));
         }
     }
 }

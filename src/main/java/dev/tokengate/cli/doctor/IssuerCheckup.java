@@ -3,7 +3,6 @@ package dev.tokengate.cli.doctor;
 import dev.tokengate.cli.keys.Algorithms;
 import dev.tokengate.cli.keys.PublishedKeys;
 import dev.tokengate.cli.shell.Exit;
-import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.issuer.BearerTokenFile;
 import dev.tokengate.issuer.Discovery;
@@ -86,7 +85,7 @@ final class IssuerCheckup {
         }
     }
 
-    /** Keycloak sends no Date header, which leaves a token that was just issued as the only word on its time. */
+    /** Keycloak sends no Date header, so its time is taken from the iat of a token that it has just issued. */
     void finish(@Nullable Instant justIssued) {
         if (clockAhead == null) {
             clockAhead = justIssued == null ? null : Duration.between(clock.instant(), justIssued);
@@ -95,10 +94,10 @@ final class IssuerCheckup {
     }
 
     private @Nullable Claims discovery() {
-        String cure = NETWORK;
+        String fix = NETWORK;
         try {
             IssuerReply reply = dated(new Discovery(issuer.issuerUri(), http).fetch());
-            cure = cureFor(reply);
+            fix = fixFor(reply);
             Claims document = new Claims(reply.document());
             if (document.text("jwks_uri") == null) {
                 throw new IssuerException(reply.url() + " names no jwks_uri");
@@ -106,12 +105,12 @@ final class IssuerCheckup {
             findings.pass("discovery", reply.url() + " answers.");
             return document;
         } catch (IssuerException e) {
-            findings.fail("discovery", new Failure(Exit.UNREACHABLE, e.getMessage() + ".", cure));
+            findings.fail("discovery", Exit.UNREACHABLE, e.getMessage() + ".", fix);
             return null;
         }
     }
 
-    private static String cureFor(IssuerReply reply) {
+    private static String fixFor(IssuerReply reply) {
         return reply.status() == 429 || reply.status() >= 500
                 ? "The issuer is overloaded or down. Try again in a minute."
                 : "Copy the issuer's URL from Security > API in Okta; it looks like https://example.okta.com/oauth2/default.";
@@ -122,19 +121,19 @@ final class IssuerCheckup {
         if (!issuer.issuerUri().equals(announced)) {
             findings.fail(
                     "issuer",
-                    Failure.usage(
-                            "Discovery names " + Printable.quote(announced) + ", but the settings name "
-                                    + Printable.quote(issuer.issuerUri()) + ".",
-                            "Set the issuer to exactly what discovery names, or change the server's issuer mode in Okta."));
+                    Exit.USAGE,
+                    "Discovery names " + Printable.quote(announced) + ", but the settings name "
+                            + Printable.quote(issuer.issuerUri()) + ".",
+                    "Set the issuer to exactly what discovery names, or change the server's issuer mode in Okta.");
         } else if (issuer.looksLikeOktaOrg()
                 && setup.settings().introspection().mode() != IntrospectionSettings.Mode.ALWAYS
                 && (announced + "/oauth2/v1/keys").equals(document.text("jwks_uri"))) {
             findings.fail(
                     "issuer",
-                    Failure.usage(
-                            "This is Okta's org server, whose access tokens Okta does not support checking.",
-                            "Use a custom authorization server, such as " + announced
-                                    + "/oauth2/default, or set tokengate.introspection.mode=always."));
+                    Exit.USAGE,
+                    "This is Okta's org server, whose access tokens Okta does not support checking.",
+                    "Use a custom authorization server, such as " + announced
+                            + "/oauth2/default, or set tokengate.introspection.mode=always.");
         } else {
             findings.pass("issuer", "Discovery names " + announced + ", as the settings do.");
         }
@@ -145,7 +144,7 @@ final class IssuerCheckup {
         try {
             keys = PublishedKeys.in(dated(http.get(URI.create(url)))).keys();
         } catch (IssuerException | IllegalArgumentException e) {
-            findings.fail("keys", new Failure(Exit.UNREACHABLE, e.getMessage() + ".", NETWORK));
+            findings.fail("keys", Exit.UNREACHABLE, e.getMessage() + ".", NETWORK);
             return;
         }
         List<VerificationKey> strong =
@@ -156,17 +155,13 @@ final class IssuerCheckup {
                 .toList();
         if (strong.isEmpty()) {
             findings.fail(
-                    "keys",
-                    Failure.usage("Every key is too weak: RSA keys need 2048 bits.", "Rotate the issuer's keys."));
+                    "keys", Exit.USAGE, "Every key is too weak: RSA keys need 2048 bits.", "Rotate the issuer's keys.");
         } else if (usable.isEmpty()) {
-            List<String> offered = strong.stream()
-                    .flatMap(key -> Algorithms.suiting(key).stream().limit(1))
-                    .distinct()
-                    .toList();
             findings.fail(
                     "keys",
-                    Failure.usage(
-                            "No key is for " + issuer.jwsAlgorithms() + ".", "Set jws-algorithms to " + offered + "."));
+                    Exit.USAGE,
+                    "No key is for " + issuer.jwsAlgorithms() + ".",
+                    "Set jws-algorithms to " + Algorithms.usualFor(strong) + ".");
         } else {
             findings.pass("keys", "For " + issuer.jwsAlgorithms() + ": " + String.join(", ", usable) + ".");
         }
@@ -187,9 +182,9 @@ final class IssuerCheckup {
         if (apart.compareTo(skew) > 0) {
             findings.fail(
                     "clock",
-                    Failure.usage(
-                            detail + "; tokengate.clock-skew allows " + Printable.span(skew) + ".",
-                            "Turn on time synchronisation (NTP)."));
+                    Exit.USAGE,
+                    detail + "; tokengate.clock-skew allows " + Printable.span(skew) + ".",
+                    "Turn on time synchronisation (NTP).");
         } else {
             findings.pass("clock", detail + ".");
         }

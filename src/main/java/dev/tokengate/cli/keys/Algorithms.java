@@ -32,6 +32,13 @@ public final class Algorithms {
         return all().filter(name -> key.suits(JWSAlgorithm.parse(name))).toList();
     }
 
+    public static List<String> usualFor(List<VerificationKey> keys) {
+        return keys.stream()
+                .flatMap(key -> suiting(key).stream().limit(1))
+                .distinct()
+                .toList();
+    }
+
     /** RFC 7518: a secret is at least as long as the hash. */
     public static void requireLongEnough(byte[] secret, String hmac) {
         int needed = Integer.parseInt(hmac.substring(2)) / 8;

@@ -97,7 +97,7 @@ public final class KeygenCommand implements Callable<Integer> {
             shell.tell("Give jwk.json to the issuer as its encryption key, and name private.pem in"
                     + " tokengate.issuer.decryption-key-locations.");
         }
-        return Exit.FINE.code();
+        return Exit.SUCCESS.code();
     }
 
     private Algorithm algorithm() {

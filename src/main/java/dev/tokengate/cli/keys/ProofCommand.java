@@ -5,10 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
-import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.RefusedException;
-import dev.tokengate.token.UnverifiedToken;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -71,7 +68,7 @@ public final class ProofCommand implements Runnable {
             throw Failure.usage("--method is not an HTTP method, such as GET or POST.");
         }
         DpopKey key = new DpopKey(requireNonNull(keyFile), shell.clock());
-        String token = tokenText == null ? null : TokenArgument.read(shell, tokenText, TokenText.ACCESS);
+        String token = tokenText == null ? null : TokenArgument.read(shell, tokenText, TokenArgument.ACCESS);
         if (token == null) {
             shell.tell("Without --token, only a token endpoint accepts this proof.");
         } else if (!mayBeBound(token, key)) {
@@ -81,11 +78,8 @@ public final class ProofCommand implements Runnable {
     }
 
     private static boolean mayBeBound(String token, DpopKey key) {
-        try {
-            return key.thumbprint()
-                    .equals(new Claims(UnverifiedToken.parse(token).claims()).proofKey());
-        } catch (RefusedException opaque) {
-            return true;
-        }
+        return TokenArgument.asJwt(token)
+                .map(jwt -> key.thumbprint().equals(new Claims(jwt.claims()).proofKey()))
+                .orElse(true);
     }
 }

@@ -89,7 +89,7 @@ public final class SignCommand implements Callable<Integer> {
             shell.tell("This token is larger than 32 KiB, so the server will refuse it.");
         }
         shell.print(token);
-        return Exit.FINE.code();
+        return Exit.SUCCESS.code();
     }
 
     private Map<String, Object> header() {

@@ -9,7 +9,6 @@ import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
-import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.issuer.IssuerException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -83,8 +82,8 @@ public final class RevocationsCommand {
             throw Failure.usage("Give exactly one of --subject, --client, --jti and --token.");
         }
         if (token != null) {
-            server.requireOwnInput(token);
-            body.put("token", TokenArgument.read(shell, token, TokenText.ACCESS));
+            server.requireSeparateInput(token.equals("-"));
+            body.put("token", TokenArgument.read(shell, token, TokenArgument.ACCESS));
         }
         body.putAll(OptionValues.present("issuer", issuer, "note", note));
         if (life != null) {
@@ -191,7 +190,7 @@ public final class RevocationsCommand {
             @Mixin ServerOptions server)
             throws IOException, IssuerException {
         boolean piped = file.endsWith("-");
-        server.requireOwnInput(piped ? "-" : "");
+        server.requireSeparateInput(piped);
         if (!piped && (!Files.isReadable(file) || Files.isDirectory(file))) {
             throw Failure.usage("The file " + file + " does not exist, or cannot be read.");
         }

@@ -1,7 +1,7 @@
 package dev.tokengate.cli.revocations;
 
-import dev.tokengate.cli.client.Answer;
 import dev.tokengate.cli.client.ClientOptions;
+import dev.tokengate.cli.client.OAuthResponse;
 import dev.tokengate.cli.client.TokenCommand;
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Failure;
@@ -9,7 +9,6 @@ import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
-import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.local.LocalIssuer;
@@ -37,9 +36,8 @@ final class ServerOptions {
     @Option(names = "--dpop-key", paramLabel = "FILE", description = "The private key that your token is bound to.")
     private @Nullable Path dpopKey;
 
-    /** @param source where the command's other input comes from */
-    void requireOwnInput(String source) {
-        if (source.equals("-") && tokenFile != null && tokenFile.endsWith("-")) {
+    void requireSeparateInput(boolean commandReadsStandardInput) {
+        if (commandReadsStandardInput && tokenFile != null && tokenFile.endsWith("-")) {
             throw Failure.usage("Standard input cannot hold both your own token and the command's input.");
         }
     }
@@ -74,8 +72,8 @@ final class ServerOptions {
     private String token(Shell shell, Setup setup, String scopes, @Nullable DpopKey dpop) throws IssuerException {
         if (tokenFile != null) {
             String token = tokenFile.endsWith("-")
-                    ? TokenArgument.read(shell, "-", TokenText.ACCESS)
-                    : TokenText.clean(InputFile.secret("--token-file", tokenFile), TokenText.ACCESS);
+                    ? TokenArgument.read(shell, "-", TokenArgument.ACCESS)
+                    : TokenArgument.clean(InputFile.secret("--token-file", tokenFile), TokenArgument.ACCESS);
             if (!token.matches("\\p{Graph}++")) {
                 throw Failure.usage("--token-file holds something other than a token.");
             }
@@ -84,13 +82,13 @@ final class ServerOptions {
         List<String> wanted = List.of(scopes.split(" "));
         ClientOptions client = new ClientOptions();
         if (client.hasCredentials(setup)) {
-            Answer answer = client.confidential(shell, setup).clientCredentials(wanted, dpop);
-            if (answer.is("invalid_scope")) {
+            OAuthResponse response = client.confidential(shell, setup).clientCredentials(wanted, dpop);
+            if (response.is("invalid_scope")) {
                 throw Failure.refused(
                         "The issuer does not grant the client " + scopes + ".",
                         "Add that to the authorization server's scopes, or give --token-file.");
             }
-            return TokenCommand.accessToken(answer.document());
+            return TokenCommand.accessToken(response.document());
         }
         if (!LocalIssuer.hasSecret(setup.settings())) {
             throw Failure.usage(

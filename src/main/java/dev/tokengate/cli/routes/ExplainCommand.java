@@ -82,7 +82,7 @@ final class ExplainCommand implements Callable<Integer> {
         if (claims != null) {
             shell.tell("The token's claims were taken as verified; `tokengate verify` checks the token itself.");
         }
-        return (refusal == null ? Exit.FINE : Exit.REFUSED).code();
+        return (refusal == null ? Exit.SUCCESS : Exit.REFUSED).code();
     }
 
     private static Map<String, @Nullable Object> asJson(GatewayAuthorizer.Decision decision) {

@@ -56,6 +56,6 @@ final class TestCommand implements Callable<Integer> {
             }
         }
         shell.print((cases.size() - failed) + " passed, " + failed + " failed");
-        return (failed == 0 ? Exit.FINE : Exit.REFUSED).code();
+        return (failed == 0 ? Exit.SUCCESS : Exit.REFUSED).code();
     }
 }

@@ -1,5 +1,7 @@
 package dev.tokengate.cli.shell;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.tokengate.cli.shell.Shell.Style;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Claims;
@@ -8,7 +10,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 
-/** Tokens and verdicts, laid out for a person. */
+/** Tokens and the results of checks, laid out for a person. */
 public final class Display {
     private Display() {}
 
@@ -46,9 +48,14 @@ public final class Display {
             case FAILED -> Style.RED;
             case SKIPPED -> Style.FAINT;
         };
-        shell.print(style, "%-7s".formatted(line.result().code()), "  %-10s  %s".formatted(line.name(), line.detail()));
-        if (line.hint() != null) {
-            shell.print(" ".repeat(21) + line.hint());
+        row(shell, style, line.result().code(), line.name(), line.detail(), requireNonNullElse(line.hint(), ""));
+    }
+
+    /** One result of {@code verify} or {@code doctor}, with its hint below it unless that is empty. */
+    public static void row(Shell shell, Style style, String result, String name, String detail, String hint) {
+        shell.print(style, "%-7s".formatted(result), "  %-10s  %s".formatted(name, detail));
+        if (!hint.isEmpty()) {
+            shell.print(" ".repeat(21) + hint);
         }
     }
 }

@@ -13,18 +13,18 @@ public final class Failure extends RuntimeException {
 
     private final Exit exit;
     private final String problem;
-    private final String cure;
+    private final String fix;
 
-    /** @param cure empty where there is none to give */
-    public Failure(Exit exit, String problem, String cure) {
+    /** @param fix what to do about it; empty if nothing is known */
+    public Failure(Exit exit, String problem, String fix) {
         super(problem, null, false, false);
         this.exit = exit;
         this.problem = problem;
-        this.cure = cure;
+        this.fix = fix;
     }
 
-    public static Failure usage(String problem, String cure) {
-        return new Failure(Exit.USAGE, problem, cure);
+    public static Failure usage(String problem, String fix) {
+        return new Failure(Exit.USAGE, problem, fix);
     }
 
     public static Failure usage(String problem) {
@@ -82,11 +82,11 @@ public final class Failure extends RuntimeException {
         return problem;
     }
 
-    public String cure() {
-        return cure;
+    public String fix() {
+        return fix;
     }
 
     public String sentences() {
-        return (problem + " " + cure).strip();
+        return (problem + " " + fix).strip();
     }
 }

@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.text.Printable;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -40,6 +43,22 @@ public final class OptionValues {
         throw Failure.usage(
                 option + " " + Printable.quote(text) + " is not a duration of at most 3650d.",
                 "Write it like 90s, 15m, 2h or 7d.");
+    }
+
+    /** Epoch seconds, ISO 8601 with a zone, or a date, which means its midnight in UTC. */
+    public static Instant instant(String option, String text) {
+        try {
+            // Eleven digits reach the year 5138; more are milliseconds.
+            if (text.matches("\\d{1,11}")) {
+                return Instant.ofEpochSecond(Long.parseLong(text));
+            }
+            String iso = text.matches("\\d{4}-\\d\\d-\\d\\d") ? text + "T00:00Z" : text.replace(' ', 'T');
+            return OffsetDateTime.parse(iso).toInstant();
+        } catch (DateTimeParseException e) {
+            throw Failure.usage(
+                    option + " " + Printable.quote(text) + " is not a time.",
+                    "Give seconds since 1970, or ISO 8601 with a zone, such as 2026-01-31T12:00:00Z.");
+        }
     }
 
     /** Of options given as name, value, name, value and so on, those that are set. An empty one is a usage error. */

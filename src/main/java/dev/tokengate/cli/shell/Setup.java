@@ -66,9 +66,9 @@ public final class Setup {
         return http;
     }
 
-    /** The variable SCOPE, which only the command line reads. */
-    public List<String> scopes() {
-        return OptionValues.scopes(List.of(environment().getProperty("SCOPE", "")));
+    /** The values of --scope, or else of the variable SCOPE, which only the command line reads. */
+    public List<String> scopes(List<String> option) {
+        return OptionValues.scopes(option.isEmpty() ? List.of(environment().getProperty("SCOPE", "")) : option);
     }
 
     /** @param named the value of --issuer, or null for the main issuer */
@@ -149,7 +149,7 @@ public final class Setup {
                 // Later lines may quote the file.
                 String cause =
                         String.valueOf(e.getMessage()).lines().findFirst().orElse("");
-                throw Failure.usage("The settings cannot be read: " + cause + ".", "");
+                throw Failure.usage("The settings cannot be read: " + cause + ".");
             }
             return environment;
         }

@@ -1,13 +1,28 @@
 package dev.tokengate.cli.shell;
 
+import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.text.Pasted;
+import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
+import dev.tokengate.token.Claims;
+import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.UnverifiedToken;
 import java.io.IOException;
+import java.text.ParseException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
 import picocli.CommandLine.Parameters;
 
 /** The token that a command works on, from its arguments or from standard input. */
 public final class TokenArgument {
+    public static final String ACCESS = "access_token";
+    public static final String REFRESH = "refresh_token";
+
+    private static final Pattern WHOLE_JWT = Pattern.compile("eyJ[\\w-]*+\\.[\\w-]++\\.[\\w-]*+");
+
     // Several, because an unquoted "Bearer eyJ..." or a wrapped token reaches us as several words.
     @Parameters(
             paramLabel = "TOKEN",
@@ -22,15 +37,63 @@ public final class TokenArgument {
 
     public static String read(Shell shell, String argument, String member) {
         if (!argument.equals("-")) {
-            return TokenText.clean(argument, member);
+            return clean(argument, member);
         }
         if (shell.interactive()) {
             throw Failure.usage("No token was given.", "Pass it as an argument, or pipe it in.");
         }
         try {
-            return TokenText.clean(TextFile.read(shell.in()), member);
+            return clean(TextFile.read(shell.in()), member);
         } catch (IOException e) {
             throw Failure.usage("Standard input " + e.getMessage() + ".");
+        }
+    }
+
+    /** Frees a token from what copying and pasting put around it. */
+    public static String clean(String pasted, String member) {
+        String text = Pasted.visible(pasted);
+        if (text.startsWith("{")) {
+            text = fromReply(text, member);
+        }
+        text = Pasted.unwrapped(text);
+        if (Arrays.stream(text.split("\\s+"))
+                        .filter(WHOLE_JWT.asMatchPredicate())
+                        .count()
+                > 1) {
+            throw Failure.usage("There are several tokens.", "Give one at a time.");
+        }
+        String token = text.replaceAll("\\s", "");
+        if (token.isEmpty()) {
+            throw Failure.usage(
+                    "The token is empty.", "Did the command that should give it fail, or is its variable unset?");
+        }
+        return token;
+    }
+
+    private static String fromReply(String text, String member) {
+        Claims reply;
+        try {
+            // A terminal may have wrapped the reply in the middle of a string.
+            reply = new Claims(JSONObjectUtils.parse(text.replaceAll("\\R", "")));
+        } catch (ParseException e) {
+            throw Failure.refused("The input starts like JSON, but is neither a JSON object nor a token.", "");
+        }
+        String token = reply.text(member);
+        if (token != null) {
+            return token;
+        }
+        String error = reply.text("error", "errorCode");
+        throw Failure.refused(
+                "The JSON has no " + member + ".",
+                error == null ? "" : "It is the error reply " + Printable.quote(error) + ".");
+    }
+
+    /** The token as it reads, unchecked. Empty for one that is opaque or malformed. */
+    public static Optional<UnverifiedToken> asJwt(String token) {
+        try {
+            return Optional.of(UnverifiedToken.parse(token));
+        } catch (RefusedException unreadable) {
+            return Optional.empty();
         }
     }
 }

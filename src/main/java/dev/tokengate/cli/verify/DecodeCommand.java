@@ -2,12 +2,10 @@ package dev.tokengate.cli.verify;
 
 import dev.tokengate.cli.keys.DecryptionOptions;
 import dev.tokengate.cli.shell.Display;
-import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.JsonText;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.TokenArgument;
-import dev.tokengate.cli.shell.TokenText;
 import dev.tokengate.token.Decryption;
 import dev.tokengate.token.UnverifiedToken;
 import java.util.LinkedHashMap;
@@ -38,10 +36,9 @@ public final class DecodeCommand implements Runnable {
 
     @Override
     public void run() {
-        String text = decryption.unwrap(argument.read(shell, TokenText.ACCESS));
+        String text = decryption.unwrap(argument.read(shell, TokenArgument.ACCESS));
         if (Decryption.isEncrypted(text)) {
-            throw new Failure(
-                    Exit.REFUSED, "The token is encrypted (a JWE).", "Give its private key as --decryption-key.");
+            throw Failure.refused("The token is encrypted (a JWE).", "Give its private key as --decryption-key.");
         }
         UnverifiedToken token = UnverifiedToken.parse(text);
         if (json) {

@@ -8,7 +8,7 @@ import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.keys.PublishedKeys;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
-import dev.tokengate.cli.shell.TokenText;
+import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.FixedKeys;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.key.VerificationKey;
@@ -79,7 +79,7 @@ final class TrustOptions {
     /** Refuses options that cannot go together, before anything waits for a token. */
     void validate() {
         if (Stream.of(keyFile, secretFile, keysUrl).filter(Objects::nonNull).count() > 1) {
-            throw Failure.usage("Only one of --key, --secret-file and --jwks-url can be given.", "");
+            throw Failure.usage("Only one of --key, --secret-file and --jwks-url can be given.");
         }
         if (nonce != null && !idToken) {
             throw Failure.usage("--nonce is for ID tokens.", "Add --id-token.");
@@ -89,7 +89,7 @@ final class TrustOptions {
                     "The audience of an ID token is the client id.", "Give --client-id instead of --audience.");
         }
         if (allowWeakKey && !hasOwnKey()) {
-            throw Failure.usage("--allow-weak-key is for a key of your own; the server never accepts a weak one.", "");
+            throw Failure.usage("--allow-weak-key is for a key of your own; the server never accepts a weak one.");
         }
     }
 
@@ -102,7 +102,7 @@ final class TrustOptions {
     }
 
     String member() {
-        return idToken ? "id_token" : TokenText.ACCESS;
+        return idToken ? "id_token" : TokenArgument.ACCESS;
     }
 
     Policy policy(Setup setup, List<TrustedIssuer> issuers) {
@@ -136,15 +136,11 @@ final class TrustOptions {
                         Algorithms.HMAC.contains(algorithm) ? "A public key is never taken as an HMAC secret." : "");
             }
         }
-        List<String> usual = keys.stream()
-                .flatMap(key -> Algorithms.suiting(key).stream().limit(1))
-                .distinct()
-                .toList();
         List<String> expected = audiences(setup, List.of());
         return TrustedIssuer.withOwnKey(
                 issuer,
                 expected.isEmpty() ? null : expected,
-                algorithms.isEmpty() ? usual : algorithms,
+                algorithms.isEmpty() ? Algorithms.usualFor(keys) : algorithms,
                 new FixedKeys(keys));
     }
 

@@ -20,23 +20,18 @@ import dev.tokengate.issuer.Issuers;
 import dev.tokengate.key.VerificationKey;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.TrustSettings;
-import dev.tokengate.text.Printable;
 import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.Report.Result;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
-import dev.tokengate.token.UnverifiedToken;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
-import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
-import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -94,7 +89,7 @@ public final class VerifyCommand implements Callable<Integer> {
         if (!scopes.isEmpty() && OptionValues.scopes(scopes).isEmpty()) {
             throw Failure.emptyOption("--scope");
         }
-        Clock clock = at == null ? shell.clock() : Clock.fixed(instant(at), ZoneOffset.UTC);
+        Clock clock = at == null ? shell.clock() : Clock.fixed(OptionValues.instant("--at", at), ZoneOffset.UTC);
         String token = decryption.unwrap(argument.read(shell, trust.member()));
         ExtendedReport result = trust.hasOwnKey() ? byOwnKey(token, clock) : bySettings(token, clock);
         if (dpopKey != null) {
@@ -115,8 +110,7 @@ public final class VerifyCommand implements Callable<Integer> {
         } else {
             show(report, clock.instant());
         }
-        Reason reason = report.reason();
-        return (reason == null ? Exit.FINE : reason.isOutage() ? Exit.UNREACHABLE : Exit.REFUSED).code();
+        return Exit.of(report.reason()).code();
     }
 
     private ExtendedReport byOwnKey(String token, Clock clock) throws IssuerException, JOSEException {
@@ -137,7 +131,9 @@ public final class VerifyCommand implements Callable<Integer> {
             List<TrustedIssuer> trusted = new ArrayList<>(
                     issuers.all().stream().map(TrustedIssuer::of).toList());
             // Outside its profile the server ignores the local secret, so a bad one must not fail an issuer's token.
-            boolean hmac = claimsHs256(token);
+            boolean hmac = TokenArgument.asJwt(token)
+                    .filter(jwt -> "HS256".equals(jwt.header().get("alg")))
+                    .isPresent();
             boolean local = (configured.local() || hmac || trusted.isEmpty())
                     && trust.admitsLocalTokens()
                     && LocalIssuer.hasSecret(setup.settings());
@@ -175,14 +171,6 @@ public final class VerifyCommand implements Callable<Integer> {
                 decoder.report(token, dpopKey == null ? Presentation.BEARER : Presentation.WITH_PROOF));
     }
 
-    private static boolean claimsHs256(String token) {
-        try {
-            return "HS256".equals(UnverifiedToken.parse(token).header().get("alg"));
-        } catch (RefusedException unreadable) {
-            return false;
-        }
-    }
-
     private void show(Report report, Instant now) {
         if (report.claims() != null) {
             Display.token(shell, requireNonNullElse(report.header(), Map.of()), report.claims(), now);
@@ -204,22 +192,6 @@ public final class VerifyCommand implements Callable<Integer> {
             shell.print(Shell.Style.YELLOW, "NOT CHECKED", ": " + reason.code());
         } else {
             shell.print(Shell.Style.RED, "REFUSED", ": " + reason.code());
-        }
-    }
-
-    private static Instant instant(String text) {
-        try {
-            // Eleven digits reach the year 5138; more are milliseconds.
-            if (text.matches("\\d{1,11}")) {
-                return Instant.ofEpochSecond(Long.parseLong(text));
-            }
-            return OffsetDateTime.parse(
-                            text.matches("\\d{4}-\\d\\d-\\d\\d") ? text + "T00:00Z" : text.replace(' ', 'T'))
-                    .toInstant();
-        } catch (DateTimeParseException e) {
-            throw Failure.usage(
-                    "--at " + Printable.quote(text) + " is not a time.",
-                    "Give seconds since 1970, or ISO 8601 with a zone, such as 2026-01-31T12:00:00Z.");
         }
     }
 }

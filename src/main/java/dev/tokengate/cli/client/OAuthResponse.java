@@ -17,7 +17,7 @@ import java.util.Map;
  *
  * @param sent the request's fields, credentials included
  */
-public record Answer(IssuerReply reply, Map<String, String> sent, boolean withProof) {
+public record OAuthResponse(IssuerReply reply, Map<String, String> sent, boolean withProof) {
     private static final List<String> CONFIDENTIAL = List.of("client_secret", "refresh_token", "device_code", "token");
 
     /** Okta's 429 can carry the code invalid_grant, so the status is checked before the code. */
@@ -116,6 +116,6 @@ public record Answer(IssuerReply reply, Map<String, String> sent, boolean withPr
 
     @Override
     public String toString() {
-        return "Answer[" + reply + "]";
+        return "OAuthResponse[" + reply + "]";
     }
 }
