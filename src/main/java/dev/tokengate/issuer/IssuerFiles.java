@@ -1,5 +1,6 @@
 package dev.tokengate.issuer;
 
+import static dev.tokengate.settings.SettingsException.require;
 import static org.springframework.util.StringUtils.countOccurrencesOf;
 
 import com.nimbusds.jose.JWSAlgorithm;
@@ -115,12 +116,11 @@ final class IssuerFiles {
                         "Give the path of an RSA private key; `tokengate keygen --alg RSA-OAEP-256` makes one.");
             }
         }
-        if (keys.size() > MAX_DECRYPTION_KEYS) {
-            throw new SettingsException(
-                    setting,
-                    "holds more than 5 keys",
-                    "Remove the retired ones: a token without a kid is tried with each.");
-        }
+        require(
+                keys.size() <= MAX_DECRYPTION_KEYS,
+                setting,
+                "holds more than 5 keys",
+                "Remove the retired ones: a token without a kid is tried with each.");
         return List.copyOf(keys);
     }
 

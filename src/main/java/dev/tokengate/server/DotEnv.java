@@ -1,5 +1,7 @@
 package dev.tokengate.server;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
@@ -58,12 +60,11 @@ public final class DotEnv {
             Matcher assignment = ASSIGNMENT.matcher(lines.get(i));
             if (assignment.matches()) {
                 String value = value(assignment.group(2), where);
-                if (UNEXPANDED_SECRET.matcher(lines.get(i)).matches()) {
-                    throw new SettingsException(
-                            where,
-                            "would make the name of a variable the secret",
-                            "Write ${NAME} for its value, or single quotes for this very text.");
-                }
+                require(
+                        !UNEXPANDED_SECRET.matcher(lines.get(i)).matches(),
+                        where,
+                        "would make the name of a variable the secret",
+                        "Write ${NAME} for its value, or single quotes for this very text.");
                 refuseRepeatedItem(where, assignment.group(1), variables.put(assignment.group(1), value), value);
             } else if (!IGNORED.matcher(lines.get(i)).matches()) {
                 throw new SettingsException(
@@ -89,13 +90,16 @@ public final class DotEnv {
             return quoted.group(1) != null ? quoted.group(1).replaceAll("\\\\([\"\\\\$])", "$1") : quoted.group(2);
         }
         String bare = written.replaceFirst("\\h#.*", "").replaceAll("^\\h+|\\h+$", "");
-        if (bare.startsWith("\"") || bare.startsWith("'")) {
-            throw new SettingsException(
-                    where, "has a quote that does not close at its end", "Keep the value and its quotes on one line.");
-        }
-        if (bare.startsWith("\u201C") || bare.startsWith("\u2018")) {
-            throw new SettingsException(where, "has typographic quotes", "Use straight quotes, or none.");
-        }
+        require(
+                !bare.startsWith("\"") && !bare.startsWith("'"),
+                where,
+                "has a quote that does not close at its end",
+                "Keep the value and its quotes on one line.");
+        require(
+                !bare.startsWith("\u201C") && !bare.startsWith("\u2018"),
+                where,
+                "has typographic quotes",
+                "Use straight quotes, or none.");
         return bare;
     }
 }

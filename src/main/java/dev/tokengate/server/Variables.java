@@ -1,7 +1,8 @@
 package dev.tokengate.server;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import dev.tokengate.settings.SecretFile;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TrustSettings;
 import java.nio.file.Path;
@@ -87,10 +88,7 @@ final class Variables {
         if (file.isBlank()) {
             return value.isBlank() ? null : value;
         }
-        if (!value.isBlank()) {
-            throw new SettingsException(
-                    name + SecretFile.SUFFIX, "sets the same as " + name, "Keep the one that you mean.");
-        }
+        require(value.isBlank(), name + SecretFile.SUFFIX, "sets the same as " + name, "Keep the one that you mean.");
         return SecretFile.read(name + SecretFile.SUFFIX, file);
     }
 

@@ -7,7 +7,6 @@ import dev.tokengate.access.Public;
 import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.reload.Reloader;
 import dev.tokengate.revocation.Revocations;
-import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.WhenSet;

@@ -5,7 +5,6 @@ import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.Finding.Outcome;
-import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
 import java.net.URI;

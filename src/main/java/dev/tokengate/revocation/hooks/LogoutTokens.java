@@ -1,14 +1,13 @@
 package dev.tokengate.revocation.hooks;
 
 import static dev.tokengate.settings.HttpSettings.originOf;
+import static dev.tokengate.settings.SettingsException.require;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.RemoteKeys;
-import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
@@ -99,13 +98,12 @@ final class LogoutTokens implements AutoCloseable {
 
     static String issuer(Settings settings, TrustSettings trust) {
         String configured = settings.feature(HookSettings.class).logout().issuerUri();
-        if (configured == null
-                && (trust.issuers().isEmpty() || !trust.issuers().get(0).isUrl())) {
-            throw new SettingsException(
-                    SETTING,
-                    "is not set, and there is no main issuer's URL to take it from",
-                    "Give your Okta org, such as https://example.okta.com.");
-        }
+        require(
+                configured != null
+                        || (!trust.issuers().isEmpty() && trust.issuers().get(0).isUrl()),
+                SETTING,
+                "is not set, and there is no main issuer's URL to take it from",
+                "Give your Okta org, such as https://example.okta.com.");
         String issuer = configured != null
                 ? configured
                 : originOf(trust.issuers().get(0).issuerUri());

@@ -3,7 +3,6 @@ package dev.tokengate.revocation.hooks;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
-import dev.tokengate.settings.HookSettings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.Printable;
 import java.time.Duration;

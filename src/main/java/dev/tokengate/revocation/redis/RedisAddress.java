@@ -1,5 +1,6 @@
 package dev.tokengate.revocation.redis;
 
+import static dev.tokengate.settings.SettingsException.require;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -88,10 +89,11 @@ record RedisAddress(
         var sentinel = settings.getSentinel();
         var cluster = settings.getCluster();
         var listed = settings.getMasterreplica();
-        if (Stream.of(sentinel, cluster, listed).filter(Objects::nonNull).count() > 1) {
-            throw new SettingsException(
-                    SECTION, "has more than one of sentinel, cluster and masterreplica", "Keep one.");
-        }
+        require(
+                Stream.of(sentinel, cluster, listed).filter(Objects::nonNull).count() <= 1,
+                SECTION,
+                "has more than one of sentinel, cluster and masterreplica",
+                "Keep one.");
         int database = settings.getDatabase();
         if (database < 0 || (cluster != null && database != 0)) {
             throw refused(

@@ -2,7 +2,6 @@ package dev.tokengate.revocation.hooks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.settings.HookSettings;
 import dev.tokengate.testing.Json;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,7 +1,12 @@
-package dev.tokengate.settings;
+package dev.tokengate.revocation.hooks;
 
 import static dev.tokengate.settings.SettingsException.require;
 
+import dev.tokengate.revocation.RevocationSettings;
+import dev.tokengate.settings.FeatureSettings;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.Valid;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -15,7 +20,7 @@ public record HookSettings(
     @Override
     public void validate(Settings settings, SettingsReader reader) {
         require(
-                !reader.isSet("tokengate.revocation.store=none")
+                settings.feature(RevocationSettings.class).store() != RevocationSettings.Store.NONE
                         || (okta.secret() == null && logout.clientId() == null),
                 "tokengate.revocation.store",
                 "is none, so the hooks could revoke nothing",
