@@ -37,10 +37,6 @@ public final class SettingsException extends RuntimeException {
         return fix;
     }
 
-    public String cure() {
-        return fix;
-    }
-
     public String setting() {
         return setting;
     }

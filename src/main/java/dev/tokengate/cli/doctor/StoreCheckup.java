@@ -26,7 +26,7 @@ final class StoreCheckup {
                 case REDIS -> RedisCheckup.run(settings.feature(RevocationSettings.class), environment);
             };
         } catch (SettingsException e) {
-            return List.of(new Finding(Outcome.FAILED, String.valueOf(e.getMessage()), e.cure()));
+            return List.of(new Finding(Outcome.FAILED, String.valueOf(e.getMessage()), e.fix()));
         }
     }
 }

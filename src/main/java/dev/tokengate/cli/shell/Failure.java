@@ -70,7 +70,7 @@ public final class Failure extends RuntimeException {
         }
         SettingsException setting = SettingsException.within(thrown);
         return setting != null
-                ? usage(String.valueOf(setting.getMessage()), setting.cure())
+                ? usage(String.valueOf(setting.getMessage()), setting.fix())
                 : usage("The command failed unexpectedly: " + thrown + ".");
     }
 
