@@ -8,6 +8,7 @@ import com.nimbusds.jose.jwk.JWK;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Json;
+import dev.tokengate.testing.SelfSigned;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
@@ -135,6 +136,25 @@ class VerifyTest {
         tool.run("verify", "--dpop-key", "key", bound).exits(0).checks("passed binding", "passed dpop_key");
         tool.run("verify", "--dpop-key", "other", bound).exits(1).shows("proof_invalid");
         tool.run("verify", "--dpop-key", "key", okta.token().sign()).exits(1).shows("not bound");
+    }
+
+    @Test
+    void aCertificateBoundTokenNeedsItsCertificate() {
+        SelfSigned own = SelfSigned.create();
+        tool.file("own", "\uFEFF" + (own.keyPem() + own.pem()).replace("\n", "\r\n"))
+                .file("key", own.keyPem())
+                .file("other", SelfSigned.create().pem());
+        String bound =
+                okta.token().claim("cnf", Map.of("x5t#S256", own.thumbprint())).sign();
+
+        tool.run("verify", bound).exits(1).shows("proof_required", "--client-cert");
+        tool.run("verify", "--client-cert", "own", bound).exits(0).checks("passed binding");
+        tool.run("verify", "--client-cert", "other", bound).exits(1).shows("proof_invalid", own.thumbprint());
+        tool.run("verify", "--client-cert", "key", bound).fails(2, "key is not an X.509 certificate");
+        assertThat(tool.run("verify", "--client-cert", "own", okta.token().sign())
+                        .exits(0)
+                        .err())
+                .contains("not bound to a certificate");
     }
 
     @Test

@@ -7,10 +7,13 @@ import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.InputFile;
+import dev.tokengate.key.Certificates;
 import dev.tokengate.key.KeyFile;
 import dev.tokengate.key.VerificationKey;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
@@ -47,6 +50,17 @@ public final class KeyFiles {
 
     public static JWK anyKey(Path file) {
         return InputFile.read(file, KeyFile::key);
+    }
+
+    /** The first one in the file, which may also hold its private key and its chain. */
+    public static X509Certificate certificate(Path file) {
+        return InputFile.read(file, text -> {
+            try {
+                return Certificates.parse(text.substring(Math.max(0, text.indexOf("-----BEGIN CERTIFICATE-----"))));
+            } catch (CertificateException e) {
+                throw new IOException(e.getMessage(), e);
+            }
+        });
     }
 
     /** The bytes of the text, as with SECRET. */

@@ -29,6 +29,7 @@ import dev.tokengate.token.Report.Result;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
 import java.nio.file.Path;
+import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -72,6 +73,12 @@ public final class VerifyCommand implements Callable<Integer> {
     @Option(names = "--dpop-key", paramLabel = "FILE", description = "The key that the token must be bound to.")
     private @Nullable Path dpopKey;
 
+    @Option(
+            names = "--client-cert",
+            paramLabel = "FILE",
+            description = "The TLS certificate that the token is sent with.")
+    private @Nullable Path clientCert;
+
     @Option(names = "--at", paramLabel = "TIME", description = "Check as of this time: ISO 8601 or epoch seconds.")
     private @Nullable String at;
 
@@ -96,6 +103,12 @@ public final class VerifyCommand implements Callable<Integer> {
             result.requireProofKey(DpopKey.thumbprintOf(KeyFiles.anyKey(dpopKey)));
         } else if (result.claims().proofKey() != null) {
             result.addHint("binding", Result.FAILED, "--dpop-key checks it as sent with a proof.");
+        }
+        boolean boundToCertificate = result.claims().certificateThumbprint() != null;
+        if (clientCert == null && boundToCertificate) {
+            result.addHint("binding", Result.FAILED, "--client-cert checks it as sent with a certificate.");
+        } else if (clientCert != null && !boundToCertificate) {
+            shell.tell("The token is not bound to a certificate, so it does not need this one.");
         }
         // The JSON is the server's Report, which knows no options.
         if (!json) {
@@ -167,8 +180,8 @@ public final class VerifyCommand implements Callable<Integer> {
     }
 
     private ExtendedReport check(String token, TokenDecoder decoder) {
-        return new ExtendedReport(
-                decoder.report(token, dpopKey == null ? Presentation.BEARER : Presentation.WITH_PROOF));
+        X509Certificate certificate = clientCert == null ? null : KeyFiles.certificate(clientCert);
+        return new ExtendedReport(decoder.report(token, new Presentation(dpopKey != null, () -> certificate)));
     }
 
     private void show(Report report, Instant now) {
