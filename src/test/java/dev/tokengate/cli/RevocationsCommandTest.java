@@ -10,7 +10,12 @@ import dev.tokengate.testing.LoopbackServer;
 import dev.tokengate.testing.LoopbackServer.Response;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +23,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -144,18 +150,18 @@ class RevocationsCommandTest {
 
     @Test
     void textFromAnEntryCannotSteerTheTerminal() {
-        String value = "\u001B[2J%s\u202E";
-        tool.stdin(Json.write(Map.of("kind", "jti", "value", value)))
+        String note = "a\u009B2J%s\u202Eb";
+        tool.stdin(Json.write(Map.of("kind", "jti", "value", "noted", "note", note)))
                 .run("revocations", "import", "-")
                 .exits(0);
-        assertThat(run("list", "--value", value).exits(0).out()).contains("\\u001b[2J%s\\u202e");
-        assertThat(run("list", "--value", value, "--json")
+        run("list", "--value", "noted").exits(0).shows("a\\u009b2J%s\\u202eb");
+        assertThat(run("list", "--value", "noted", "--json")
                         .json()
                         .get(0)
-                        .get("value")
+                        .get("note")
                         .asString())
-                .isEqualTo(value);
-        run("remove", "--jti", value).exits(0);
+                .isEqualTo(note);
+        run("export").exits(0).shows("a\\u009b2J%s\\u202eb");
     }
 
     @Test
@@ -230,6 +236,28 @@ class RevocationsCommandTest {
             }
         }
         run("list", "--server", url).fails(3, "cannot be reached", "Is the server running?");
+        assertThat(folder.resolve("backup")).hasContent("older");
+        assertThat(folder.toFile().list()).containsExactly("backup");
+    }
+
+    @Test
+    void anExportThatIsCutShortKeepsTheOlderBackup() throws IOException {
+        try (ServerSocket listener = new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"))) {
+            tool.file("backup", "older");
+            CompletableFuture<Outcome> export = CompletableFuture.supplyAsync(
+                    () -> run("export", "backup", "--server", "http://127.0.0.1:" + listener.getLocalPort()));
+            listener.setSoTimeout(60_000);
+            try (Socket call = listener.accept()) {
+                new BufferedReader(new InputStreamReader(call.getInputStream(), UTF_8))
+                        .lines()
+                        .takeWhile(line -> !line.isEmpty())
+                        .forEach(line -> {});
+                String head =
+                        "HTTP/1.1 200 OK\r\nContent-Type: application/x-ndjson\r\nTransfer-Encoding: chunked\r\n\r\n";
+                call.getOutputStream().write((head + "3\r\n{}\n\r\n").getBytes(UTF_8));
+            }
+            assertThat(export.join().exits(3).err()).doesNotContain("Wrote");
+        }
         assertThat(folder.resolve("backup")).hasContent("older");
         assertThat(folder.toFile().list()).containsExactly("backup");
     }
