@@ -28,8 +28,8 @@ class ArchitectureTest {
     /** Each row may use the rows above it, and the packages to its left. */
     private static final List<List<String>> LAYERS = List.of(
             List.of("text", "settings", "reload", "key", "issuer", "token", "requirement", "resource"),
-            List.of("dpop", "credential", "access", "refusal", "local", "autoconfigure"),
-            List.of("api", "gateway", "inspector", "revocation"),
+            List.of("dpop", "credential", "access", "refusal", "servlet", "mvc", "autoconfigure"),
+            List.of("lint", "local", "api", "gateway", "inspector", "revocation"),
             List.of("server", "cli"));
 
     @Test
@@ -134,7 +134,15 @@ class ArchitectureTest {
     void theCoreAndTheCommandLineKnowNoServlets() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..cli..", "..text", "..settings", "..issuer", "..token")
+                .resideInAnyPackage(
+                        "..cli..",
+                        "..text",
+                        "..settings",
+                        "..issuer",
+                        "..token",
+                        "..requirement",
+                        "..resource",
+                        "..access")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("jakarta.servlet..")

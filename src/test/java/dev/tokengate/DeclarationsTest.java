@@ -2,7 +2,8 @@ package dev.tokengate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.access.Endpoints;
+import dev.tokengate.lint.ClosedHandlers;
+import dev.tokengate.server.UndeclaredHandlers;
 import dev.tokengate.testing.TestServer;
 import org.junit.jupiter.api.Test;
 
@@ -11,7 +12,10 @@ class DeclarationsTest {
     @Test
     void everyHandlerDeclaresWhoMayCallIt() {
         try (TestServer server = TestServer.start("--spring.profiles.active=local")) {
-            assertThat(server.bean(Endpoints.class).undeclared())
+            assertThat(server.bean(ClosedHandlers.class).warnings())
+                    .as("handlers whose annotations cannot be enforced")
+                    .isEmpty();
+            assertThat(server.bean(UndeclaredHandlers.class).warnings())
                     .as("handlers without @Requires, @PreAuthorize or @Public")
                     .isEmpty();
         }

@@ -27,15 +27,13 @@ import org.springframework.web.method.HandlerMethod;
  *
  * @param open whether it is {@link Public}; where annotations contradict each other, the stricter holds
  * @param bySpring whether one of Spring's or Jakarta's annotations says who may call it
- * @param ourFault why a rule of ours would do nothing here
- * @param springsFault the same for Spring's and Jakarta's
+ * @param maxBody null without {@link MaxBody}
  */
 public record Declaration(
         boolean open,
         List<Requirement> requirements,
         boolean bySpring,
-        @Nullable String ourFault,
-        @Nullable String springsFault) {
+        @Nullable MaxBody maxBody) {
     private static final ClassValue<Map<Method, Declaration>> KNOWN = new ClassValue<>() {
         @Override
         protected Map<Method, Declaration> computeValue(Class<?> type) {
@@ -47,44 +45,28 @@ public record Declaration(
         return of(handler.getBeanType(), handler.getMethod());
     }
 
-    static Declaration of(Class<?> bean, Method called) {
-        return KNOWN.get(bean).computeIfAbsent(called, unknown -> {
-            Class<?> type = ClassUtils.getUserClass(bean);
-            return read(type, AopUtils.getMostSpecificMethod(called, type));
-        });
+    public static Declaration of(Class<?> bean, Method called) {
+        Declaration known = KNOWN.get(bean).get(called);
+        return known != null
+                ? known
+                : KNOWN.get(bean).computeIfAbsent(called, unknown -> read(ClassUtils.getUserClass(bean), called));
     }
 
-    private static Declaration read(Class<?> type, Method method) {
-        Set<Annotation> rules = Rules.covering(type, method);
-        List<Requirement> requirements = requirementsIn(rules);
-        boolean bySpring = rules.stream().anyMatch(Rules::guardsForSpring);
+    private static Declaration read(Class<?> type, Method called) {
+        Method method = AopUtils.getMostSpecificMethod(called, type);
+        Set<Annotation> annotations = GuardedMethods.covering(type, method);
+        List<Requirement> requirements = requirementsIn(annotations);
+        boolean bySpring = annotations.stream().anyMatch(GuardedMethods::guardsForSpring);
         boolean guarded =
-                !requirements.isEmpty() || (bySpring && !rules.stream().allMatch(Rules::permitsAll));
-
-        boolean open = AnnotatedElementUtils.hasAnnotation(method, Public.class);
+                !requirements.isEmpty() || (bySpring && !annotations.stream().allMatch(GuardedMethods::permitsAll));
         return new Declaration(
-                open && !guarded,
+                !guarded && AnnotatedElementUtils.hasAnnotation(method, Public.class),
                 requirements,
                 bySpring,
-                Rules.faultOfOurs(type, method),
-                Rules.faultOfSprings(type, method));
+                AnnotatedElementUtils.findMergedAnnotation(method, MaxBody.class));
     }
 
-    @Nullable
-    String fault(boolean inServer) {
-        return ourFault != null || !inServer ? ourFault : springsFault;
-    }
-
-    /** Why the handler refuses everyone, or null. The server's own libraries have no annotations: its chain judges them. */
-    static @Nullable String whyClosed(HandlerMethod handler, boolean inServer) {
-        Declaration declared = of(handler);
-        boolean silent = !declared.open && declared.requirements.isEmpty() && !declared.bySpring;
-        return silent && inServer && declared.fault(true) == null && !Rules.isFrameworks(handler.getBeanType())
-                ? "it has no @Requires, @Public or @PreAuthorize"
-                : declared.fault(inServer);
-    }
-
-    static Requirement requirementOf(Requires declared) {
+    public static Requirement requirementOf(Requires declared) {
         return new Requirement(
                 List.of(declared.value()),
                 List.of(declared.anyScope()),
@@ -97,10 +79,10 @@ public record Declaration(
                 declared.introspect());
     }
 
-    static List<Requirement> requirementsIn(Set<Annotation> rules) {
-        return rules.stream()
+    public static List<Requirement> requirementsIn(Set<Annotation> annotations) {
+        return annotations.stream()
                 .filter(Requires.class::isInstance)
-                .map(rule -> requirementOf((Requires) rule))
+                .map(annotation -> requirementOf((Requires) annotation))
                 .toList();
     }
 

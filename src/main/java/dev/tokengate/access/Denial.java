@@ -1,74 +1,115 @@
 package dev.tokengate.access;
 
 import dev.tokengate.requirement.Requirement;
+import dev.tokengate.token.Authorities;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
+import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.expression.spel.SpelNode;
+import org.springframework.expression.spel.ast.MethodReference;
+import org.springframework.expression.spel.ast.OpAnd;
+import org.springframework.expression.spel.ast.OpOr;
+import org.springframework.expression.spel.ast.StringLiteral;
+import org.springframework.expression.spel.standard.SpelExpression;
 import org.springframework.security.access.AccessDeniedException;
 import org.springframework.security.authorization.AuthorityAuthorizationDecision;
 import org.springframework.security.authorization.AuthorizationDeniedException;
 import org.springframework.security.authorization.AuthorizationResult;
 import org.springframework.security.authorization.ExpressionAuthorizationDecision;
+import org.springframework.security.core.Authentication;
+import org.springframework.security.core.authority.AuthorityUtils;
+import org.springframework.security.web.util.ThrowableAnalyzer;
 
 /** Spring Security's "no", with our reason for it. */
 public record Denial(Refusal refusal) implements AuthorizationResult {
-    static final Denial NO_TOKEN = new Denial(new Refusal(Reason.TOKEN_MISSING, "This needs a token."));
+    public static final Denial NO_TOKEN = new Denial(new Refusal(Reason.TOKEN_MISSING, "This needs a token."));
 
     /** With the challenge that Spring sends for it, which an application's clients may rely on. */
     private static final Refusal SPRINGS_RULE = new Refusal(
             Reason.ROUTE_DENIED, "This route does not allow the caller.", null, Map.of("error", "insufficient_scope"));
 
-    private static final Pattern AUTHORITY = Pattern.compile("'((?:SCOPE|GROUP)_[^']+)'");
+    private static final Set<String> AUTHORITY_CHECKS = Set.of("hasAuthority", "hasAnyAuthority", "hasAllAuthorities");
 
     @Override
     public boolean isGranted() {
         return false;
     }
 
-    AuthorizationDeniedException toException() {
+    public AuthorizationDeniedException toException() {
         return new AuthorizationDeniedException(refusal.detail(), this);
     }
 
-    /** Gives Spring's denial of a token, such as a failed {@code @PreAuthorize}, the same form. Null without a token. */
-    public static @Nullable Refusal explain(AccessDeniedException denial, Callers callers) {
-        AuthorizationResult result =
-                denial instanceof AuthorizationDeniedException denied ? denied.getAuthorizationResult() : null;
-        if (result instanceof Denial ours) {
-            return ours.refusal;
+    /** The denial among the failure's causes, or null. */
+    public static @Nullable AccessDeniedException in(Throwable failure) {
+        ThrowableAnalyzer causes = new ThrowableAnalyzer();
+        return (AccessDeniedException)
+                causes.getFirstThrowableOfType(AccessDeniedException.class, causes.determineCauseChain(failure));
+    }
+
+    /** Null unless the denial is one of ours. */
+    public static @Nullable Refusal ourRefusal(AccessDeniedException denial) {
+        return resultOf(denial) instanceof Denial ours ? ours.refusal : null;
+    }
+
+    /** Gives any other denial of a token, such as a failed {@code @PreAuthorize}, the form of ours. */
+    public static Refusal explain(AccessDeniedException denial, VerifiedJwt token, Authentication caller) {
+        AuthorizationResult result = resultOf(denial);
+        List<String> asked = List.of();
+        if (result instanceof AuthorityAuthorizationDecision decision) {
+            asked = decision.getAuthorities().stream()
+                    .map(authority -> String.valueOf(authority.getAuthority()))
+                    .toList();
+        } else if (result instanceof ExpressionAuthorizationDecision decision
+                && decision.getExpression() instanceof SpelExpression spel) {
+            asked = unmetIn(spel.getAST(), true, AuthorityUtils.authorityListToSet(caller.getAuthorities()));
         }
-        VerifiedJwt token = callers.current();
-        if (token == null) {
-            return null;
-        }
-        List<String> asked = authoritiesIn(result);
-        List<String> scopes = Callers.withPrefix(Callers.SCOPE, asked);
-        List<String> groups = Callers.withPrefix(Callers.GROUP, asked);
+        List<String> scopes = Authorities.scopesIn(asked);
+        List<String> groups = Authorities.groupsIn(asked);
         if (!token.caller().scopes().containsAll(scopes)) {
             return Requirement.scopeMissing(scopes, List.of(), token.caller()).about(token);
         }
-        Refusal refusal = token.caller().groups().containsAll(groups)
-                ? SPRINGS_RULE
-                : Requirement.groupMissing(groups, token.caller());
-        return refusal.about(token);
+        return (token.caller().groups().containsAll(groups)
+                        ? SPRINGS_RULE
+                        : Requirement.groupMissing(groups, token.caller()))
+                .about(token);
     }
 
-    private static List<String> authoritiesIn(@Nullable AuthorizationResult result) {
-        if (result instanceof AuthorityAuthorizationDecision decision) {
-            return decision.getAuthorities().stream()
-                    .map(authority -> String.valueOf(authority.getAuthority()))
+    private static @Nullable AuthorizationResult resultOf(AccessDeniedException denial) {
+        return denial instanceof AuthorizationDeniedException denied ? denied.getAuthorizationResult() : null;
+    }
+
+    /** The authorities of those checks in an expression that the caller fails. It looks through "and" and "or" alone. */
+    private static List<String> unmetIn(SpelNode node, boolean failed, Set<String> held) {
+        List<SpelNode> children = IntStream.range(0, node.getChildCount())
+                .mapToObj(node::getChild)
+                .toList();
+        if (node instanceof OpAnd || node instanceof OpOr) {
+            // Where an "and" failed, either side may have held. Where an "or" failed, both sides did.
+            boolean sidesFailed = failed && node instanceof OpOr;
+            List<List<String>> sides = children.stream()
+                    .map(side -> unmetIn(side, sidesFailed, held))
                     .toList();
+            return node instanceof OpOr && !failed && sides.contains(List.of())
+                    ? List.of()
+                    : sides.stream().flatMap(List::stream).distinct().toList();
         }
-        if (result instanceof ExpressionAuthorizationDecision decision) {
-            return AUTHORITY
-                    .matcher(decision.getExpression().getExpressionString())
-                    .results()
-                    .map(match -> match.group(1))
-                    .toList();
+        if (!(node instanceof MethodReference call)
+                || !AUTHORITY_CHECKS.contains(call.getName())
+                || !children.stream().allMatch(StringLiteral.class::isInstance)) {
+            return List.of();
         }
-        return List.of();
+        List<String> named = children.stream()
+                .map(text ->
+                        String.valueOf(((StringLiteral) text).getLiteralValue().getValue()))
+                .toList();
+        boolean met =
+                call.getName().equals("hasAnyAuthority") ? !Collections.disjoint(held, named) : held.containsAll(named);
+        return met ? List.of() : named;
     }
 }

@@ -7,8 +7,9 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * What a caller needs to reach a method of a controller or of any other bean. With no values, any valid token will do. On a class it covers
- * every method, and one on a method adds to it.
+ * What a caller needs to reach a method of a controller or of any other bean. With no values, any valid token will do.
+ * On a class it covers every method that is not private or static, and one on a method adds to it. In a controller it
+ * leaves out the methods that Spring calls back, such as an {@code @ExceptionHandler}.
  */
 @Documented
 @Target({ElementType.METHOD, ElementType.TYPE})

@@ -1,4 +1,4 @@
-/** What a handler or a rule requires, and whether the caller meets it. */
+/** The annotations that say who may call a method, and the token behind Spring Security's Authentication. */
 @NullMarked
 package dev.tokengate.access;
 

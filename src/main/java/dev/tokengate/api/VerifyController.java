@@ -2,15 +2,18 @@ package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
 import dev.tokengate.settings.WhenSet;
+import dev.tokengate.token.Policy;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
 
 @RestController
 @WhenSet("tokengate.api.enabled")
@@ -23,21 +26,26 @@ class VerifyController {
     }
 
     private final TokenDecoder decoder;
+    private final boolean hasOurDecoder;
 
-    VerifyController(TokenDecoder decoder) {
+    VerifyController(TokenDecoder decoder, Policy policy) {
+        this.hasOurDecoder = policy.hasIssuers();
         this.decoder = decoder;
     }
 
     @PostMapping(path = "/api/tokens/verify", consumes = MediaType.APPLICATION_JSON_VALUE)
     @Requires("tokens:verify")
     Report verify(@RequestBody Question question) {
+        if (!hasOurDecoder) {
+            throw new ResponseStatusException(HttpStatus.NOT_FOUND, "Only Tokengate's own decoder makes a Report.");
+        }
         if (question.token() == null) {
             throw new Refusal(Reason.REQUEST_INVALID, "The body needs a member named token.").toException();
         }
         Report report = decoder.report(question.token().strip());
         Reason reason = report.reason();
         if (reason != null && reason.isOutage()) {
-            // A report that says "not valid" would be taken for a verdict.
+            // A report that says "not valid" would be taken for a refusal.
             throw new Refusal(reason, "The token could not be checked just now.").toException();
         }
         return report;

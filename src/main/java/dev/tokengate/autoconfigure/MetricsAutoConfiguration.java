@@ -4,6 +4,7 @@ import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.issuer.RemoteKeys;
 import dev.tokengate.refusal.Decisions;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.TokenCache;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -24,7 +25,8 @@ import org.springframework.context.annotation.Bean;
 @ConditionalOnClass(MeterBinder.class)
 class MetricsAutoConfiguration {
     @Bean
-    MeterBinder tokengateMetrics(ObjectProvider<Decisions> counted, TokenCache cache, Issuers issuers, Clock clock) {
+    MeterBinder tokengateMetrics(
+            ObjectProvider<Decisions> counted, TokenCache cache, Issuers issuers, @TokengateClock Clock clock) {
         return registry -> {
             counted.ifAvailable(decisions -> {
                 counter(

@@ -3,74 +3,53 @@ package dev.tokengate.autoconfigure;
 import dev.tokengate.access.MethodSecurity;
 import dev.tokengate.issuer.IssuerConfiguration;
 import dev.tokengate.settings.Settings;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.TokenConfiguration;
-import dev.tokengate.token.TokenDecoder;
 import java.time.Clock;
-import java.util.List;
-import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigureOrder;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.security.oauth2.server.resource.autoconfigure.JwkSetUriJwtDecoderBuilderCustomizer;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
-import org.springframework.boot.web.context.reactive.ReactiveWebApplicationContext;
-import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Fallback;
 import org.springframework.context.annotation.Import;
-import org.springframework.security.config.annotation.method.configuration.EnableMethodSecurity;
-import org.springframework.security.oauth2.jwt.JwtDecoder;
+import org.springframework.core.Ordered;
+import org.springframework.core.env.Environment;
 
-/** The decoder and method security, which need no web layer. */
-@AutoConfiguration(before = OAuth2ResourceServerAutoConfiguration.class)
-@Import({IssuerConfiguration.class, TokenConfiguration.class, MethodSecurity.class})
-@EnableMethodSecurity(securedEnabled = true, jsr250Enabled = true)
+/** The checks and method security, which need no web layer. */
+@AutoConfiguration(
+        after = OAuth2ResourceServerAutoConfiguration.class,
+        afterName = "org.springframework.boot.security.autoconfigure.web.servlet.ServletWebSecurityAutoConfiguration")
+@AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
+@Import({
+    TokengateAutoConfiguration.Choice.class,
+    IssuerConfiguration.class,
+    TokenConfiguration.class,
+    MethodSecurity.class,
+    OurDecoderConfiguration.class
+})
 public class TokengateAutoConfiguration {
-    /** Any one Clock of the application's wins. */
-    @Bean
-    @Fallback
-    @ConditionalOnMissingBean(name = "clock")
-    static Clock clock() {
+    /** A class of its own, so that the choice is made before the conditions of the later imports are asked. */
+    @Import(DecoderChoice.class)
+    static class Choice {}
+
+    /** No candidate for the application's own injection points, and no Clock of theirs is one for ours. */
+    @Bean(defaultCandidate = false)
+    @ConditionalOnMissingBean(name = TokengateClock.NAME)
+    static Clock tokengateClock() {
         return Clock.systemUTC();
     }
 
-    /** In time for the beans that are made with it. */
+    /** In time for the beans that are made with them. After ahead-of-time processing, no condition has read them. */
     @Bean
-    static BeanFactoryPostProcessor tokengateSettingsReader(ApplicationContext context) {
-        // There Spring's own decoder would do the checking, and every setting of ours nothing.
-        if (context instanceof ReactiveWebApplicationContext) {
-            throw new SettingsException(
-                    "This application",
-                    "runs on WebFlux, and Tokengate protects servlet applications",
-                    "Put the Tokengate server behind your gateway instead.");
-        }
-        return beans -> SettingsReader.settingsOf(beans, context.getEnvironment());
+    static BeanFactoryPostProcessor tokengateSettingsReader(Environment environment) {
+        return beans -> SettingsReader.settingsOf(beans, environment);
     }
 
     @Bean
-    static TrustSettings tokengateTrust(Settings settings, SettingsReader reader) {
-        TrustSettings trust = reader.trust(settings);
-        if (trust.issuers().isEmpty() && !trust.local()) {
-            throw TrustSettings.noIssuer();
-        }
-        return trust;
-    }
-
-    @Bean
-    static JwtDecoder tokengateJwtDecoder(TokenDecoder decoder, ListableBeanFactory beans) {
-        for (Class<?> type : List.of(JwtDecoder.class, JwkSetUriJwtDecoderBuilderCustomizer.class)) {
-            for (String name : beans.getBeanNamesForType(type, true, false)) {
-                if (!name.equals("tokengateJwtDecoder")) {
-                    throw new SettingsException(
-                            "The bean " + name,
-                            "is a " + type.getSimpleName() + ", and either its checks or Tokengate's would be skipped",
-                            "Remove it, and declare each check of your own as an OAuth2TokenValidator<Jwt> bean.");
-                }
-            }
-        }
-        return new Attempt.Decoder(decoder);
+    static TrustSettings tokengateTrust(WhoDecodes who, Settings settings, SettingsReader reader) {
+        return who.trust(settings, reader);
     }
 }

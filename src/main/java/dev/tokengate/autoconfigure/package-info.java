@@ -1,4 +1,4 @@
-/** The beans that join Spring Security, in any application. */
+/** Decides who decodes, and declares the library's beans. */
 @NullMarked
 package dev.tokengate.autoconfigure;
 

@@ -2,14 +2,25 @@ package dev.tokengate.credential;
 
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RefusedException;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Enumeration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.security.oauth2.jwt.JwtException;
+import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
+import org.springframework.security.oauth2.server.resource.web.BearerTokenResolver;
 
 /** A request's one Authorization header. */
 public record AuthorizationHeader(String value) {
+    public static final BearerTokenResolver RESOLVER = request -> {
+        try {
+            return bearerTokenIn(request);
+        } catch (RefusedException e) {
+            throw new InvalidBearerTokenException(e.refusal().detail(), e);
+        }
+    };
+
     /** Null when there is none. */
     public static @Nullable AuthorizationHeader find(HttpServletRequest request) {
         Enumeration<String> headers = request.getHeaders(HttpHeaders.AUTHORIZATION);

@@ -8,7 +8,9 @@ import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
-import org.springframework.http.HttpHeaders;
+import java.security.cert.X509Certificate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Finds a request's token, and verifies it together with what its way of travelling needs: a proof, or a CSRF header. */
 public final class Credentials {
@@ -22,23 +24,16 @@ public final class Credentials {
         this.cookie = cookie;
     }
 
-    /** @throws RefusedException when there is none, saying what was found instead */
-    public String tokenIn(HttpServletRequest request) {
-        return Credential.in(request, cookie).token();
-    }
-
-    /** Whether the token comes in a way that Spring's bearer filter does not take. */
-    public boolean hasProofOrCookie(HttpServletRequest request) {
-        return request.getHeader(HttpHeaders.AUTHORIZATION) == null
-                ? cookie.tokenIn(request) != null
-                : Credential.usesDpop(request);
-    }
-
     public VerifiedJwt verify(HttpServletRequest request, RequestTarget target) {
+        return verify(request, target, () -> null);
+    }
+
+    /** @param certificate the client's, asked for only if the token is bound to one */
+    public VerifiedJwt verify(
+            HttpServletRequest request, RequestTarget target, Supplier<@Nullable X509Certificate> certificate) {
         Credential credential = Credential.in(request, cookie);
         boolean withProof = credential.kind() == Credential.Kind.DPOP;
-        VerifiedJwt token =
-                decoder.decode(credential.token(), withProof ? Presentation.WITH_PROOF : Presentation.BEARER);
+        VerifiedJwt token = decoder.decode(credential.token(), new Presentation(withProof, certificate));
         try {
             if (withProof) {
                 proofs.verify(request, target, token);

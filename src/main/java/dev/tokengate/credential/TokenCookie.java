@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -40,15 +41,14 @@ public final class TokenCookie {
     private final List<String> allowedOrigins;
     private final Clock clock;
 
-    TokenCookie(Settings settings, Clock clock) {
+    TokenCookie(Settings settings, @TokengateClock Clock clock) {
         this.enabled = settings.cookie().enabled();
         this.allowedOrigins = settings.cors().allowedOrigins();
         this.clock = clock;
     }
 
     /** Null when there is none, or cookies are off. */
-    @Nullable
-    String tokenIn(HttpServletRequest request) {
+    public @Nullable String tokenIn(HttpServletRequest request) {
         List<String> tokens = enabled ? values(request, NAME) : List.of();
         if (tokens.size() > 1) {
             throw new Refusal(Reason.REQUEST_INVALID, "The request has more than one token cookie.").toException();

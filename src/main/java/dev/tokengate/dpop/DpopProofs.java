@@ -11,6 +11,7 @@ import dev.tokengate.key.VerificationKey;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
@@ -50,7 +51,7 @@ public final class DpopProofs {
     private final ReplayMemory memory;
     private final Clock clock;
 
-    DpopProofs(ReplayMemory memory, Clock clock) {
+    DpopProofs(ReplayMemory memory, @TokengateClock Clock clock) {
         this.memory = memory;
         this.clock = clock;
         // Spring's validators know only eight methods and compare URLs letter by letter. Without them, the context is

@@ -81,18 +81,20 @@ final class ForwardAuthFilter implements Filter {
         }
         if (decision.identity() == null) {
             addCorsHeaders(request, response);
-            refusals.write(request, callOf(original, decision), response, requireNonNull(decision.refusal()));
+            refusals.write(request, callOf(request, original, decision), response, requireNonNull(decision.refusal()));
             return;
         }
         // A gateway that cached this 200 would give it to the next caller.
         response.addHeader(HttpHeaders.CACHE_CONTROL, "no-store");
         decision.identity().writeTo(response);
         response.setContentLength(0);
-        decisions.allowed(request, () -> callOf(original, decision), decision.token());
+        decisions.allowed(() -> callOf(request, original, decision), decision.token());
     }
 
-    private static Call callOf(RequestTarget original, GatewayAuthorizer.Decision decision) {
-        return new Call(
+    private static Call callOf(
+            HttpServletRequest request, RequestTarget original, GatewayAuthorizer.Decision decision) {
+        return Refusals.callOf(
+                request,
                 original,
                 decision.ruleName(),
                 () -> decision.rules().stream().map(Rule::requirement).toList());

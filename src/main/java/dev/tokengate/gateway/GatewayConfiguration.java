@@ -1,9 +1,9 @@
 package dev.tokengate.gateway;
 
-import dev.tokengate.autoconfigure.Origins;
 import dev.tokengate.credential.Credentials;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
+import dev.tokengate.servlet.CorsSources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -32,8 +32,8 @@ class GatewayConfiguration {
             Decisions decisions,
             GatewayCounters counters,
             Settings settings) {
-        FilterRegistrationBean<ForwardAuthFilter> registration = new FilterRegistrationBean<>(
-                new ForwardAuthFilter(authorizer, credentials, refusals, decisions, counters, Origins.of(settings)));
+        FilterRegistrationBean<ForwardAuthFilter> registration = new FilterRegistrationBean<>(new ForwardAuthFilter(
+                authorizer, credentials, refusals, decisions, counters, CorsSources.of(settings)));
         registration.setOrder(Ordered.HIGHEST_PRECEDENCE);
         return registration;
     }

@@ -3,6 +3,7 @@ package dev.tokengate.inspector;
 import dev.tokengate.access.Public;
 import dev.tokengate.gateway.GatewayAuthorizer;
 import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Presentation;
@@ -37,7 +38,7 @@ class InspectionController {
     private final GatewayAuthorizer gateway;
     private final Clock clock;
 
-    InspectionController(TokenDecoder decoder, GatewayAuthorizer gateway, Clock clock) {
+    InspectionController(TokenDecoder decoder, GatewayAuthorizer gateway, @TokengateClock Clock clock) {
         this.decoder = decoder;
         this.gateway = gateway;
         this.clock = clock;

@@ -6,6 +6,7 @@ import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.TrustSettings;
 import java.time.Clock;
 import java.util.Optional;
@@ -40,7 +41,7 @@ public class IssuerConfiguration {
             TrustSettings trust,
             IssuerClient client,
             Reloader reloader,
-            Clock clock,
+            @TokengateClock Clock clock,
             ApplicationContext context) {
         warnOfRisks(settings.introspection(), trust);
         String secret = settings.client().secret();

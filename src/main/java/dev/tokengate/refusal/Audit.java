@@ -8,7 +8,6 @@ import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.Refusal.AuditedToken;
-import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -29,7 +28,7 @@ final class Audit {
     private static final int MAX_FIELD_LENGTH = 512;
     private static final Pattern TRACE_PARENT =
             Pattern.compile("(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-[0-9a-f]{16}-[0-9a-f]{2}(-.*)?");
-    private static final Executor AFTER_A_WHILE = CompletableFuture.delayedExecutor(5, TimeUnit.SECONDS, Runnable::run);
+    private static final Executor DELAYED = CompletableFuture.delayedExecutor(5, TimeUnit.SECONDS, Runnable::run);
 
     /** Each kind of record has a limit of its own, so that a flood of one does not hide the others. */
     private record Kind(String outcome, String reason, Level level, RateLimit lines, AtomicLong unlogged) {}
@@ -54,31 +53,26 @@ final class Audit {
         this.anonymous = new Kind("allowed", "none", Level.DEBUG, new RateLimit(1000, 600, clock), new AtomicLong());
     }
 
-    boolean wantsAdmissions() {
-        return AuditRecord.log.isDebugEnabled();
-    }
-
     long dropped() {
         return dropped.sum();
     }
 
-    void admitted(HttpServletRequest request, Call call, @Nullable AuditedToken token) {
-        write(token == null ? anonymous : admitted, request, call, token, null);
+    void admitted(Call call, @Nullable AuditedToken token) {
+        write(token == null ? anonymous : admitted, call, token, null);
     }
 
-    void refused(HttpServletRequest request, Call call, Refusal refusal) {
-        if (AuditRecord.log.isInfoEnabled()) {
-            write(requireNonNull(refused.get(refusal.reason())), request, call, refusal.token(), refusal);
+    void refused(Call call, Refusal refusal) {
+        if (Decisions.AUDIT_LOG.isInfoEnabled()) {
+            write(requireNonNull(refused.get(refusal.reason())), call, refusal.token(), refusal);
         }
     }
 
-    private void write(
-            Kind kind, HttpServletRequest request, Call call, @Nullable AuditedToken token, @Nullable Refusal refusal) {
+    private void write(Kind kind, Call call, @Nullable AuditedToken token, @Nullable Refusal refusal) {
         if (!kind.lines.tryUse()) {
             dropped.increment();
             if (kind.unlogged.getAndIncrement() == 0) {
-                // The flood may end, and no later record come to tell of it.
-                AFTER_A_WHILE.execute(() -> tellOfDropped(kind));
+                // If the flood ends, no later record would report how many were dropped.
+                DELAYED.execute(() -> logDropped(kind));
             }
             return;
         }
@@ -89,7 +83,7 @@ final class Audit {
                 .append(Printable.quote(target.method() + " " + target.path()));
         field(event, "method", target.method());
         field(event, "path", target.path());
-        detailsOf(request, call, token).forEach((name, value) -> {
+        detailsOf(call, token).forEach((name, value) -> {
             if (value != null) {
                 field(event, name, value);
                 line.append(' ').append(name).append('=').append(Printable.quote(value));
@@ -106,10 +100,9 @@ final class Audit {
         event.write(line.toString());
     }
 
-    private static Map<String, @Nullable String> detailsOf(
-            HttpServletRequest request, Call call, @Nullable AuditedToken token) {
+    private static Map<String, @Nullable String> detailsOf(Call call, @Nullable AuditedToken token) {
         Map<String, @Nullable String> details = new LinkedHashMap<>();
-        details.put("from", request.getRemoteAddr());
+        details.put("from", call.from());
         details.put("host", call.target().host());
         details.put("rule", call.rule());
         if (token != null) {
@@ -118,14 +111,14 @@ final class Audit {
             details.put("client", token.client());
             details.put("jti", token.id());
         }
-        Matcher trace = TRACE_PARENT.matcher(String.valueOf(request.getHeader("traceparent")));
+        Matcher trace = TRACE_PARENT.matcher(String.valueOf(call.traceParent()));
         if (trace.matches()) {
             details.put("traceId", trace.group(1));
         }
         return details;
     }
 
-    private static void tellOfDropped(Kind kind) {
+    private static void logDropped(Kind kind) {
         long unlogged = kind.unlogged.getAndSet(0);
         if (unlogged > 0) {
             AuditRecord event = recordOf(kind);

@@ -1,20 +1,17 @@
 package dev.tokengate.refusal;
 
 import dev.tokengate.text.Printable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
 import org.slf4j.event.Level;
 import org.slf4j.spi.LoggingEventBuilder;
 
 /** One record of the logger {@code tokengate.audit}: fields for a structured log, and a line for a plain one. */
 public final class AuditRecord {
-    static final Logger log = LoggerFactory.getLogger("tokengate.audit");
 
     private LoggingEventBuilder event;
 
     public AuditRecord(Level level, String outcome) {
-        this.event = log.atLevel(level);
+        this.event = Decisions.AUDIT_LOG.atLevel(level);
         add("outcome", outcome);
     }
 

@@ -11,5 +11,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param rule the name of the gateway rule that decided; null where none did
  * @param requirements all that the call must meet. Only some challenges ask for them.
+ * @param from the address of the connection's other end
  */
-public record Call(RequestTarget target, @Nullable String rule, Supplier<List<Requirement>> requirements) {}
+public record Call(
+        RequestTarget target,
+        @Nullable String rule,
+        Supplier<List<Requirement>> requirements,
+        @Nullable String from,
+        @Nullable String traceParent) {}

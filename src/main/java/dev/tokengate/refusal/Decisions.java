@@ -2,24 +2,28 @@ package dev.tokengate.refusal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
-import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Counts every decision, and puts it on record. */
 public final class Decisions {
+    static final Logger AUDIT_LOG = LoggerFactory.getLogger("tokengate.audit");
+
     private final LongAdder allowed = new LongAdder();
     private final Map<Reason, LongAdder> refused = new EnumMap<>(Reason.class);
     private final Audit audit;
 
-    Decisions(Clock clock) {
+    public Decisions(@TokengateClock Clock clock) {
         this.audit = new Audit(clock);
         for (Reason reason : Reason.values()) {
             refused.put(reason, new LongAdder());
@@ -44,15 +48,15 @@ public final class Decisions {
      * @param call asked for only while admissions are logged
      * @param token null for an anonymous caller
      */
-    public void allowed(HttpServletRequest request, Supplier<Call> call, @Nullable VerifiedJwt token) {
+    public void allowed(Supplier<Call> call, @Nullable VerifiedJwt token) {
         allowed.increment();
-        if (audit.wantsAdmissions()) {
-            audit.admitted(request, call.get(), token == null ? null : Refusal.AuditedToken.of(token.summary()));
+        if (AUDIT_LOG.isDebugEnabled()) {
+            audit.admitted(call.get(), token == null ? null : Refusal.AuditedToken.of(token.summary()));
         }
     }
 
-    void refused(HttpServletRequest request, Call call, Refusal refusal) {
+    public void refused(Call call, Refusal refusal) {
         requireNonNull(refused.get(refusal.reason())).increment();
-        audit.refused(request, call, refusal);
+        audit.refused(call, refusal);
     }
 }

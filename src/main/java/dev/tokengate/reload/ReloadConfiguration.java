@@ -1,5 +1,6 @@
 package dev.tokengate.reload;
 
+import dev.tokengate.settings.TokengateClock;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -18,7 +19,7 @@ import org.springframework.context.annotation.Import;
 @Import({ReloadConfiguration.HealthDetails.class, ReloadConfiguration.Meters.class})
 public class ReloadConfiguration {
     @Bean
-    Reloader tokengateReloader(Clock clock) {
+    Reloader tokengateReloader(@TokengateClock Clock clock) {
         return new Reloader(clock);
     }
 

@@ -1,6 +1,7 @@
 package dev.tokengate.requirement;
 
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
@@ -16,7 +17,7 @@ public final class Authorizer {
     private final Duration clockSkew;
     private final Clock clock;
 
-    public Authorizer(Introspection introspection, Settings settings, Clock clock) {
+    public Authorizer(Introspection introspection, Settings settings, @TokengateClock Clock clock) {
         this.introspection = introspection;
         this.clockSkew = settings.clockSkew();
         this.clock = clock;

@@ -28,6 +28,13 @@ public record Requirement(
         return new Requirement(List.of(scope), List.of(), List.of(), List.of(), false, null, false);
     }
 
+    /** The path variables that a token's claims are compared with. */
+    public List<String> variables() {
+        return claims.isEmpty()
+                ? List.of()
+                : claims.stream().flatMap(rule -> rule.variables().stream()).toList();
+    }
+
     /** What the token alone decides. Null when the caller meets that. */
     @Nullable
     Refusal objectionTo(Caller caller, Map<String, String> pathVariables, Supplier<List<Requirement>> all) {
@@ -54,24 +61,6 @@ public record Requirement(
             }
         }
         return null;
-    }
-
-    /** Whether every caller who meets all of those meets this. Says no where it cannot tell. */
-    public boolean followsFrom(List<Requirement> met) {
-        List<String> held = met.stream().flatMap(other -> other.scopes.stream()).toList();
-        return !met.isEmpty()
-                && held.containsAll(scopes)
-                && (!Collections.disjoint(anyScope, held)
-                        || met.stream().anyMatch(other -> isNarrowed(anyScope, other.anyScope)))
-                && met.stream().anyMatch(other -> isNarrowed(anyGroup, other.anyGroup))
-                && met.stream().flatMap(other -> other.claims.stream()).toList().containsAll(claims)
-                && (!dpop || met.stream().anyMatch(Requirement::dpop))
-                && (!introspect || met.stream().anyMatch(Requirement::introspect))
-                && (stepUp == null || met.stream().anyMatch(other -> stepUp.equals(other.stepUp)));
-    }
-
-    private static boolean isNarrowed(List<String> choices, List<String> fewer) {
-        return choices.isEmpty() || (!fewer.isEmpty() && choices.containsAll(fewer));
     }
 
     /** One set that is enough for all. Of alternatives it has one that the caller holds, or else the first. */

@@ -27,7 +27,7 @@ public final class Resources {
     private static final Pattern IGNORED_BY_SOME = Pattern.compile(";[^/]*+|/(?=/)");
 
     /**
-     * Scheme and port tell no two apart: behind a gateway they are the client's word.
+     * Scheme and port tell no two apart: behind a gateway, the client chooses them.
      *
      * @param path without a final slash
      */
@@ -72,7 +72,8 @@ public final class Resources {
         trust.issuers().forEach(issuer -> known.addAll(issuer.audiences()));
         for (int i = 0; i < settings.resources().size(); i++) {
             for (String audience : settings.resources().get(i).audiences()) {
-                if (!known.contains(audience)) {
+                // Beside another decoder, any audience may come unless the settings list some.
+                if (!known.isEmpty() && !known.contains(audience)) {
                     throw new SettingsException(
                             keyOf(i, "audiences"),
                             "lists " + Printable.quote(audience) + ", which no issuer's tokens may have",
@@ -116,11 +117,17 @@ public final class Resources {
      * @return null when the audiences will do
      */
     public @Nullable Refusal objectionTo(List<String> audiences, RequestTarget request) {
+        return objectionTo(audiences, request, 0);
+    }
+
+    private @Nullable Refusal objectionTo(List<String> audiences, RequestTarget request, int minPathLength) {
         String host = request.host();
         String path = loosely(request.path());
         Set<String> settledHosts = new HashSet<>();
         for (Resource resource : narrowing) {
-            if (!resource.covers(host, path, true) || settledHosts.contains(resource.host)) {
+            if (resource.path.length() < minPathLength
+                    || !resource.covers(host, path, true)
+                    || settledHosts.contains(resource.host)) {
                 continue;
             }
             if (Collections.disjoint(resource.settings.audiences(), audiences)) {
@@ -137,7 +144,16 @@ public final class Resources {
         return null;
     }
 
-    /** As the most forgiving backend reads it. */
+    /**
+     * For an application's own routes, which answer under any Host header. Naming another host lifts a resource's
+     * audiences only if that host has a resource for the path that is at least as specific.
+     */
+    public @Nullable Refusal objectionOnOtherHosts(List<String> audiences, RequestTarget request) {
+        Resource own = covering(request);
+        return objectionTo(audiences, request.at(null), own == null ? 0 : own.path.length() + 1);
+    }
+
+    /** As the most forgiving backend normalizes it. */
     private static String loosely(String path) {
         try {
             String decoded = StringUtils.uriDecode(path, UTF_8);

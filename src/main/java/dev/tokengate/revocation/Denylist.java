@@ -3,6 +3,7 @@ package dev.tokengate.revocation;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.local.LocalIssuer;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.token.ClaimSummary;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -32,7 +33,7 @@ public final class Denylist implements RevokedTokens {
     private final Clock clock;
     private volatile boolean loaded;
 
-    public Denylist(Clock clock) {
+    public Denylist(@TokengateClock Clock clock) {
         this.clock = clock;
         this.jtis = new EntryTable(Kind.JTI, clock);
         this.digests = new EntryTable(Kind.DIGEST, clock);

@@ -3,6 +3,7 @@ package dev.tokengate.revocation;
 import dev.tokengate.access.Requires;
 import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Trust;
@@ -27,7 +28,7 @@ class LogoutController {
     private final boolean acceptsBareReplies;
     private final Clock clock;
 
-    LogoutController(Revocations revocations, TokenCookie cookie, Settings settings, Clock clock) {
+    LogoutController(Revocations revocations, TokenCookie cookie, Settings settings, @TokengateClock Clock clock) {
         this.acceptsBareReplies = settings.introspection().acceptBareReplies();
         this.revocations = revocations;
         this.cookie = cookie;

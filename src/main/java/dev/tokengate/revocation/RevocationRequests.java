@@ -6,6 +6,7 @@ import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Decryption;
@@ -42,12 +43,13 @@ final class RevocationRequests {
 
     private final Clock clock;
 
-    RevocationRequests(Settings settings, TrustSettings trust, Policy policy, Clock clock) {
+    RevocationRequests(Settings settings, TrustSettings trust, Policy policy, @TokengateClock Clock clock) {
         this.issuers = Stream.concat(
                         trust.issuers().stream().map(IssuerSettings::issuerUri),
                         trust.local() ? Stream.of(LocalIssuer.NAME) : Stream.empty())
                 .toList();
-        this.acceptsOpaque = settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
+        // Beside another decoder, neither the issuers nor the kinds of token are known here.
+        this.acceptsOpaque = !policy.hasIssuers() || settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
         this.policy = policy;
         this.signatures = new TokenDecoder(policy, clock);
         this.clock = clock;
@@ -123,7 +125,7 @@ final class RevocationRequests {
             return EntryKey.ANY_ISSUER;
         }
         String issuer = body.identifier("issuer");
-        if (!issuers.contains(issuer)) {
+        if (policy.hasIssuers() && !issuers.contains(issuer)) {
             throw bad("The issuer is not one that this server trusts. Give it exactly as in iss, or leave it out.");
         }
         return issuer;

@@ -1,5 +1,6 @@
 package dev.tokengate.revocation;
 
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.token.CannotCheckException;
 import java.time.Clock;
 import java.util.Arrays;
@@ -29,7 +30,7 @@ final class Sweeper implements AutoCloseable {
     private int round;
 
     @SuppressWarnings("FutureReturnValueIgnored") // sweep throws nothing.
-    Sweeper(Denylist denylist, Store store, Clock clock) {
+    Sweeper(Denylist denylist, Store store, @TokengateClock Clock clock) {
         this.denylist = denylist;
         this.store = store;
         this.clock = clock;

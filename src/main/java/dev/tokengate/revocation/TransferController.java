@@ -1,6 +1,7 @@
 package dev.tokengate.revocation;
 
 import dev.tokengate.access.Requires;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import jakarta.servlet.http.HttpServletResponse;
@@ -32,7 +33,7 @@ class TransferController {
     private final Denylist denylist;
     private final Clock clock;
 
-    TransferController(Revocations revocations, Denylist denylist, Clock clock) {
+    TransferController(Revocations revocations, Denylist denylist, @TokengateClock Clock clock) {
         this.revocations = revocations;
         this.denylist = denylist;
         this.clock = clock;

@@ -1,11 +1,12 @@
 package dev.tokengate.server;
 
-import dev.tokengate.access.Endpoints;
-import dev.tokengate.access.ServerRules;
-import dev.tokengate.autoconfigure.DefaultChain;
-import dev.tokengate.autoconfigure.WebAutoConfiguration;
 import dev.tokengate.credential.PublicUrl;
+import dev.tokengate.lint.AnnotationLint;
+import dev.tokengate.mvc.Endpoints;
+import dev.tokengate.mvc.HandlerGuard;
+import dev.tokengate.mvc.StrictHost;
 import dev.tokengate.refusal.Problem;
+import dev.tokengate.servlet.DefaultChain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
@@ -37,15 +38,26 @@ import org.springframework.security.web.util.matcher.OrRequestMatcher;
 import org.springframework.security.web.util.matcher.RequestMatcher;
 import org.springframework.util.function.SingletonSupplier;
 
-/** The server's chain: the library's. The actuator's scopes hold in a user's chain too. */
-@AutoConfiguration(before = WebAutoConfiguration.class)
+/** Where the server is stricter than the library. The actuator's scopes hold in a user's chain too. */
+@AutoConfiguration
 @Conditional(ServerEnvironment.InServer.class)
 @ConditionalOnWebApplication
 class ServerSecurity {
-    private static final String ONLY_CHAIN = "serverChain";
+    private static final String METRICS_SCOPE = "metrics:read";
+    private static final int BODY_KIBIBYTES = 64;
 
     @Bean
-    ServerRules serverRules(Environment environment, ListableBeanFactory beans) {
+    static AnnotationLint.IncludeSprings lintSpringsAnnotations() {
+        return new AnnotationLint.IncludeSprings();
+    }
+
+    @Bean
+    UndeclaredHandlers undeclaredHandlers(Endpoints endpoints, HandlerGuard guard, ListableBeanFactory beans) {
+        return new UndeclaredHandlers(endpoints, guard, beans);
+    }
+
+    @Bean
+    StrictHost strictHost(Environment environment, ListableBeanFactory beans) {
         boolean ownPort = ManagementPortType.get(environment) == ManagementPortType.DIFFERENT;
         List<RequestMatcher> open = new ArrayList<>();
         open.add(ownPort ? EndpointRequest.to("health", "prometheus") : EndpointRequest.to("health"));
@@ -63,28 +75,28 @@ class ServerSecurity {
         RequestMatcher isOpen = new OrRequestMatcher(open);
         RequestMatcher actuator = EndpointRequest.toAnyEndpoint();
         RequestMatcher metrics = EndpointRequest.to("prometheus", "metrics");
-        return new ServerRules(
+        return new StrictHost(
                 isOpen,
-                request -> !beans.containsBean(ONLY_CHAIN)
-                        && beans.getBeanProvider(SecurityFilterChain.class).stream()
-                                .anyMatch(chain -> chain.matches(request)),
+                // The API document exists only while springdoc is switched on.
+                handler -> handler.getBeanType().getName().startsWith("org.springdoc."),
                 request -> {
                     if (!actuator.matches(request) || isOpen.matches(request)) {
                         return null;
                     }
                     return metrics.matches(request)
-                            ? Endpoints.METRICS_SCOPE
+                            ? METRICS_SCOPE
                             : request.getMethod().equals("GET") ? "actuator:read" : "actuator:write";
-                });
+                },
+                BODY_KIBIBYTES);
     }
 
     /** Not a bean beside theirs: Spring would order the two by chance, and refuses any chain after a catch-all. */
     @Bean
     WebSecurityCustomizer serverChainLast(
-            ObjectProvider<SecurityFilterChain> chains, ObjectProvider<HttpSecurity> http, ServerRules rules) {
+            ObjectProvider<SecurityFilterChain> chains, ObjectProvider<HttpSecurity> http) {
         return web -> {
             if (chains.stream().noneMatch(ServerSecurity::takesAll)) {
-                web.addSecurityFilterChainBuilder(() -> serverChain(http.getObject(), rules));
+                web.addSecurityFilterChainBuilder(() -> DefaultChain.build(http.getObject()));
             }
         };
     }
@@ -92,13 +104,6 @@ class ServerSecurity {
     private static boolean takesAll(SecurityFilterChain chain) {
         return chain instanceof DefaultSecurityFilterChain plain
                 && plain.getRequestMatcher() instanceof AnyRequestMatcher;
-    }
-
-    @Bean(ONLY_CHAIN)
-    @ConditionalOnMissingBean
-    SecurityFilterChain serverChain(HttpSecurity http, ServerRules rules) {
-        return DefaultChain.build(
-                http, routes -> routes.requestMatchers(rules.open()).permitAll());
     }
 
     /** Tomcat has already refused control characters, and the token's own checks name the rest more exactly. */

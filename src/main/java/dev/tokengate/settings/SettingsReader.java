@@ -12,6 +12,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.StandardEnvironment;
@@ -101,12 +102,17 @@ public final class SettingsReader {
             }
         }
         binder.throwDeferred();
-        String bundle = settings.http().sslBundle();
         return new TrustSettings(
                 List.copyOf(issuers),
                 main.audiences(),
                 environment.matchesProfiles("local") && settings.local().enabled(),
-                bundle == null ? null : NamedBundle.load("tokengate.http.ssl-bundle", bundle, environment));
+                sslBundle(settings));
+    }
+
+    /** Null for the JVM's own certificates. */
+    public @Nullable SslBundle sslBundle(Settings settings) {
+        String bundle = settings.http().sslBundle();
+        return bundle == null ? null : NamedBundle.load("tokengate.http.ssl-bundle", bundle, environment);
     }
 
     public boolean isServer() {

@@ -45,7 +45,7 @@ public final class ExternalTokens {
 
     /** Whether our decoder would take this for its own. It parses as leniently as another decoder might, so that no spelling escapes. */
     public boolean namesOurIssuer(String text) {
-        if (context.policy().issuers().isEmpty()) {
+        if (!context.policy().hasIssuers()) {
             return false;
         }
         try {
@@ -76,6 +76,19 @@ public final class ExternalTokens {
                 joined(mapping.scopes(exam.claims), Authorities.scopesIn(granted)),
                 joined(mapping.groups(exam.claims), Authorities.groupsIn(granted)));
         return exam.verify(Check.ALL);
+    }
+
+    /** For a token that a session has kept: its decoder checked the expiry only when the token was sent. */
+    public void requireNotExpired(VerifiedJwt token) {
+        Instant expiry = token.getExpiresAt();
+        if (expiry != null
+                && !context.clock()
+                        .instant()
+                        .isBefore(expiry.plus(context.policy().clockSkew()))) {
+            throw new Refusal(Reason.TOKEN_EXPIRED, "The token has expired.")
+                    .about(token)
+                    .toException();
+        }
     }
 
     /** For a converter, which Spring asks before any check of ours has run. */

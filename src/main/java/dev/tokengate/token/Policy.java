@@ -72,6 +72,11 @@ public record Policy(
                         + allowed + ".");
     }
 
+    /** False where the application has a decoder of its own, or none. */
+    public boolean hasIssuers() {
+        return !issuers.isEmpty();
+    }
+
     public boolean isForAccessTokens() {
         return profile.clientCheck == null;
     }

@@ -2,6 +2,8 @@ package dev.tokengate.token;
 
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
+import dev.tokengate.settings.TrustSettings;
 import java.time.Clock;
 import java.util.List;
 import java.util.stream.Stream;
@@ -13,7 +15,7 @@ import org.springframework.security.oauth2.jwt.Jwt;
 /** Builds the decoder from the configured issuers, and from what features and the application add to it. */
 public class TokenConfiguration {
     @Bean
-    TokenCache tokengateCache(Settings settings, Clock clock) {
+    TokenCache tokengateCache(Settings settings, @TokengateClock Clock clock) {
         return new TokenCache(settings.cache().maxSize().toBytes(), clock);
     }
 
@@ -27,7 +29,7 @@ public class TokenConfiguration {
     }
 
     @Bean
-    Introspection tokengateIntrospection(Settings settings, Issuers issuers, Clock clock) {
+    Introspection tokengateIntrospection(Settings settings, Issuers issuers, @TokengateClock Clock clock) {
         return Introspection.of(settings, issuers.all(), clock);
     }
 
@@ -38,7 +40,7 @@ public class TokenConfiguration {
             ObjectProvider<RevokedTokens> denylist,
             ObjectProvider<OAuth2TokenValidator<Jwt>> validators,
             TokenCache cache,
-            Clock clock) {
+            @TokengateClock Clock clock) {
         return new TokenDecoder(
                 new Examination.Context(
                         policy,
@@ -51,7 +53,17 @@ public class TokenConfiguration {
 
     @Bean
     ExternalTokens tokengateExternalTokens(
-            Settings settings, Policy policy, ObjectProvider<RevokedTokens> denylist, Clock clock) {
-        return new ExternalTokens(settings, policy, List.of(), denylist.getIfAvailable(), clock);
+            Settings settings,
+            TrustSettings trust,
+            Policy policy,
+            ObjectProvider<RevokedTokens> denylist,
+            @TokengateClock Clock clock) {
+        // Where we decode, the audiences are those of our main issuer, and say nothing about other issuers.
+        return new ExternalTokens(
+                settings,
+                policy,
+                policy.hasIssuers() ? List.of() : trust.audiences(),
+                denylist.getIfAvailable(),
+                clock);
     }
 }

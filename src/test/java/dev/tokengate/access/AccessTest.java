@@ -3,7 +3,9 @@ package dev.tokengate.access;
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tokengate.lint.ClosedHandlers;
 import dev.tokengate.resource.Resources;
+import dev.tokengate.server.UndeclaredHandlers;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.TestServer;
@@ -13,6 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -139,7 +142,9 @@ class AccessTest {
         assertThat(http.post("/actuator/loggers/x", "{}", with("actuator:read")).reason())
                 .isEqualTo("scope_missing");
         assertThat(http.get("/actuator/own", with("metrics:read")).reason()).isEqualTo("scope_missing");
-        assertThat(server.bean(Endpoints.class).undeclared())
+        assertThat(Stream.concat(
+                        server.bean(UndeclaredHandlers.class).warnings().stream(),
+                        server.bean(ClosedHandlers.class).warnings().stream()))
                 .hasSize(4)
                 .anyMatch(handler -> handler.contains("forgotten"));
     }

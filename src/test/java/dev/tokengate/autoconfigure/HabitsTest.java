@@ -3,7 +3,7 @@ package dev.tokengate.autoconfigure;
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tokengate.access.Endpoints;
+import dev.tokengate.lint.ClosedHandlers;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.TestServer;
@@ -116,7 +116,7 @@ class HabitsTest {
     @Test
     void aRuleThatASelfCallWouldSkipClosesTheRoute() {
         assertThat(http.get("/by-self-call", with()).reason()).isEqualTo("route_denied");
-        assertThat(server.bean(Endpoints.class).undeclared())
+        assertThat(server.bean(ClosedHandlers.class).warnings())
                 .anyMatch(warning -> warning.contains("bySelfCall") && warning.contains("calls both"));
     }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.access.Requires;
+import dev.tokengate.lint.LintConfiguration;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.List;
@@ -15,7 +16,6 @@ import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.aop.AopAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
-import org.springframework.boot.test.context.runner.ReactiveWebApplicationContextRunner;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.context.annotation.Scope;
@@ -29,7 +29,8 @@ class HiddenRulesTest {
     private static final String ISSUER = "okta.oauth2.issuer=http://127.0.0.1:1/oauth2/default";
 
     private final ApplicationContextRunner runner = new ApplicationContextRunner()
-            .withConfiguration(AutoConfigurations.of(AopAutoConfiguration.class, TokengateAutoConfiguration.class))
+            .withConfiguration(AutoConfigurations.of(
+                    AopAutoConfiguration.class, TokengateAutoConfiguration.class, LintConfiguration.class))
             .withPropertyValues(ISSUER);
 
     static final class Sealed implements Runnable {
@@ -145,7 +146,7 @@ class HiddenRulesTest {
                 AskingForLess.class,
                 WithoutARoute.class
             })
-    void aRuleThatWouldBeSkippedStopsTheStart(Class<?> bean) {
+    void aRuleThatWouldBeSkippedFailsStartup(Class<?> bean) {
         runner.withBean(bean)
                 .run(context ->
                         assertThat(context).getFailure().hasStackTraceContaining(bean.getSimpleName() + "#guarded"));
@@ -212,13 +213,5 @@ class HiddenRulesTest {
                 .run(context -> assertThatThrownBy(
                                 () -> context.getBean(ByBeanName.class).handleRequest(null, null))
                         .isInstanceOf(AuthorizationDeniedException.class));
-    }
-
-    @Test
-    void webFluxStopsTheStart() {
-        new ReactiveWebApplicationContextRunner()
-                .withConfiguration(AutoConfigurations.of(TokengateAutoConfiguration.class))
-                .withPropertyValues(ISSUER)
-                .run(context -> assertThat(context).getFailure().hasMessageContaining("WebFlux"));
     }
 }

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tokengate.access.Denial;
 import dev.tokengate.access.Public;
 import dev.tokengate.access.Requires;
+import dev.tokengate.lint.LintConfiguration;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
@@ -31,7 +32,6 @@ import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
-import org.springframework.boot.security.oauth2.server.resource.autoconfigure.JwkSetUriJwtDecoderBuilderCustomizer;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
 import org.springframework.core.env.Environment;
@@ -45,7 +45,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.servlet.ModelAndView;
 import org.springframework.web.servlet.mvc.AbstractController;
 
-/** What stops a start, what a guest leaves alone, and where the application may be mounted. */
+/** What fails startup, what a guest leaves alone, and where the application may be mounted. */
 class HostingTest {
     private static final FakeOkta OKTA = FakeOkta.start();
 
@@ -149,7 +149,7 @@ class HostingTest {
 
     private static ApplicationContextRunner withoutWeb() {
         return new ApplicationContextRunner()
-                .withConfiguration(AutoConfigurations.of(TokengateAutoConfiguration.class))
+                .withConfiguration(AutoConfigurations.of(TokengateAutoConfiguration.class, LintConfiguration.class))
                 .withPropertyValues("okta.oauth2.issuer=" + OKTA.issuer());
     }
 
@@ -165,7 +165,7 @@ class HostingTest {
                 PublicService.class,
                 MissingVariable.class
             })
-    void aRuleThatCannotBeEnforcedStopsTheStart(Class<?> bean) {
+    void aRuleThatCannotBeEnforcedFailsStartup(Class<?> bean) {
         withoutWeb()
                 .withBean(bean)
                 .run(context ->
@@ -173,9 +173,9 @@ class HostingTest {
     }
 
     @Test
-    void aVariableThatThePathLacksStopsTheStart() {
+    void aVariableThatThePathLacksFailsStartup() {
         new WebApplicationContextRunner()
-                .withConfiguration(AutoConfigurations.of(TokengateAutoConfiguration.class))
+                .withConfiguration(AutoConfigurations.of(TokengateAutoConfiguration.class, LintConfiguration.class))
                 .withPropertyValues("okta.oauth2.issuer=" + OKTA.issuer())
                 .withBean(WrongVariable.class)
                 .run(context ->
@@ -183,7 +183,7 @@ class HostingTest {
     }
 
     @Test
-    void aBeanFromOutsideSpringStopsTheStart() {
+    void aBeanFromOutsideSpringFailsStartup() {
         withoutWeb()
                 .withInitializer(context -> context.getBeanFactory().registerSingleton("byHand", new Habits.Vault()))
                 .run(context -> assertThat(context).getFailure().hasMessageContaining("byHand"));
@@ -207,7 +207,7 @@ class HostingTest {
     }
 
     @Test
-    void aRuleOnATemplateMethodStopsTheStart() {
+    void aRuleOnATemplateMethodFailsStartup() {
         withoutWeb()
                 .withBean(Template.class)
                 .run(context -> assertThat(context).getFailure().hasMessageContaining("calls handleRequestInternal"));
@@ -245,20 +245,6 @@ class HostingTest {
                 .claim("scope", scope)
                 .build();
         SecurityContextHolder.getContext().setAuthentication(new JwtAuthenticationToken(token, List.of()));
-    }
-
-    @Test
-    void aSecondDecoderStopsTheStart() {
-        withoutWeb()
-                .withBean("theirs", JwtDecoder.class, () -> text -> null)
-                .run(context -> assertThat(context).getFailure().hasMessageContaining("The bean theirs"));
-    }
-
-    @Test
-    void aCustomizerOfSpringsDecoderStopsTheStart() {
-        withoutWeb()
-                .withBean("theirs", JwkSetUriJwtDecoderBuilderCustomizer.class, () -> builder -> {})
-                .run(context -> assertThat(context).getFailure().hasMessageContaining("The bean theirs"));
     }
 
     @Test

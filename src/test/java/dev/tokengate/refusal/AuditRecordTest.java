@@ -14,7 +14,7 @@ class AuditRecordTest {
     void leavesOutAFieldThatTheLoggingContextHas() {
         ListAppender<ILoggingEvent> records = new ListAppender<>();
         records.start();
-        Logger audit = (Logger) AuditRecord.log;
+        Logger audit = (Logger) Decisions.AUDIT_LOG;
         audit.addAppender(records);
         MDC.put("subject", "theirs");
         try {

@@ -327,9 +327,9 @@ class SettingsSourcesTest {
 
     @Test
     void anApplicationWithoutAnIssuerIsNotSentToDotEnv() {
-        assertThat(SettingsFolder.refusal(
-                        () -> TestServer.application(OKTA, List.of(), TestServer.JWT + "issuer-uri=")))
-                .contains("issuer-uri is not set")
+        assertThat(SettingsFolder.refusal(() -> TestServer.application(
+                        OKTA, List.of(), TestServer.JWT + "issuer-uri=", "--tokengate.clock-skew=5s")))
+                .contains("no issuer is set")
                 .doesNotContain(".env");
     }
 }

@@ -53,7 +53,7 @@ public final class TestServer implements AutoCloseable {
         application.setEnvironment(environment);
         application.setRegisterShutdownHook(false);
         application.addInitializers(started -> {
-            started.getBeanFactory().registerSingleton("testClock", clock);
+            started.getBeanFactory().registerSingleton("tokengateClock", clock);
             extraBeans.forEach(type -> ((AnnotationConfigRegistry) started).register(type));
         });
         context = application.run(arguments.values().toArray(String[]::new));
@@ -76,6 +76,11 @@ public final class TestServer implements AutoCloseable {
     /** Not the server, but someone's application that has the library. */
     public static TestServer application(FakeOkta okta, List<Class<?>> beans, String... settings) {
         return trusting(HostApplication.class, okta, beans, settings);
+    }
+
+    /** An application of these classes alone, in this order. It has no auto-configuration that is not among them. */
+    public static TestServer of(List<Class<?>> classes, String... settings) {
+        return new TestServer(Object.class, classes, List.of(settings));
     }
 
     private static TestServer trusting(Class<?> main, FakeOkta okta, List<Class<?>> beans, String... settings) {
@@ -115,6 +120,10 @@ public final class TestServer implements AutoCloseable {
 
     public <T> T bean(Class<T> type) {
         return context.getBean(type);
+    }
+
+    public List<String> dependentsOf(String bean) {
+        return List.of(context.getBeanFactory().getDependentBeans(bean));
     }
 
     @Override

@@ -9,6 +9,7 @@ import dev.tokengate.reload.Reloader;
 import dev.tokengate.revocation.Revocations;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -48,7 +49,11 @@ class EventHookController {
     private final Clock clock;
 
     EventHookController(
-            Settings settings, SettingsReader reader, Reloader reloader, Revocations revocations, Clock clock) {
+            Settings settings,
+            SettingsReader reader,
+            Reloader reloader,
+            Revocations revocations,
+            @TokengateClock Clock clock) {
         HookSettings.Okta hook = settings.feature(HookSettings.class).okta();
         this.secret = reloader.watchSecret(
                 SECRET, requireNonNull(hook.secret()), reader.fileOf(SECRET), EventHookController::checkSecret);

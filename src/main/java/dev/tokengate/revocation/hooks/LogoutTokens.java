@@ -8,6 +8,7 @@ import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.RemoteKeys;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
@@ -42,7 +43,7 @@ final class LogoutTokens implements AutoCloseable {
 
     private final Clock clock;
 
-    LogoutTokens(Settings settings, TrustSettings trust, IssuerClient client, Clock clock) {
+    LogoutTokens(Settings settings, TrustSettings trust, IssuerClient client, @TokengateClock Clock clock) {
         this.settings = settings;
         this.issuer = issuer(settings, trust);
         this.clock = clock;

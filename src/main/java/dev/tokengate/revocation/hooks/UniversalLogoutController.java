@@ -13,6 +13,7 @@ import dev.tokengate.revocation.Kind;
 import dev.tokengate.revocation.Members;
 import dev.tokengate.revocation.Revocations;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Reason;
@@ -59,7 +60,7 @@ class UniversalLogoutController {
             Revocations revocations,
             ReplayMemory replays,
             Settings settings,
-            Clock clock) {
+            @TokengateClock Clock clock) {
         this.tokens = tokens;
         this.publicUrl = publicUrl;
         this.revocations = revocations;

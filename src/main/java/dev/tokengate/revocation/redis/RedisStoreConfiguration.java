@@ -4,6 +4,7 @@ import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.RevocationSettings;
 import dev.tokengate.revocation.StoreLock;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import java.time.Clock;
 import org.springframework.beans.factory.ObjectProvider;
@@ -44,7 +45,7 @@ class RedisStoreConfiguration {
     }
 
     @Bean
-    RedisStore tokengateStore(RedisFollower follower, Clock clock) {
+    RedisStore tokengateStore(RedisFollower follower, @TokengateClock Clock clock) {
         return new RedisStore(connection, lock, mirror, follower, denylist, clock);
     }
 }

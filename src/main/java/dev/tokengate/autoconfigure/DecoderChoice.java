@@ -1,0 +1,152 @@
+package dev.tokengate.autoconfigure;
+
+import dev.tokengate.issuer.IssuerClient;
+import dev.tokengate.issuer.Issuers;
+import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
+import dev.tokengate.settings.TrustSettings;
+import java.time.Clock;
+import java.util.List;
+import java.util.stream.Stream;
+import org.springframework.aop.config.AopConfigUtils;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.beans.factory.support.BeanDefinitionBuilder;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
+import org.springframework.context.annotation.ImportBeanDefinitionRegistrar;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotationMetadata;
+import org.springframework.security.oauth2.server.resource.introspection.OpaqueTokenIntrospector;
+import org.springframework.util.ClassUtils;
+
+/**
+ * Decides who decodes. It runs after every other auto-configuration, and ours replaces only Boot's own decoder and
+ * default chain. So a bean of the application's or of a starter's wins exactly where it would on stock Spring.
+ */
+final class DecoderChoice implements ImportBeanDefinitionRegistrar {
+    private static final String BOOT = "org.springframework.boot.security.";
+    private static final String RESOURCE_SERVER = BOOT + "oauth2.server.resource.autoconfigure.";
+
+    /** By name, since an application has the classes of one web stack only. */
+    private static final List<String> SERVLET_DECODERS = List.of(
+            "org.springframework.security.oauth2.jwt.JwtDecoder",
+            RESOURCE_SERVER + "JwkSetUriJwtDecoderBuilderCustomizer",
+            RESOURCE_SERVER + "servlet.JwkSetUriJwtDecoderBuilderCustomizer",
+            "org.springframework.security.oauth2.server.resource.introspection.OpaqueTokenIntrospector");
+
+    private static final String SERVLET_CHAIN = "org.springframework.security.web.SecurityFilterChain";
+
+    private final Environment environment;
+    private final ConfigurableListableBeanFactory beans;
+
+    DecoderChoice(Environment environment, BeanFactory beans) {
+        this.environment = environment;
+        this.beans = (ConfigurableListableBeanFactory) beans;
+    }
+
+    @Override
+    public void registerBeanDefinitions(AnnotationMetadata importer, BeanDefinitionRegistry registry) {
+        // @Requires needs proxies, also where Spring's own method security stays off.
+        AopConfigUtils.registerAutoProxyCreatorIfNecessary(registry);
+        List<String> decoders = SERVLET_DECODERS.stream().flatMap(this::beansOf).toList();
+        List<String> bootsDecoders =
+                beansOf(SERVLET_DECODERS.get(0)).filter(this::isBoots).toList();
+        WhoDecodes choice = choose(decoders, !bootsDecoders.isEmpty());
+        if (choice.tokengate()) {
+            bootsDecoders.forEach(registry::removeBeanDefinition);
+            // A login chain that Boot makes for an OAuth2 client stays, as it would beside Boot's decoder.
+            beansOf(SERVLET_CHAIN)
+                    .filter(name -> isBoots(name) && !declarerOf(name).startsWith(BOOT + "oauth2.client."))
+                    .toList()
+                    .forEach(registry::removeBeanDefinition);
+            // Boot's introspector cannot be made where the client is given under our keys, and is rarely wanted.
+            decoders.stream()
+                    .filter(name -> registry.containsBeanDefinition(name) && isBoots(name))
+                    .forEach(name -> registry.getBeanDefinition(name).setLazyInit(true));
+        }
+        registry.registerBeanDefinition(
+                choice.tokengate() ? WhoDecodes.TOKENGATE : "tokengateDoesNotDecode",
+                BeanDefinitionBuilder.rootBeanDefinition(WhoDecodes.class)
+                        .addConstructorArgValue(choice.tokengate())
+                        .addConstructorArgValue(choice.other())
+                        // Spring would resolve a placeholder that the message quotes.
+                        .addConstructorArgValue(
+                                choice.cause().replace("${", "$ {").replace("#{", "# {"))
+                        .getBeanDefinition());
+    }
+
+    private WhoDecodes choose(List<String> decoders, boolean bootCanDecode) {
+        SettingsReader reader = SettingsReader.of(beans, environment);
+        WhoDecodes ours = new WhoDecodes(true, "", "");
+        String theirs =
+                decoders.stream().filter(name -> !isBoots(name)).findFirst().orElse(null);
+        if (reader.isServer()) {
+            requireNoSecondDecoder(decoders);
+            return ours;
+        }
+        if (theirs != null) {
+            return new WhoDecodes(false, "the bean " + theirs, "");
+        }
+        if (!reader.namesIssuer()) {
+            boolean local = environment.matchesProfiles("local")
+                    && reader.settings().local().enabled();
+            return !decoders.isEmpty()
+                    ? new WhoDecodes(false, "Spring Boot's bean " + decoders.get(0), "")
+                    : local ? ours : new WhoDecodes(false, "", "");
+        }
+        try {
+            Settings settings = SettingsReader.settingsOf(beans, environment);
+            TrustSettings trust = reader.trust(settings);
+            if (trust.issuers().get(0).publicKeyLocation() != null) {
+                new Issuers(settings, trust, new IssuerClient(settings.http(), null), Clock.systemUTC()).close();
+            }
+            return ours;
+        } catch (SettingsException e) {
+            if (!e.isAboutSpringValue()
+                    || !bootCanDecode
+                    || WhoDecodes.decoderSettingIn(reader).isPresent()) {
+                throw e;
+            }
+            return new WhoDecodes(false, "Spring Boot's decoder", e.getMessage() + " " + e.fix());
+        }
+    }
+
+    private void requireNoSecondDecoder(List<String> decoders) {
+        for (String name : decoders) {
+            if (!isBoots(name) && !beans.isTypeMatch(name, OpaqueTokenIntrospector.class)) {
+                throw new SettingsException(
+                        "The bean " + name,
+                        "would decode tokens, and the server always decodes for itself",
+                        "Remove it, and declare each check of your own as an OAuth2TokenValidator<Jwt> bean.");
+            }
+        }
+    }
+
+    /** As {@code @ConditionalOnMissingBean} searches: parent contexts too, and only beans that are injected by type. */
+    private Stream<String> beansOf(String type) {
+        ClassLoader loader = beans.getBeanClassLoader();
+        return !ClassUtils.isPresent(type, loader)
+                ? Stream.empty()
+                : Stream.of(BeanFactoryUtils.beanNamesForTypeIncludingAncestors(
+                                beans, ClassUtils.resolveClassName(type, loader), true, false))
+                        .filter(name -> !(beans.containsBeanDefinition(name)
+                                && beans.getBeanDefinition(name) instanceof AbstractBeanDefinition definition
+                                && !(definition.isAutowireCandidate() && definition.isDefaultCandidate())));
+    }
+
+    private boolean isBoots(String name) {
+        return declarerOf(name).startsWith(BOOT);
+    }
+
+    private String declarerOf(String name) {
+        return beans.containsBeanDefinition(name)
+                        && beans.getBeanDefinition(name) instanceof AnnotatedBeanDefinition definition
+                        && definition.getFactoryMethodMetadata() != null
+                ? definition.getFactoryMethodMetadata().getDeclaringClassName()
+                : "";
+    }
+}

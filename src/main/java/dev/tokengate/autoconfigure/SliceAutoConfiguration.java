@@ -1,0 +1,16 @@
+package dev.tokengate.autoconfigure;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigureOrder;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.security.autoconfigure.web.servlet.SecurityFilterAutoConfiguration;
+import org.springframework.boot.security.autoconfigure.web.servlet.ServletWebSecurityAutoConfiguration;
+import org.springframework.context.annotation.Import;
+import org.springframework.core.Ordered;
+
+/** Gives a {@code @WebMvcTest} its filter chain where Tokengate decodes, even without Boot's module for security tests. */
+@AutoConfiguration(after = ServletAutoConfiguration.class)
+@AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
+@ConditionalOnBean(name = WhoDecodes.TOKENGATE)
+@Import({ServletWebSecurityAutoConfiguration.class, SecurityFilterAutoConfiguration.class})
+class SliceAutoConfiguration {}

@@ -1,0 +1,37 @@
+package dev.tokengate.mvc;
+
+import dev.tokengate.access.Declaration;
+import dev.tokengate.access.GuardedMethods;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.web.bind.annotation.RequestMethod;
+import org.springframework.web.method.HandlerMethod;
+import org.springframework.web.servlet.mvc.method.RequestMappingInfo;
+import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerMapping;
+
+/** The application's controller methods. */
+public final class Endpoints {
+    private final ListableBeanFactory beans;
+
+    Endpoints(ListableBeanFactory beans) {
+        this.beans = beans;
+    }
+
+    public Stream<Map.Entry<RequestMappingInfo, HandlerMethod>> all() {
+        return beans.getBeanProvider(RequestMappingHandlerMapping.class).stream()
+                .flatMap(mapping -> mapping.getHandlerMethods().entrySet().stream());
+    }
+
+    /** A path that answers a GET and needs a token, for a developer to try one on. */
+    public Optional<String> samplePath() {
+        return all().filter(route ->
+                        route.getKey().getMethodsCondition().getMethods().contains(RequestMethod.GET)
+                                && !Declaration.of(route.getValue()).open()
+                                && !GuardedMethods.isFrameworks(route.getValue().getBeanType()))
+                .flatMap(route -> route.getKey().getDirectPaths().stream())
+                .min(Comparator.naturalOrder());
+    }
+}

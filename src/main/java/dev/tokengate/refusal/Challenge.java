@@ -1,0 +1,104 @@
+package dev.tokengate.refusal;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.dpop.DpopProofs;
+import dev.tokengate.requirement.Requirement;
+import dev.tokengate.resource.Resources;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The WWW-Authenticate header of a refusal, by RFC 6750, 9449, 9470 and 9728. */
+public final class Challenge {
+    private static final Pattern REALM = Pattern.compile("realm=\"[^\"]*\"");
+    private static final String DPOP_ALGORITHMS = parameter("algs", String.join(" ", DpopProofs.ALGORITHMS));
+    private static final int MAX_BASE_LENGTH = 2048;
+
+    /** Which schemes a challenge names. One header holds both, since nginx passes on only the first. */
+    public enum Schemes {
+        BEARER,
+        BEARER_AND_DPOP,
+        DPOP
+    }
+
+    private Challenge() {}
+
+    /**
+     * @param base the URL under which this application's own metadata is served; null if it is not
+     * @param springs the challenge that Spring Security has left, whose realm is kept
+     * @return null for a refusal that has none
+     */
+    public static @Nullable String of(
+            Refusal refusal,
+            Call call,
+            Resources resources,
+            Schemes schemes,
+            @Nullable String base,
+            @Nullable String springs) {
+        Reason reason = refusal.reason();
+        if (reason.status() != 401
+                && reason.oauthError() == null
+                && refusal.challenge().isEmpty()) {
+            return null;
+        }
+        StringJoiner parameters = new StringJoiner(", ");
+        REALM.matcher(requireNonNullElse(springs, ""))
+                .results()
+                .limit(1)
+                .forEach(realm -> parameters.add(realm.group()));
+        if (reason.oauthError() != null) {
+            parameters
+                    .add(parameter("error", reason.oauthError()))
+                    .add(parameter("error_description", refusal.detail()));
+        }
+        Resources.Resource resource = resources.covering(call.target());
+        Map<String, String> more = new TreeMap<>(refusal.challenge());
+        if (reason == Reason.SCOPE_MISSING || (resource != null && reason.status() == 401)) {
+            more.compute("scope", (name, named) -> scopesToAskFor(call, named, resource));
+        }
+        more.forEach((name, value) -> parameters.add(parameter(name, value)));
+        if (resource != null) {
+            parameters.add(parameter("resource_metadata", resource.metadataUrl()));
+        } else if (base != null) {
+            // Its host may be the client's own, and long enough to overflow the response's headers.
+            parameters.add(parameter(
+                    "resource_metadata", (base.length() <= MAX_BASE_LENGTH ? base : "") + Resources.METADATA_PATH));
+        }
+        return switch (schemes) {
+            case BEARER -> ("Bearer " + parameters).strip();
+            case BEARER_AND_DPOP -> "Bearer " + parameters + ", DPoP " + DPOP_ALGORITHMS;
+            case DPOP -> "DPoP " + parameters + ", " + DPOP_ALGORITHMS;
+        };
+    }
+
+    /** All at once, so that one more token is enough. Null where there are none. */
+    private static @Nullable String scopesToAskFor(
+            Call call, @Nullable String named, Resources.@Nullable Resource resource) {
+        List<String> known = named == null ? List.of() : List.of(named.split(" "));
+        Set<String> scopes = new LinkedHashSet<>(
+                Requirement.scopesToAskFor(call.requirements().get(), known));
+        scopes.addAll(known);
+        if (scopes.isEmpty() && resource != null) {
+            scopes.addAll(resource.settings().scopes());
+        }
+        return scopes.isEmpty() ? null : String.join(" ", scopes);
+    }
+
+    /** RFC 6750 allows printable ASCII without the quote and the backslash. */
+    private static String parameter(String name, String value) {
+        StringBuilder text = new StringBuilder(name).append("=\"");
+        for (int i = 0; i < value.length(); i++) {
+            char c = value.charAt(i);
+            text.append(c < ' ' || c > '~' || c == '"' || c == '\\' ? '?' : c);
+        }
+        return text.append('"').toString();
+    }
+}

@@ -1,0 +1,62 @@
+package dev.tokengate.servlet;
+
+import jakarta.servlet.DispatcherType;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.context.ApplicationContext;
+import org.springframework.core.ParameterizedTypeReference;
+import org.springframework.core.convert.converter.Converter;
+import org.springframework.http.HttpHeaders;
+import org.springframework.security.authentication.AbstractAuthenticationToken;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
+import org.springframework.security.config.annotation.web.configurers.AbstractHttpConfigurer;
+import org.springframework.security.oauth2.core.OAuth2AuthenticationException;
+import org.springframework.security.oauth2.jwt.Jwt;
+import org.springframework.security.oauth2.server.resource.BearerTokenError;
+import org.springframework.security.web.AuthenticationEntryPoint;
+import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.access.AccessDeniedHandler;
+import org.springframework.security.web.authentication.preauth.x509.X509AuthenticationFilter;
+import org.springframework.security.web.context.RequestAttributeSecurityContextRepository;
+
+/** The chain for whoever has written none: stateless, and every request needs a token. */
+public final class DefaultChain {
+    /** Cheaper than Spring's entry point, whose challenge would be replaced when the refusal is completed. */
+    private static final AuthenticationEntryPoint BARE_CHALLENGE = (request, response, failure) -> {
+        response.setStatus(
+                failure instanceof OAuth2AuthenticationException known
+                                && known.getError() instanceof BearerTokenError error
+                        ? error.getHttpStatus().value()
+                        : 401);
+        response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
+    };
+
+    private DefaultChain() {}
+
+    /** With no chain to name them in, the application's beans are its way to choose a handler or a converter. */
+    public static SecurityFilterChain build(HttpSecurity http) {
+        ApplicationContext beans = http.getSharedObject(ApplicationContext.class);
+
+        ObjectProvider<Converter<Jwt, ? extends AbstractAuthenticationToken>> converters =
+                beans.getBeanProvider(new ParameterizedTypeReference<>() {});
+        return http.oauth2ResourceServer(server -> {
+                    server.jwt(jwt -> converters.ifUnique(jwt::jwtAuthenticationConverter));
+                    server.authenticationEntryPoint(beans.getBeanProvider(AuthenticationEntryPoint.class)
+                            .getIfUnique(() -> BARE_CHALLENGE));
+                    beans.getBeanProvider(AccessDeniedHandler.class).ifUnique(server::accessDeniedHandler);
+                })
+                .cors(cors -> cors.configurationSource(new CorsSources(beans)))
+                // Ahead of Spring's own, which names no issuer.
+                .addFilterBefore(new MetadataFilter(beans, true), X509AuthenticationFilter.class)
+                // A header needs no defence, and the cookie brings its own, which also covers the gateway routes.
+                .csrf(AbstractHttpConfigurer::disable)
+                .sessionManagement(AbstractHttpConfigurer::disable)
+                .securityContext(
+                        context -> context.securityContextRepository(new RequestAttributeSecurityContextRepository()))
+                .requestCache(AbstractHttpConfigurer::disable)
+                .logout(AbstractHttpConfigurer::disable)
+                .authorizeHttpRequests(routes ->
+                        routes.dispatcherTypeMatchers(DispatcherType.ERROR).permitAll())
+                .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
+                .build();
+    }
+}
