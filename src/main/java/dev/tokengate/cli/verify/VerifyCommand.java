@@ -41,7 +41,6 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tools.jackson.databind.json.JsonMapper;
 
 @Command(
         name = "verify",
@@ -119,7 +118,7 @@ public final class VerifyCommand implements Callable<Integer> {
         }
         Report report = result.report();
         if (json) {
-            JsonText.print(shell, JsonMapper.shared().convertValue(report, Map.class));
+            JsonText.print(shell, report);
         } else {
             show(report, clock.instant());
         }
