@@ -32,7 +32,7 @@ import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 
 /** Rotation, withdrawal and outages, as a caller of the API sees them. */
-class KeyLifeTest {
+class RemoteKeysTest {
     private static final Duration PATIENCE = Duration.ofSeconds(40);
 
     private final FakeOkta okta = FakeOkta.start();
@@ -89,12 +89,14 @@ class KeyLifeTest {
 
         causes.forEach((fault, cause) -> {
             okta.fault(fault);
+            fetchNow();
             await(fault.name())
                     .atMost(PATIENCE)
                     .until(() -> issuerState().get("lastError").asString("").contains(cause));
             assertThat(issuerState().get("stale").asBoolean()).isTrue();
             assertThat(server.readiness()).isEqualTo(200);
             okta.fault(Fault.NONE);
+            fetchNow();
             await().atMost(PATIENCE).until(() -> issuerState().get("lastError").isNull());
         });
 
@@ -282,6 +284,12 @@ class KeyLifeTest {
         assertThat(server.me(okta.token().key(edwards).claim("iss", "billing").sign())
                         .reason())
                 .isEqualTo("algorithm_not_allowed");
+    }
+
+    /** An unknown key id after the cooldown spares the wait for the next refresh. */
+    private void fetchNow() {
+        server.clock().advance(Duration.ofSeconds(10));
+        server.me(okta.token().header("kid", "unknown").sign());
     }
 
     /** Asked with a new token each time, so that every answer took a signature check with the held keys. */
