@@ -6,16 +6,22 @@ import static org.awaitility.Awaitility.await;
 
 import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jwt.SignedJWT;
+import dev.tokengate.deploy.Gateway;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Jar;
 import dev.tokengate.testing.Keycloak;
+import dev.tokengate.testing.LoopbackServer;
+import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.Recipe;
+import dev.tokengate.testing.SelfSigned;
 import dev.tokengate.testing.TestServer;
 import example.Habits;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
@@ -85,6 +91,44 @@ class KeycloakIT {
             assertThat(server.http().get("/api/me", headers).status()).isEqualTo(200);
             assertThat(server.http().get("/api/me", headers).reason()).isEqualTo("proof_replayed");
             assertThat(server.http().get("/api/me", bearer(token)).reason()).isEqualTo("proof_required");
+        }
+    }
+
+    @Test
+    void aCertificateBoundTokenPassesWithItsCertificateAloneDirectlyAndThroughNginx(@TempDir Path folder)
+            throws IOException {
+        Keycloak keycloak = Keycloak.shared();
+        String[] token = bearer(keycloak.certificateBoundToken());
+        SelfSigned site = SelfSigned.create();
+        SelfSigned other = SelfSigned.create();
+        List<SelfSigned> clients = Arrays.asList(Keycloak.CLIENT_CERTIFICATE, other, null);
+        String issuer = TestServer.JWT + "issuer-uri=" + keycloak.issuer();
+
+        try (TestServer direct = TestServer.start(
+                issuer,
+                "--server.ssl.certificate=" + Files.writeString(folder.resolve("server.pem"), site.pem()),
+                "--server.ssl.certificate-private-key="
+                        + Files.writeString(folder.resolve("server.key"), site.keyPem()),
+                "--server.ssl.trust-certificate="
+                        + Files.writeString(
+                                folder.resolve("clients.pem"), Keycloak.CLIENT_CERTIFICATE.pem() + other.pem()),
+                "--server.ssl.client-auth=want")) {
+            assertThat(clients)
+                    .map(client ->
+                            new Http("https://127.0.0.1:" + direct.port(), site.calledBy(client)).get("/api/me", token))
+                    .map(reply -> reply.status() + " " + reply.reason())
+                    .containsExactly("200 null", "401 proof_invalid", "401 proof_required");
+        }
+        try (TestServer server = TestServer.start(
+                        issuer,
+                        "--tokengate.routes[0].path=/**",
+                        "--tokengate.gateway.client-certificate-header=X-Forwarded-Tls-Client-Cert");
+                LoopbackServer backend = new LoopbackServer(null, request -> LoopbackServer.Response.empty(200));
+                Gateway nginx = new Gateway(Gateway.Kind.NGINX, folder, Ports.free(), server.url(), backend.url())) {
+            assertThat(clients)
+                    .map(client -> nginx.https(client).get("/orders", token))
+                    .map(reply -> reply.status() + " " + reply.reason())
+                    .containsExactly("200 null", "401 proof_invalid", "401 proof_required");
         }
     }
 

@@ -1,12 +1,16 @@
 package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
+import dev.tokengate.key.Certificates;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Policy;
+import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
@@ -18,7 +22,17 @@ import org.springframework.web.server.ResponseStatusException;
 @RestController
 @WhenSet("tokengate.api.enabled")
 class VerifyController {
-    record Question(@Nullable String token) {
+    record Question(@Nullable String token, @Nullable String clientCertificate) {
+        /** The token's sender is not the caller of this route, so this request's own certificate does not count. */
+        Presentation presentation() {
+            try {
+                X509Certificate certificate = clientCertificate == null ? null : Certificates.parse(clientCertificate);
+                return new Presentation(false, () -> certificate);
+            } catch (CertificateException e) {
+                throw new Refusal(Reason.REQUEST_INVALID, "clientCertificate " + e.getMessage() + ".").toException();
+            }
+        }
+
         @Override
         public String toString() {
             return "Question[token hidden]";
@@ -42,7 +56,7 @@ class VerifyController {
         if (question.token() == null) {
             throw new Refusal(Reason.REQUEST_INVALID, "The body needs a member named token.").toException();
         }
-        Report report = decoder.report(question.token().strip());
+        Report report = decoder.report(question.token().strip(), question.presentation());
         Reason reason = report.reason();
         if (reason != null && reason.isOutage()) {
             // A report that says "not valid" would be taken for a refusal.

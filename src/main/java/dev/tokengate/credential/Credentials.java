@@ -24,10 +24,6 @@ public final class Credentials {
         this.cookie = cookie;
     }
 
-    public VerifiedJwt verify(HttpServletRequest request, RequestTarget target) {
-        return verify(request, target, () -> null);
-    }
-
     /** @param certificate the client's, asked for only if the token is bound to one */
     public VerifiedJwt verify(
             HttpServletRequest request, RequestTarget target, Supplier<@Nullable X509Certificate> certificate) {

@@ -7,6 +7,8 @@ import dev.tokengate.refusal.Call;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.servlet.CorsSources;
+import dev.tokengate.settings.Settings;
 import dev.tokengate.token.RefusedException;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
@@ -28,6 +30,7 @@ final class ForwardAuthFilter implements Filter {
     private final Decisions decisions;
     private final GatewayCounters counters;
     private final @Nullable CorsConfiguration cors;
+    private final @Nullable String certificateHeader;
 
     ForwardAuthFilter(
             GatewayAuthorizer authorizer,
@@ -35,13 +38,14 @@ final class ForwardAuthFilter implements Filter {
             Refusals refusals,
             Decisions decisions,
             GatewayCounters counters,
-            @Nullable CorsConfiguration cors) {
+            Settings settings) {
         this.authorizer = authorizer;
         this.credentials = credentials;
         this.refusals = refusals;
         this.decisions = decisions;
         this.counters = counters;
-        this.cors = cors;
+        this.cors = CorsSources.of(settings);
+        this.certificateHeader = settings.feature(GatewaySettings.class).clientCertificateHeader();
     }
 
     @Override
@@ -73,7 +77,10 @@ final class ForwardAuthFilter implements Filter {
             refusals.write(request, response, e.refusal());
             return;
         }
-        GatewayAuthorizer.Decision decision = authorizer.decide(original, () -> credentials.verify(request, original));
+        GatewayAuthorizer.Decision decision = authorizer.decide(
+                original,
+                () -> credentials.verify(
+                        request, original, () -> Dialect.clientCertificate(request, certificateHeader)));
         String ruleId =
                 decision.rule() == null ? null : decision.rule().settings().id();
         if (ruleId != null) {

@@ -3,7 +3,6 @@ package dev.tokengate.gateway;
 import dev.tokengate.credential.Credentials;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
-import dev.tokengate.servlet.CorsSources;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -32,8 +31,8 @@ class GatewayConfiguration {
             Decisions decisions,
             GatewayCounters counters,
             Settings settings) {
-        FilterRegistrationBean<ForwardAuthFilter> registration = new FilterRegistrationBean<>(new ForwardAuthFilter(
-                authorizer, credentials, refusals, decisions, counters, CorsSources.of(settings)));
+        FilterRegistrationBean<ForwardAuthFilter> registration = new FilterRegistrationBean<>(
+                new ForwardAuthFilter(authorizer, credentials, refusals, decisions, counters, settings));
         registration.setOrder(Ordered.HIGHEST_PRECEDENCE);
         return registration;
     }

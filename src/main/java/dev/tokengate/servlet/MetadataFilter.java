@@ -43,17 +43,20 @@ public final class MetadataFilter extends GenericFilterBean {
     private final Handlers handlers;
     private final Resources resources;
     private final PublicUrl publicUrl;
+    private final boolean getsClientCertificates;
 
     /** @param ofWholeServer whether this serves the server's own document, or those of {@code tokengate.resources} */
     public MetadataFilter(BeanFactory beans, boolean ofWholeServer) {
         this.ofWholeServer = ofWholeServer;
         this.issuers = beans.getBean(Issuers.class).all();
-        this.springsIssuer = issuers.isEmpty()
-                ? beans.getBean(Environment.class).getProperty(TrustSettings.MAIN_ISSUER + ".issuer-uri")
-                : null;
+        Environment environment = beans.getBean(Environment.class);
+        this.springsIssuer =
+                issuers.isEmpty() ? environment.getProperty(TrustSettings.MAIN_ISSUER + ".issuer-uri") : null;
         this.handlers = beans.getBean(Handlers.class);
         this.resources = beans.getBean(Resources.class);
         this.publicUrl = beans.getBean(PublicUrl.class);
+        this.getsClientCertificates = environment.containsProperty("tokengate.gateway.client-certificate-header")
+                || environment.getProperty("server.ssl.client-auth", "").matches("(?i)want|need");
     }
 
     @Override
@@ -132,7 +135,7 @@ public final class MetadataFilter extends GenericFilterBean {
         metadata.put("bearer_methods_supported", List.of("header"));
         metadata.put("dpop_signing_alg_values_supported", DpopProofs.ALGORITHMS);
         metadata.put("dpop_bound_access_tokens_required", false);
-        metadata.put("tls_client_certificate_bound_access_tokens", false);
+        metadata.put("tls_client_certificate_bound_access_tokens", getsClientCertificates);
         response.setContentType(MediaType.APPLICATION_JSON_VALUE);
         response.getOutputStream().write(JSONObjectUtils.toJSONString(metadata).getBytes(UTF_8));
     }

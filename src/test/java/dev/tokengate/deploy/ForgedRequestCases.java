@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
+import dev.tokengate.testing.SelfSigned;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -118,6 +119,30 @@ abstract class ForgedRequestCases extends BehindGateways {
         gateway.http().raw(request.formatted("/site/a", "www.test", "admin.test"));
         assertThat(received().header("Host")).isEqualTo("www.test");
         assertThat(received().headers().toString()).doesNotContain("admin.test");
+    }
+
+    @ParameterizedTest(autoCloseArguments = false)
+    @MethodSource("withTrustingGateways")
+    void boundTokenPassesOnlyWithTheCertificateOfTheHandshake(Gateway gateway) {
+        SelfSigned own = SelfSigned.create();
+        String token = "Bearer "
+                + okta.token()
+                        .claim("cnf", Map.of("x5t#S256", own.thumbprint()))
+                        .sign();
+        String copy = own.pem().replaceAll("-----[A-Z ]+-----|\\s", "");
+        String[] forged = {"Authorization", token, Samples.CERTIFICATE, copy};
+        // Traefik needs trustForwardHeader for it, and NGINX Gateway Fabric cannot send it.
+        boolean sendsCertificate =
+                gateway.kind() != Gateway.Kind.TRAEFIK && gateway.kind() != Gateway.Kind.GATEWAY_FABRIC_STAND_IN;
+
+        assertRefused(gateway.http().get("/profile", forged), 401, "proof_required");
+        assertRefused(gateway.https(null).get("/profile", forged), 401, "proof_required");
+        assertRefused(
+                gateway.https(SelfSigned.create()).get("/profile", forged),
+                401,
+                sendsCertificate ? "proof_invalid" : "proof_required");
+        assertThat(gateway.https(own).get("/profile", "Authorization", token).status())
+                .isEqualTo(sendsCertificate ? 200 : 401);
     }
 
     @EachGateway

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  * A real gateway on loopback, with a sample from deploy/ in which only the addresses are changed. It has a second port
  * with TLS, which asks for a client certificate and takes any.
  */
-final class Gateway implements AutoCloseable {
+public final class Gateway implements AutoCloseable {
     static final String METADATA = "/.well-known/oauth-protected-resource";
     static final List<Kind> MAIN = List.of(Kind.NGINX, Kind.CADDY, Kind.TRAEFIK);
 
@@ -38,7 +38,7 @@ final class Gateway implements AutoCloseable {
             allow all;
             """;
 
-    enum Kind {
+    public enum Kind {
         NGINX,
         CADDY,
         DEBIAN_CADDY,
@@ -58,7 +58,7 @@ final class Gateway implements AutoCloseable {
     private final int grpcBackendPort = Ports.free();
     private final Program program;
 
-    Gateway(Kind kind, Path parent, int port, String tokengate, String backend) throws IOException {
+    public Gateway(Kind kind, Path parent, int port, String tokengate, String backend) throws IOException {
         this.kind = kind;
         this.port = port;
         this.folder = Files.createDirectories(parent.resolve(kind + "-" + port));
@@ -192,6 +192,11 @@ final class Gateway implements AutoCloseable {
 
     String tlsUrl() {
         return "https://127.0.0.1:" + tlsPort;
+    }
+
+    /** @param client null to present no certificate */
+    public Http https(SelfSigned client) {
+        return new Http(tlsUrl(), SERVER.calledBy(client));
     }
 
     Path certificateFile() {

@@ -133,6 +133,16 @@ class SamplesTest {
     }
 
     @Test
+    void metadataOffersCertificateBoundTokensOnceTheHeaderIsNamed() {
+        assertThat(server.http()
+                        .get(Gateway.METADATA)
+                        .json()
+                        .path("tls_client_certificate_bound_access_tokens")
+                        .asBoolean())
+                .isTrue();
+    }
+
+    @Test
     void serverHasEverySeriesThatAnAlertReads() {
         List<String> series = server.http()
                 .get(
@@ -149,9 +159,10 @@ class SamplesTest {
                         .allMatch(selector -> series.stream().anyMatch(line -> selects(selector, line))));
     }
 
+    /** For a selector with !=, the series only has to have that label. */
     private static boolean selects(MatchResult selector, String line) {
         return line.split("[{ ]")[0].equals(selector.group(1))
-                && (selector.group(2) == null || line.contains(selector.group(2)));
+                && (selector.group(2) == null || line.contains(selector.group(2).replaceFirst("!=.*", "=")));
     }
 
     private static String envoyPrefix() {

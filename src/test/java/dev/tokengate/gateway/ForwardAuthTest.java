@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
+import dev.tokengate.testing.SelfSigned;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -229,6 +231,20 @@ class ForwardAuthTest {
                         ask(Dialect.INGRESS_NGINX, "GET", "open.example.com:1@intranet.example.com", "/site/a", null),
                         ask(Dialect.INGRESS_NGINX, "GET", "open.example.com?", "/admin", null)))
                 .allSatisfy(reply -> assertThat(reply.reason()).isEqualTo("request_invalid"));
+    }
+
+    @Test
+    void noCertificateHeaderIsReadUnlessOneIsNamed() {
+        SelfSigned client = SelfSigned.create();
+        String token = okta.token()
+                .claim("cnf", Map.of("x5t#S256", client.thumbprint()))
+                .sign();
+        String base64 = client.pem().replaceAll("-----[A-Z ]+-----|\\s", "");
+        String[] headers = {"Client-Cert: :" + base64 + ":", "X-Forwarded-Tls-Client-Cert: " + base64};
+
+        assertThat(ask(Dialect.FORWARD, "GET", "shop", "/orders", token, headers)
+                        .reason())
+                .isEqualTo("proof_required");
     }
 
     @Test
