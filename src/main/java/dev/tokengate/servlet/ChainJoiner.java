@@ -108,7 +108,7 @@ public final class ChainJoiner implements SmartInitializingSingleton {
 
     private void addCors(List<Filter> filters, int index) {
         CorsSources sources = new CorsSources(beans);
-        boolean isDefaultChain = !all(filters, MetadataFilter.class).isEmpty();
+        boolean isDefaultChain = !all(filters, DefaultChain.OwnMetadata.class).isEmpty();
         if (sources.areSet() && !isDefaultChain) {
             if (filters.stream()
                     .anyMatch(filter -> filter instanceof CorsFilter || filter instanceof PreFlightRequestFilter)) {

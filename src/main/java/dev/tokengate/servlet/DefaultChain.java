@@ -1,6 +1,14 @@
 package dev.tokengate.servlet;
 
+import dev.tokengate.resource.Resources;
 import jakarta.servlet.DispatcherType;
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.context.ApplicationContext;
 import org.springframework.core.ParameterizedTypeReference;
@@ -38,15 +46,20 @@ public final class DefaultChain {
 
         ObjectProvider<Converter<Jwt, ? extends AbstractAuthenticationToken>> converters =
                 beans.getBeanProvider(new ParameterizedTypeReference<>() {});
+        CorsSources origins = new CorsSources(beans);
+        boolean allowsOrigins = origins.areSet();
         return http.oauth2ResourceServer(server -> {
                     server.jwt(jwt -> converters.ifUnique(jwt::jwtAuthenticationConverter));
                     server.authenticationEntryPoint(beans.getBeanProvider(AuthenticationEntryPoint.class)
                             .getIfUnique(() -> BARE_CHALLENGE));
                     beans.getBeanProvider(AccessDeniedHandler.class).ifUnique(server::accessDeniedHandler);
                 })
-                .cors(cors -> cors.configurationSource(new CorsSources(beans)))
+                .cors(cors -> cors.configurationSource(
+                        request -> allowsOrigins || request.getHeader(HttpHeaders.ORIGIN) != null
+                                ? origins.getCorsConfiguration(request)
+                                : null))
                 // Ahead of Spring's own, which names no issuer.
-                .addFilterBefore(new MetadataFilter(beans, true), X509AuthenticationFilter.class)
+                .addFilterBefore(new OwnMetadata(new MetadataFilter(beans, true)), X509AuthenticationFilter.class)
                 // A header needs no defence, and the cookie brings its own, which also covers the gateway routes.
                 .csrf(AbstractHttpConfigurer::disable)
                 .sessionManagement(AbstractHttpConfigurer::disable)
@@ -58,5 +71,18 @@ public final class DefaultChain {
                         routes.dispatcherTypeMatchers(DispatcherType.ERROR).permitAll())
                 .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
                 .build();
+    }
+
+    /** Only the default chain serves the application's own metadata. */
+    record OwnMetadata(Filter metadata) implements Filter {
+        @Override
+        public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+                throws IOException, ServletException {
+            if (((HttpServletRequest) request).getRequestURI().contains(Resources.METADATA_PATH)) {
+                metadata.doFilter(request, response, chain);
+            } else {
+                chain.doFilter(request, response);
+            }
+        }
     }
 }
