@@ -60,13 +60,14 @@ record Admin(Http http, String token) {
     }
 
     /** "ok", or the reason for which the server refuses the token. */
-    String verdict(String other) {
+    String resultFor(String other) {
         Http.Reply reply = http.get("/api/me", bearer(other));
         return reply.status() == 200 ? "ok" : reply.reason();
     }
 
-    void awaitVerdict(String other, String expected) {
-        await().atMost(PATIENCE).untilAsserted(() -> assertThat(verdict(other)).isEqualTo(expected));
+    void awaitResult(String other, String expected) {
+        await().atMost(PATIENCE)
+                .untilAsserted(() -> assertThat(resultFor(other)).isEqualTo(expected));
     }
 
     void awaitWrites() {

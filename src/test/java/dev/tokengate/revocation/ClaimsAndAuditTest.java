@@ -76,9 +76,10 @@ class ClaimsAndAuditTest {
         String name = unique();
         admin.revoke("client", name);
 
-        assertThat(admin.verdict(OKTA.token().claim("sub", name).without("cid").sign()))
+        assertThat(admin.resultFor(
+                        OKTA.token().claim("sub", name).without("cid").sign()))
                 .isEqualTo(REVOKED);
-        assertThat(admin.verdict(OKTA.token().claim("sub", name).sign())).isEqualTo("ok");
+        assertThat(admin.resultFor(OKTA.token().claim("sub", name).sign())).isEqualTo("ok");
     }
 
     @ParameterizedTest
@@ -86,15 +87,15 @@ class ClaimsAndAuditTest {
     void aCutOffReachesEveryActor(String member, String claim) {
         String name = unique();
         TokenBuilder token = OKTA.token().claim("act", Map.of("sub", "agent", "act", Map.of(claim, name)));
-        assertThat(admin.verdict(token.sign())).isEqualTo("ok");
+        assertThat(admin.resultFor(token.sign())).isEqualTo("ok");
 
         admin.revoke(member, name);
 
-        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
-        assertThat(admin.verdict(
+        assertThat(admin.resultFor(token.sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(
                         OKTA.token().claim("act", Map.of("sub", "agent")).sign()))
                 .isEqualTo("ok");
-        assertThat(admin.verdict(
+        assertThat(admin.resultFor(
                         token.claim("iat", Instant.now().plusSeconds(2)).sign()))
                 .isEqualTo("ok");
     }
@@ -102,9 +103,9 @@ class ClaimsAndAuditTest {
     @Test
     void appidNamesTheClient() {
         String token = OKTA.token().without("cid").claim("appid", "app-1").sign();
-        assertThat(admin.verdict(token)).isEqualTo("ok");
+        assertThat(admin.resultFor(token)).isEqualTo("ok");
         admin.revoke("client", "app-1");
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
     }
 
     @Test
@@ -114,10 +115,10 @@ class ClaimsAndAuditTest {
         String here = token.claim("iss", NAMED).sign();
 
         JsonNode entry = admin.revoke("subject", "in both", "issuer", NAMED);
-        assertThat(admin.verdict(here)).isEqualTo(REVOKED);
-        assertThat(admin.verdict(elsewhere)).isEqualTo("ok");
+        assertThat(admin.resultFor(here)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(elsewhere)).isEqualTo("ok");
         assertThat(admin.delete(entry)).isEqualTo(204);
-        assertThat(admin.verdict(here)).isEqualTo("ok");
+        assertThat(admin.resultFor(here)).isEqualTo("ok");
     }
 
     @ParameterizedTest
@@ -128,7 +129,7 @@ class ClaimsAndAuditTest {
                 .without(kind.equals("digest") ? "jti" : "n")
                 .sign();
         String token = encrypt(inner, DECRYPTION);
-        assertThat(admin.verdict(token)).isEqualTo("ok");
+        assertThat(admin.resultFor(token)).isEqualTo("ok");
 
         if (way.equals("logout")) {
             server.http().post("/api/logout", "", bearer(token));
@@ -139,8 +140,8 @@ class ClaimsAndAuditTest {
                     .isEqualTo(kind);
         }
 
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
-        assertThat(admin.verdict(encrypt(inner, DECRYPTION))).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(encrypt(inner, DECRYPTION))).isEqualTo(REVOKED);
     }
 
     @Test

@@ -46,12 +46,12 @@ class Format1Test {
     private static Admin assertWhole(TestServer node, String listed) throws IOException {
         Admin admin = Admin.of(node.awaitReady().http(), OKTA);
         assertThat(admin.list("").json()).isEqualTo(Json.read(Files.readString(FIXTURES.resolve(listed))));
-        assertThat(admin.verdict(OKTA.token().claim("jti", "AT.released").sign()))
+        assertThat(admin.resultFor(OKTA.token().claim("jti", "AT.released").sign()))
                 .isEqualTo(REVOKED);
-        assertThat(admin.verdict(
+        assertThat(admin.resultFor(
                         OKTA.token().claim("cid", "old app").without("iat").sign()))
                 .isEqualTo(REVOKED);
-        assertThat(admin.verdict(OKTA.token().claim("jti", "AT.deleted").sign()))
+        assertThat(admin.resultFor(OKTA.token().claim("jti", "AT.deleted").sign()))
                 .isEqualTo("ok");
         return admin;
     }
@@ -83,9 +83,9 @@ class Format1Test {
 
             String token = OKTA.token().claim("jti", "theirs").sign();
             releasedNode(redis, "ADD", "jti " + OKTA.issuer() + " theirs", "\t\t1\ttest\t");
-            admin.awaitVerdict(token, REVOKED);
+            admin.awaitResult(token, REVOKED);
             releasedNode(redis, "REMOVE", "jti " + OKTA.issuer() + " theirs");
-            admin.awaitVerdict(token, "ok");
+            admin.awaitResult(token, "ok");
 
             String position = releasedNode(redis, "LATEST");
             JsonNode ours = admin.revoke("client", "ours", "issuer", OKTA.issuer(), "note", "a note");

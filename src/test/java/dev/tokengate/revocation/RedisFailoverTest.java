@@ -15,6 +15,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -71,14 +72,14 @@ class RedisFailoverTest {
             assertThat(admin.post("jti", "after").status()).isEqualTo(201);
             assertThat(successor.call("HKEYS", ENTRIES)).contains("before", "after");
         });
-        assertHears(admin, successor);
+        assertReceivesChanges(admin, successor);
         admin.awaitStore(true);
     }
 
-    private static void assertHears(Admin admin, Redis primary) {
+    private static void assertReceivesChanges(Admin admin, Redis primary) {
         TokenBuilder token = OKTA.token();
         Format1Test.releasedNode(primary, "ADD", "jti * " + token.claims().get("jti"), "\t\t1\ttest\t");
-        admin.awaitVerdict(token.sign(), REVOKED);
+        admin.awaitResult(token.sign(), REVOKED);
     }
 
     @Test
@@ -100,7 +101,7 @@ class RedisFailoverTest {
                             .at("/components/denylist/details/store")
                             .asString())
                     .isEqualTo("down");
-            assertHears(admin, second);
+            assertReceivesChanges(admin, second);
 
             name.leadsTo = second;
             assertFollows(admin, second);
@@ -116,6 +117,7 @@ class RedisFailoverTest {
             admin.revoke("jti", "before");
 
             name.leadsTo = second;
+            node.clock().advance(Duration.ofSeconds(11));
             assertFollows(admin, second);
         }
     }
@@ -156,17 +158,20 @@ class RedisFailoverTest {
     @Test
     void aClusterWorksThroughAPlannedFailoverAndACrash() {
         List<Redis> primaries = Stream.generate(this::clusterNode).limit(3).toList();
-        List<String> create = new ArrayList<>(List.of("--cluster", "create"));
-        primaries.forEach(primary -> create.add(primary.address()));
-        create.add("--cluster-yes");
-        assertThat(primaries.get(0).call(create.toArray(String[]::new))).contains("All 16384 slots covered");
+        for (int i = 0; i < 3; i++) {
+            primaries.get(i).call("CLUSTER", "ADDSLOTSRANGE", "" + i * 6000, "" + Math.min(i * 6000 + 5999, 16_383));
+            primaries.get(i).call("CLUSTER", "SET-CONFIG-EPOCH", "" + (i + 1));
+        }
+        Redis spare = clusterNode();
+        primaries.forEach(primary -> meet(primary, spare));
+        meet(primaries.get(0), primaries.get(1));
+        meet(primaries.get(1), primaries.get(2));
+        meet(primaries.get(2), primaries.get(0));
         primaries.forEach(primary -> awaitReply(primary, "cluster_state:ok", "CLUSTER", "INFO"));
         Redis owner = primaries.stream()
                 .filter(primary -> primary.call("EXISTS", ENTRIES).equals("0"))
                 .findFirst()
                 .orElseThrow();
-        Redis spare = clusterNode();
-        meet(owner, spare);
         awaitReply(spare, "OK", "CLUSTER", "REPLICATE", owner.call("CLUSTER", "MYID"));
         spare.awaitInfo("replication", "master_link_status:up");
         primaries.forEach(primary -> awaitReply(primary, "slave", "CLUSTER", "NODES"));
@@ -225,7 +230,7 @@ class RedisFailoverTest {
                 Admin other = Admin.of(late.http(), OKTA);
                 assertThat(other.values("")).contains("before", "no-key-moved").doesNotContain("deleted");
                 other.revoke("jti", "both-moved");
-                admin.awaitVerdict(OKTA.token().claim("jti", "both-moved").sign(), REVOKED);
+                admin.awaitResult(OKTA.token().claim("jti", "both-moved").sign(), REVOKED);
             }
 
             String owner = target.call("CLUSTER", "MYID");

@@ -7,6 +7,7 @@ import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Jar;
 import dev.tokengate.testing.Redis;
+import dev.tokengate.testing.TestServer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
-/** Two server processes on one Redis. */
+/** Two servers on one Redis: the jar, and one in this JVM. */
 @Tag("real")
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class RedisFleetIT {
@@ -36,7 +37,7 @@ class RedisFleetIT {
     private FakeOkta okta;
     private Redis redis;
     private Jar.Server first;
-    private Jar.Server second;
+    private TestServer second;
     private Admin one;
     private Admin two;
 
@@ -47,7 +48,7 @@ class RedisFleetIT {
         Jar jar = Jar.in(folder).env("OKTA_OAUTH2_ISSUER", okta.issuer());
         String[] settings = redis.settings();
         first = jar.serve(settings);
-        second = jar.serve(settings);
+        second = TestServer.trusting(okta, settings);
         one = Admin.of(first.http(), okta);
         two = Admin.of(second.http(), okta);
         assertThat(folder.resolve("data")).doesNotExist();
@@ -71,13 +72,13 @@ class RedisFleetIT {
     @Test
     void aChangeOnOneNodeHoldsOnTheOther() {
         String token = okta.token().sign();
-        assertThat(two.verdict(token)).isEqualTo("ok");
+        assertThat(two.resultFor(token)).isEqualTo("ok");
 
         JsonNode entry = one.revoke("token", token);
-        two.awaitVerdict(token, REVOKED);
+        two.awaitResult(token, REVOKED);
 
         assertThat(two.delete(entry)).isEqualTo(204);
-        one.awaitVerdict(token, "ok");
+        one.awaitResult(token, "ok");
     }
 
     @ParameterizedTest(name = "from an old snapshot: {0}")
@@ -89,7 +90,7 @@ class RedisFleetIT {
         String good = okta.token().sign();
         String revoked = okta.token().sign();
         one.revoke("token", revoked);
-        two.awaitVerdict(revoked, REVOKED);
+        two.awaitResult(revoked, REVOKED);
         Set<String> acknowledged = ConcurrentHashMap.newKeySet();
         AtomicBoolean running = new AtomicBoolean(true);
         ExecutorService threads = Executors.newCachedThreadPool();
@@ -97,7 +98,7 @@ class RedisFleetIT {
         for (Admin node : List.of(one, two)) {
             load.add(threads.submit(() -> {
                 while (running.get()) {
-                    assertThat(List.of(node.verdict(good), node.verdict(revoked)))
+                    assertThat(List.of(node.resultFor(good), node.resultFor(revoked)))
                             .containsExactly("ok", REVOKED);
                     String jti = StoreContract.unique();
                     int status = node.post("jti", jti).status();

@@ -57,7 +57,7 @@ class RedisStoreTest extends StoreContract {
     }
 
     @Test
-    void aNodeThatWasCutOffHearsOfWhatItMissed() {
+    void aNodeThatWasCutOffReceivesWhatItMissed() {
         TokenBuilder freed = okta.token();
         TokenBuilder revoked = okta.token();
         admin.revoke("jti", freed.claims().get("jti"));
@@ -76,13 +76,13 @@ class RedisStoreTest extends StoreContract {
                     "jti * " + freed.claims().get("jti"),
                     "jti * " + revoked.claims().get("jti"));
             await().atMost(Admin.PATIENCE).until(() -> admin.lag() > 0);
-            assertThat(admin.verdict(revoked.sign())).isEqualTo("ok");
+            assertThat(admin.resultFor(revoked.sign())).isEqualTo("ok");
         } finally {
             redis.call("-a", "away", "CONFIG", "SET", "requirepass", "");
         }
 
-        admin.awaitVerdict(revoked.sign(), REVOKED);
-        assertThat(admin.verdict(freed.sign())).isEqualTo("ok");
+        admin.awaitResult(revoked.sign(), REVOKED);
+        assertThat(admin.resultFor(freed.sign())).isEqualTo("ok");
         admin.awaitWrites();
     }
 
@@ -92,7 +92,7 @@ class RedisStoreTest extends StoreContract {
         redis.call("CONFIG", "SET", "maxmemory", "1");
         try {
             assertThat(admin.post("jti", token.claims().get("jti")).reason()).isEqualTo("store_unavailable");
-            assertThat(admin.verdict(token.sign())).isEqualTo("ok");
+            assertThat(admin.resultFor(token.sign())).isEqualTo("ok");
             admin.awaitStore(false);
         } finally {
             redis.call("CONFIG", "SET", "maxmemory", "0");
@@ -102,17 +102,28 @@ class RedisStoreTest extends StoreContract {
     }
 
     @Test
-    void aRedisThatHangsGives503AndShowsAsLag() {
-        redis.call("CLIENT", "PAUSE", "6000");
-
-        assertThat(admin.post("jti", unique()).reason()).isEqualTo("store_unavailable");
-        assertThatThrownBy(() -> server.bean(ReplayMemory.class).isFirstUse(unique(), Instant.now()))
-                .isInstanceOf(CannotCheckException.class);
-        await().atMost(Admin.PATIENCE).until(() -> admin.lag() > 0);
-        assertThat(server.readiness()).isEqualTo(200);
+    void aRedisThatHangsGives503AndShowsAsLag() throws Exception {
+        String pid = redis.call("INFO", "server").replaceFirst("(?s).*process_id:(\\d+).*", "$1");
+        signal("-STOP", pid);
+        try {
+            assertThat(admin.post("jti", unique()).reason()).isEqualTo("store_unavailable");
+            assertThatThrownBy(() -> server.bean(ReplayMemory.class).isFirstUse(unique(), Instant.now()))
+                    .isInstanceOf(CannotCheckException.class);
+            await().atMost(Admin.PATIENCE).until(() -> admin.lag() > 0);
+            assertThat(server.readiness()).isEqualTo(200);
+        } finally {
+            signal("-CONT", pid);
+        }
 
         admin.awaitWrites();
         await().atMost(Admin.PATIENCE).until(() -> admin.lag() == 0);
+    }
+
+    private static void signal(String signal, String pid) throws Exception {
+        assertThat(new ProcessBuilder("sh", "-c", "kill " + signal + " " + pid)
+                        .start()
+                        .waitFor())
+                .isZero();
     }
 
     @Test
@@ -132,7 +143,7 @@ class RedisStoreTest extends StoreContract {
             try (TestServer node = TestServer.trusting(okta, other.settings())) {
                 Admin asker = Admin.of(node.http(), okta);
                 other.awaitInfo("errorstats", "errorstat_ERR");
-                asker.awaitVerdict(token.sign(), "store_unavailable");
+                asker.awaitResult(token.sign(), "store_unavailable");
 
                 other.call("HSET", ENTRIES, "format", "1");
                 other.awaitInfo("commandstats", "cmdstat_hscan:calls=(?!1,)");
@@ -140,7 +151,7 @@ class RedisStoreTest extends StoreContract {
 
                 other.call("HSET", ENTRIES, field, "\t\t1\ttest\t");
                 node.awaitReady();
-                assertThat(asker.verdict(token.sign())).isEqualTo(REVOKED);
+                assertThat(asker.resultFor(token.sign())).isEqualTo(REVOKED);
             }
         }
     }
@@ -187,6 +198,6 @@ class RedisStoreTest extends StoreContract {
                         List.of(target), Instant.now().plus(Duration.ofDays(9)).toEpochMilli());
 
         assertThat(storedValues()).contains(target.value());
-        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token.sign())).isEqualTo(REVOKED);
     }
 }

@@ -97,8 +97,8 @@ class RevocationApiTest {
                         .status())
                 .isEqualTo(204);
 
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
-        assertThat(admin.verdict(okta.token().without("jti").claim("other", 1).sign()))
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(okta.token().without("jti").claim("other", 1).sign()))
                 .isEqualTo("ok");
         String[] verifier = bearer(okta.token().scopes("tokens:verify").sign());
         assertThat(server.http()
@@ -115,7 +115,7 @@ class RevocationApiTest {
                         .send("POST", "/api/logout", null, bearer(token))
                         .status())
                 .isEqualTo(204);
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
     }
 
     @Test
@@ -123,11 +123,11 @@ class RevocationApiTest {
         String token = okta.token().without("jti").claim("spelling", true).sign();
         // The last character of an RS256 signature has four bits to spare.
         String respelled = token.substring(0, token.length() - 1) + (char) (token.charAt(token.length() - 1) + 1);
-        assertThat(admin.verdict(respelled)).isEqualTo("ok");
+        assertThat(admin.resultFor(respelled)).isEqualTo("ok");
 
         assertThat(admin.revoke("token", token).path("kind").asString()).isEqualTo("digest");
 
-        assertThat(admin.verdict(respelled)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(respelled)).isEqualTo(REVOKED);
     }
 
     @Test
@@ -139,7 +139,7 @@ class RevocationApiTest {
 
         assertThat(Instant.parse(entry.path("expiresAt").asString())).isEqualTo(expiry.plusSeconds(600));
         server.clock().freezeAt(expiry.plusSeconds(59));
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
     }
 
     @Test
@@ -151,7 +151,7 @@ class RevocationApiTest {
                 "token", token.claim("exp", 1).claim("iss", second.issuer()).sign());
 
         assertThat(entry.path("expiresAt").isNull()).isTrue();
-        assertThat(admin.verdict(real)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(real)).isEqualTo(REVOKED);
     }
 
     @Test
@@ -165,7 +165,7 @@ class RevocationApiTest {
         server.clock().advance(Duration.ofDays(700));
         server.bean(Sweeper.class).sweep();
 
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
     }
 
     @Test
@@ -174,10 +174,10 @@ class RevocationApiTest {
         String there = second.token().claim("sub", "both").sign();
 
         admin.revoke("subject", "both", "issuer", second.issuer());
-        assertThat(List.of(admin.verdict(here), admin.verdict(there))).containsExactly("ok", REVOKED);
+        assertThat(List.of(admin.resultFor(here), admin.resultFor(there))).containsExactly("ok", REVOKED);
 
         admin.revoke("subject", "both");
-        assertThat(admin.verdict(here)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(here)).isEqualTo(REVOKED);
         assertThat(admin.values("value=both&limit=1")).hasSize(2);
     }
 
@@ -190,7 +190,7 @@ class RevocationApiTest {
         admin.revoke("subject", "Dora@example.com");
         admin.revoke("subject", "00uABC");
 
-        assertThat(Stream.of(bySub, byEmail, otherId).map(admin::verdict)).containsExactly(REVOKED, REVOKED, "ok");
+        assertThat(Stream.of(bySub, byEmail, otherId).map(admin::resultFor)).containsExactly(REVOKED, REVOKED, "ok");
     }
 
     @Test
@@ -199,14 +199,14 @@ class RevocationApiTest {
         String byText = okta.oauth().opaqueToken(okta.token());
         String byJti = okta.oauth().opaqueToken(named);
         String byLogout = okta.oauth().opaqueToken(okta.token().without("jti"));
-        assertThat(Stream.of(byText, byJti, byLogout).map(admin::verdict)).containsOnly("ok");
+        assertThat(Stream.of(byText, byJti, byLogout).map(admin::resultFor)).containsOnly("ok");
 
         admin.revoke("token", byText);
         admin.revoke("jti", named.claims().get("jti"));
         server.http().send("POST", "/api/logout", null, bearer(byLogout));
 
-        assertThat(Stream.of(byText, byJti, byLogout).map(admin::verdict)).containsOnly(REVOKED);
-        assertThat(admin.verdict(okta.oauth().opaqueToken(okta.token()))).isEqualTo("ok");
+        assertThat(Stream.of(byText, byJti, byLogout).map(admin::resultFor)).containsOnly(REVOKED);
+        assertThat(admin.resultFor(okta.oauth().opaqueToken(okta.token()))).isEqualTo("ok");
     }
 
     @Test
@@ -272,7 +272,7 @@ class RevocationApiTest {
     }
 
     @Test
-    void changesAreLoggedWithTheirMakerAndWithoutTheToken(CapturedOutput log) {
+    void changesAreLoggedWithTheirCreatorAndWithoutTheToken(CapturedOutput log) {
         TokenBuilder token = okta.token();
         String target = "jti=\"" + token.claims().get("jti") + "\" issuer=\"" + okta.issuer() + "\"";
 

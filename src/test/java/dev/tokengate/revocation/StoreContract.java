@@ -65,17 +65,17 @@ abstract class StoreContract {
     @Test
     void aCachedTokenIsRefusedAtOnceAndUntilTheEntryIsDeleted() {
         String token = okta.token().sign();
-        assertThat(admin.verdict(token)).isEqualTo("ok");
+        assertThat(admin.resultFor(token)).isEqualTo("ok");
 
         JsonNode entry = admin.revoke("token", token);
 
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
-        assertThat(admin.verdict(okta.token().sign())).isEqualTo("ok");
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(okta.token().sign())).isEqualTo("ok");
         assertThat(admin.delete(entry)).isEqualTo(204);
-        assertThat(admin.verdict(token)).isEqualTo("ok");
+        assertThat(admin.resultFor(token)).isEqualTo("ok");
         assertThat(admin.delete(entry)).isEqualTo(404);
         admin.revoke("token", token);
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
     }
 
     @ParameterizedTest
@@ -87,12 +87,12 @@ abstract class StoreContract {
         admin.revoke(member, name);
 
         TokenBuilder token = okta.token().claim(claim, name);
-        assertThat(admin.verdict(token.claim("iat", second.minusSeconds(1)).sign()))
+        assertThat(admin.resultFor(token.claim("iat", second.minusSeconds(1)).sign()))
                 .isEqualTo(REVOKED);
-        assertThat(admin.verdict(token.claim("iat", second).sign())).isEqualTo(REVOKED);
-        assertThat(admin.verdict(token.claim("iat", second.plusSeconds(1)).sign()))
+        assertThat(admin.resultFor(token.claim("iat", second).sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token.claim("iat", second.plusSeconds(1)).sign()))
                 .isEqualTo("ok");
-        assertThat(admin.verdict(token.without("iat").sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token.without("iat").sign())).isEqualTo(REVOKED);
     }
 
     @Test
@@ -132,11 +132,11 @@ abstract class StoreContract {
                 token.claims().get("jti"),
                 "expiresAt",
                 Instant.now().plusSeconds(300).toString());
-        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token.sign())).isEqualTo(REVOKED);
 
         server.clock().advance(Duration.ofSeconds(301));
 
-        assertThat(admin.verdict(token.sign())).isEqualTo("ok");
+        assertThat(admin.resultFor(token.sign())).isEqualTo("ok");
         assertThat(admin.values("value=" + token.claims().get("jti"))).isEmpty();
     }
 
@@ -166,12 +166,12 @@ abstract class StoreContract {
         IntStream.range(0, 600).forEach(minute -> sweeper.sweep());
         server.clock().reset();
 
-        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token.sign())).isEqualTo(REVOKED);
         assertThat(storedValues()).contains((String) token.claims().get("jti"));
     }
 
     @Test
-    void aClockThatIsFastAtTheStartLosesNoEntryAndEndedOnesStillGo() {
+    void aClockThatIsFastAtStartupLosesNoEntryAndEndedOnesStillGo() {
         TokenBuilder token = okta.token();
         admin.revoke("token", token.sign());
         EntryKey ended = new EntryKey(Kind.JTI, EntryKey.ANY_ISSUER, unique());
@@ -185,7 +185,7 @@ abstract class StoreContract {
             IntStream.range(0, 60).forEach(minute -> sweeper.sweep());
         }
 
-        assertThat(admin.verdict(token.sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token.sign())).isEqualTo(REVOKED);
         assertThat(storedValues()).doesNotContain(ended.value());
     }
 

@@ -14,6 +14,7 @@ import dev.tokengate.revocation.sqlite.SqliteFile;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.testing.FakeOkta;
+import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.Redis;
 import dev.tokengate.testing.TestServer;
 import io.lettuce.core.RedisURI;
@@ -30,6 +31,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails;
+import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails.Node;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
@@ -124,17 +126,16 @@ class StoreSettingsTest {
    spring.data.redis.url=redis://:SECRET@HERE?database=3 | spring.data.redis.url
    tokengate.revocation.key-prefix={a} | key-prefix
    """)
-    void aSettingThatCannotTakeEffectStopsTheStartAndShowsNoPassword(String slip, String named, CapturedOutput log) {
-        try (Redis redis = Redis.start(folder)) {
-            application(
-                            REDIS,
-                            "spring.data.redis.url=redis://:" + PASSWORD + "@" + redis.address(),
-                            slip.replace("SECRET", PASSWORD).replace("HERE", redis.address()))
-                    .run(node -> {
-                        assertThat(node).getFailure().hasStackTraceContaining(named);
-                        node.getStartupFailure().printStackTrace();
-                    });
-        }
+    void aSettingThatCannotTakeEffectFailsStartupAndShowsNoPassword(String typo, String named, CapturedOutput log) {
+        String address = "127.0.0.1:" + Ports.free();
+        application(
+                        REDIS,
+                        "spring.data.redis.url=redis://:" + PASSWORD + "@" + address,
+                        typo.replace("SECRET", PASSWORD).replace("HERE", address))
+                .run(node -> {
+                    assertThat(node).getFailure().hasStackTraceContaining(named);
+                    node.getStartupFailure().printStackTrace();
+                });
         assertThat(log.getAll()).doesNotContain(PASSWORD);
     }
 
@@ -178,7 +179,7 @@ class StoreSettingsTest {
                 Admin admin = Admin.of(node.http(), OKTA);
                 await().atMost(Admin.PATIENCE).until(() -> log.getOut().contains("never set up or has been wiped"));
                 assertThat(node.readiness()).isEqualTo(503);
-                admin.awaitVerdict(OKTA.token().sign(), "store_unavailable");
+                admin.awaitResult(OKTA.token().sign(), "store_unavailable");
                 assertThat(RedisCheckup.run(
                                 node.bean(Settings.class).feature(RevocationSettings.class),
                                 node.bean(Environment.class)))
@@ -188,7 +189,7 @@ class StoreSettingsTest {
 
                 application(REDIS, url(redis, "")).run(creator -> revoke(creator, "kept"));
                 node.awaitReady();
-                admin.awaitVerdict(OKTA.token().claim("jti", "kept").sign(), REVOKED);
+                admin.awaitResult(OKTA.token().claim("jti", "kept").sign(), REVOKED);
 
                 redis.call("FLUSHALL");
                 application(REDIS, url(redis, ""), MUST_EXIST).run(next -> {
@@ -232,6 +233,27 @@ class StoreSettingsTest {
                 assertThat(app.getBean(StringRedisTemplate.class).hasKey("tokengate:{denylist}:entries"))
                         .isTrue();
             });
+        }
+    }
+
+    @Test
+    void anApplicationsSentinelsAreFollowed() {
+        try (Redis redis = Redis.start(folder.resolve("primary"));
+                Redis sentinel =
+                        Redis.start(folder, "--sentinel", "sentinel monitor main 127.0.0.1 " + redis.port() + " 1")) {
+            record Sentinels(
+                    int getDatabase, String getMaster, List<Node> getNodes, String getUsername, String getPassword)
+                    implements DataRedisConnectionDetails.Sentinel {}
+            application(REDIS)
+                    .withBean(DataRedisConnectionDetails.class, () -> new DataRedisConnectionDetails() {
+                        @Override
+                        public Sentinel getSentinel() {
+                            return new Sentinels(
+                                    5, "main", List.of(new Node("127.0.0.1", sentinel.port())), null, null);
+                        }
+                    })
+                    .run(app -> revoke(app, "ours"));
+            assertThat(redis.call("-n", "5", "DBSIZE")).isEqualTo("2");
         }
     }
 

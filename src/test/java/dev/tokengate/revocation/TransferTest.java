@@ -57,7 +57,7 @@ class TransferTest {
         assertThat(admin.importLines(lines).json().path("imported").asLong())
                 .isEqualTo(lines.lines().count());
         assertThat(admin.list("limit=1000").json().path("items")).containsAll(entries);
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
     }
 
     @Test
@@ -111,7 +111,7 @@ class TransferTest {
                         + admin.token() + "\r\nContent-Type: application/x-ndjson\r\nContent-Length: " + file.length
                         + "\r\n\r\n" + new String(file, StandardCharsets.ISO_8859_1));
         assertThat(reply.body()).isEqualTo("{\"imported\":2}");
-        assertThat(admin.verdict(OKTA.token().claim("jti", value).sign())).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(OKTA.token().claim("jti", value).sign())).isEqualTo(REVOKED);
     }
 
     @ParameterizedTest
@@ -173,7 +173,7 @@ class TransferTest {
                     kind.equals("jti") ? null : Instant.now().toString())));
 
             for (String name : List.of(posted, imported)) {
-                assertThat(admin.verdict(
+                assertThat(admin.resultFor(
                                 OKTA.token().claim(claim, name).without("iat").sign()))
                         .isEqualTo(REVOKED);
                 assertThat(admin.values("value=" + URLEncoder.encode(name + blank, StandardCharsets.UTF_8)))
@@ -207,7 +207,7 @@ class TransferTest {
         admin.delete(entry);
 
         assertThat(admin.importLines(lines).status()).isEqualTo(200);
-        assertThat(admin.verdict(token)).isEqualTo(REVOKED);
+        assertThat(admin.resultFor(token)).isEqualTo(REVOKED);
     }
 
     @ParameterizedTest

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.Finding;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.List;
@@ -28,6 +29,7 @@ final class RedisFollower implements SmartLifecycle {
     private final SharedConnection connection;
     private final RedisMirror mirror;
     private final Denylist denylist;
+    private final Clock clock;
 
     private volatile @Nullable Thread thread;
     private volatile boolean inSync;
@@ -47,11 +49,13 @@ final class RedisFollower implements SmartLifecycle {
         EVICTION
     }
 
-    RedisFollower(RedisConnector connector, SharedConnection connection, RedisMirror mirror, Denylist denylist) {
+    RedisFollower(
+            RedisConnector connector, SharedConnection connection, RedisMirror mirror, Denylist denylist, Clock clock) {
         this.connector = connector;
         this.connection = connection;
         this.mirror = mirror;
         this.denylist = denylist;
+        this.clock = clock;
     }
 
     Duration lag() {
@@ -66,7 +70,7 @@ final class RedisFollower implements SmartLifecycle {
         long pause = POLL_MILLIS;
         while (Thread.currentThread().equals(thread)) {
             try {
-                if (connection.isBroken() || System.nanoTime() - connectedAt > CONNECTION_LIFE.toNanos()) {
+                if (connection.isBroken() || Math.abs(clock.millis() - connectedAt) > CONNECTION_LIFE.toMillis()) {
                     reconnect();
                 }
                 sync();
@@ -90,7 +94,7 @@ final class RedisFollower implements SmartLifecycle {
     }
 
     private void reconnect() {
-        connectedAt = System.nanoTime();
+        connectedAt = clock.millis();
         DenylistCommands forCommands = null;
         DenylistCommands forListening;
         try {

@@ -40,8 +40,8 @@ class RedisStoreConfiguration {
     }
 
     @Bean
-    RedisFollower tokengateRedisFollower(RedisConnector connector) {
-        return new RedisFollower(connector, connection, mirror, denylist);
+    RedisFollower tokengateRedisFollower(RedisConnector connector, Clock clock) {
+        return new RedisFollower(connector, connection, mirror, denylist, clock);
     }
 
     @Bean

@@ -131,7 +131,7 @@ class HooksTest {
 
     @ParameterizedTest
     @ValueSource(strings = {EVENTS, LOGOUT})
-    void credentialsAreJudgedBeforeTheBody(String path) {
+    void credentialsAreCheckedBeforeTheBody(String path) {
         assertThat(server.http().post(path, "not json", bearer("wrong")).status())
                 .isEqualTo(401);
     }
@@ -379,12 +379,12 @@ class HooksTest {
         "okta.secret=x okta.apps[0].id=0oa1, Give it a value",
         "logout.client-id=x, Give your Okta org"
     })
-    void aHookThatCannotWorkStopsTheStart(String settings, String cure) {
+    void aHookThatCannotWorkFailsStartup(String settings, String fix) {
         String[] arguments =
                 ("--spring.profiles.active=local " + settings.replaceAll("(^| )", "$1--tokengate.hooks.")).split(" ");
         assertThatThrownBy(() -> TestServer.start(arguments).close())
                 .satisfies(failure ->
-                        assertThat(SettingsException.within(failure).fix()).contains(cure));
+                        assertThat(SettingsException.within(failure).fix()).contains(fix));
     }
 
     private boolean isCutOff(String claim, String value) {

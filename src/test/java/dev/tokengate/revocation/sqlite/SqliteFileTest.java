@@ -43,14 +43,14 @@ class SqliteFileTest {
 
     @ParameterizedTest
     @ValueSource(ints = {0, 1, 50, 4096, 10_000})
-    void aFileThatWasCutShortStopsTheStart(int length) throws IOException {
+    void aFileThatWasCutShortFailsStartup(int length) throws IOException {
         Files.write(file, Arrays.copyOf(Files.readAllBytes(file), length));
         assertRefusedAndUntouched("is damaged");
     }
 
     @ParameterizedTest
     @ValueSource(ints = {0, 4096, 8192})
-    void anOverwrittenPageStopsTheStart(int offset) throws IOException {
+    void anOverwrittenPageFailsStartup(int offset) throws IOException {
         byte[] bytes = Files.readAllBytes(file);
         Arrays.fill(bytes, offset, offset + 4096, (byte) 'x');
         Files.write(file, bytes);
@@ -64,7 +64,7 @@ class SqliteFileTest {
         "DROP TABLE entries, is damaged",
         "UPDATE entries SET kind = 'other', is damaged"
     })
-    void aFileThatThisVersionCannotReadStopsTheStart(String change, String message) throws Exception {
+    void aFileThatThisVersionCannotReadFailsStartup(String change, String message) throws Exception {
         try (Connection database = DriverManager.getConnection("jdbc:sqlite:" + file);
                 Statement sql = database.createStatement()) {
             sql.execute(change);
@@ -73,7 +73,7 @@ class SqliteFileTest {
     }
 
     @Test
-    void aLogWithoutItsDatabaseStopsTheStart() throws IOException {
+    void aLogWithoutItsDatabaseFailsStartup() throws IOException {
         Files.move(file, file.resolveSibling("revocations.db-wal"));
         assertThatThrownBy(this::open).hasMessageContaining("only its -wal file");
         assertThat(file).doesNotExist();
