@@ -75,11 +75,28 @@ final class Issuer implements AutoCloseable {
         published.add(next);
     }
 
+    String template() {
+        return url().replace("/default", "/{tenant}");
+    }
+
+    /** As many tokens as {@link #tokens}, from each tenant in turn. */
+    List<String> ofTenants(int tenants) {
+        return IntStream.range(0, TOKENS)
+                .parallel()
+                .mapToObj(i ->
+                        token(template().replace("{tenant}", "tenant" + (1000 + i % tenants)), key, "orders:read"))
+                .toList();
+    }
+
     String token(RSAKey signingKey, String scope) {
+        return token(url(), signingKey, scope);
+    }
+
+    private String token(String issuer, RSAKey signingKey, String scope) {
         long now = Instant.now().getEpochSecond();
         int user = ThreadLocalRandom.current().nextInt(100_000, 1_000_000);
         Map<String, Object> claims =
-                new HashMap<>(Map.of("ver", 1, "jti", newId(), "iss", url(), "aud", "api://default"));
+                new HashMap<>(Map.of("ver", 1, "jti", newId(), "iss", issuer, "aud", "api://default"));
         claims.putAll(Map.of("iat", now, "exp", now + 4 * 3600, "auth_time", now, "cid", "0oa1b2c3d4e5f6g7h8i9"));
         claims.putAll(Map.of("uid", "00u1a2b3c4d5e6" + user, "sub", "user" + user + "@example.com"));
         claims.put("scp", List.of("openid", "profile", scope));
@@ -127,9 +144,12 @@ final class Issuer implements AutoCloseable {
                 exchange.sendResponseHeaders(503, -1);
                 return;
             }
-            Map<String, Object> document = exchange.getRequestURI().getPath().endsWith("/keys")
+            // Every tenant publishes the same key, which the server still fetches and holds once for each.
+            String path = exchange.getRequestURI().getPath();
+            String name = url().replace("/oauth2/default", path.replaceFirst("/\\.well-known/.*", ""));
+            Map<String, Object> document = path.endsWith("/keys")
                     ? new JWKSet(published).toJSONObject()
-                    : Map.of("issuer", url(), "jwks_uri", url() + "/v1/keys", "token_endpoint", url() + "/v1/token");
+                    : Map.of("issuer", name, "jwks_uri", name + "/v1/keys", "token_endpoint", name + "/v1/token");
             byte[] body = JSONObjectUtils.toJSONString(document).getBytes(StandardCharsets.UTF_8);
             exchange.getResponseHeaders().add("Content-Type", "application/json");
             exchange.sendResponseHeaders(200, body.length);

@@ -149,6 +149,29 @@ final class Throughput {
         rows.forEach(row -> row.load.server().close());
     }
 
+    /** The same number of tokens from one tenant of a template, and from a thousand. */
+    void withTenants() throws Exception {
+        Row one = tenants("Forward-auth, one tenant", 1);
+        compare(tenants("Forward-auth, 1,000 tenants", 1000), one);
+        measure();
+        rows.forEach(row -> row.load.server().close());
+    }
+
+    private Row tenants(String name, int count) throws Exception {
+        Program server = contenders.tokengate(
+                25,
+                "--tokengate.extra-issuers[0].issuer-uri=" + issuer.template(),
+                "--tokengate.extra-issuers[0].tenants=*");
+        check(server, FORWARD);
+        Row row = warm(
+                name, Load.of(server, FORWARD, issuer.ofTenants(count), Contenders.FEW_RULES), true, SHORT_WARM_UP);
+        double loaded = server.metric("tokengate_tenants_loaded", issuer.token(issuer.key, "metrics:read"));
+        if (loaded != count) {
+            throw new IllegalStateException(loaded + " tenants were loaded, not " + count + "; see " + server.log());
+        }
+        return row;
+    }
+
     private void compare(Row ours, Row... others) {
         Stream.of(others).forEach(theirs -> comparisons.add(new Comparison(ours, theirs)));
     }

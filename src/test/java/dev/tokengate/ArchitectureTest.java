@@ -29,7 +29,7 @@ class ArchitectureTest {
     private static final List<List<String>> LAYERS = List.of(
             List.of("text", "settings", "reload", "key", "issuer", "token", "requirement", "resource"),
             List.of("dpop", "credential", "access", "refusal", "servlet", "mvc", "autoconfigure"),
-            List.of("lint", "local", "api", "gateway", "inspector", "revocation"),
+            List.of("lint", "local", "tenant", "api", "gateway", "inspector", "revocation"),
             List.of("server", "cli"));
 
     @Test

@@ -15,7 +15,9 @@ import dev.tokengate.testing.LoopbackServer;
 import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.Recipe;
 import dev.tokengate.testing.SelfSigned;
+import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
+import dev.tokengate.testing.TokenBuilder;
 import example.Habits;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -66,6 +68,45 @@ class KeycloakIT {
                             .asBoolean());
             assertThat(http.get("/api/me", bearer(neverSeen)).status()).isEqualTo(200);
             assertThat(http.get("/actuator/health/readiness").status()).isEqualTo(200);
+        }
+    }
+
+    @Test
+    void aRealmCreatedAMomentAgoIsATenantWithItsOwnPaths(@TempDir Path folder) throws IOException {
+        Keycloak keycloak = Keycloak.shared();
+        String recipe = Recipe.under("tenants.md", "Keycloak")
+                .with("https://sso.example.com", keycloak.issuer().replace("/realms/tokengate", ""))
+                .savedIn(folder);
+        try (Jar.Server server = Jar.in(folder).serve(recipe, "--tokengate.keys.refresh-every=2s")) {
+            Http http = server.http();
+            String first = keycloak.clientToken();
+            assertThat(http.get("/auth/envoy/shops/tokengate/orders", bearer(first))
+                            .status())
+                    .isEqualTo(200);
+
+            keycloak.createRealm("acme");
+            String acme = keycloak.clientTokenOf("acme", "issuers:read");
+
+            assertThat(http.get("/api/me", bearer(acme)).json().get("tenant").asString())
+                    .isEqualTo("acme");
+            assertThat(http.get("/auth/envoy/shops/acme/orders", bearer(acme)).status())
+                    .isEqualTo(200);
+            assertThat(http.get("/auth/envoy/shops/tokengate/orders", bearer(acme))
+                            .reason())
+                    .isEqualTo("claim_mismatch");
+            assertThat(http.get("/auth/envoy/shops/acme/orders", bearer(first)).reason())
+                    .isEqualTo("claim_mismatch");
+            assertThat(http.get("/api/issuers", bearer(acme)).reason()).isEqualTo("claim_mismatch");
+            String invented = TokenBuilder.of(TestKeys.rsa())
+                    .claim("iss", keycloak.issuer() + "-none")
+                    .sign();
+            assertThat(http.get("/api/me", bearer(invented)).reason()).isEqualTo("issuer_untrusted");
+
+            keycloak.deleteRealm("acme");
+            await().atMost(Duration.ofSeconds(60))
+                    .until(() -> "issuer_untrusted"
+                            .equals(http.get("/api/me", bearer(acme)).reason()));
+            assertThat(http.get("/api/me", bearer(first)).status()).isEqualTo(200);
         }
     }
 

@@ -4,6 +4,7 @@ import static dev.tokengate.text.Printable.quote;
 
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.requirement.StepUp;
+import dev.tokengate.requirement.TenantRule;
 import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.SettingsException;
 import java.lang.annotation.Annotation;
@@ -76,7 +77,8 @@ public record Declaration(
                         .toList(),
                 declared.dpop(),
                 StepUp.of(List.of(declared.acr()), maxAgeOf(declared)),
-                declared.introspect());
+                declared.introspect(),
+                declared.tenant().isEmpty() ? null : new TenantRule(declared.tenant()));
     }
 
     public static List<Requirement> requirementsIn(Set<Annotation> annotations) {

@@ -1,5 +1,6 @@
 package dev.tokengate.access;
 
+import dev.tokengate.requirement.TenantRule;
 import java.lang.annotation.Documented;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
@@ -15,6 +16,9 @@ import java.lang.annotation.Target;
 @Target({ElementType.METHOD, ElementType.TYPE})
 @Retention(RetentionPolicy.RUNTIME)
 public @interface Requires {
+    /** For {@link #tenant}: only a token whose issuer is named in full, as an administrative route needs. */
+    String NO_TENANT = TenantRule.NONE;
+
     /** All of these scopes. */
     String[] value() default {};
 
@@ -26,6 +30,12 @@ public @interface Requires {
 
     /** All of these must hold, as in {@code claims = @Claim(name = "org_id", anyOf = "{tenant}")}. */
     Claim[] claims() default {};
+
+    /**
+     * The token must be from this tenant's issuer: a tenant's name, a variable of the handler's path such as
+     * <code>"{shop}"</code>, or {@link #NO_TENANT}.
+     */
+    String tenant() default "";
 
     /** The token's {@code acr} must be one of these. */
     String[] acr() default {};

@@ -31,7 +31,7 @@ class IssuersController {
     }
 
     @GetMapping("/api/issuers")
-    @Requires("issuers:read")
+    @Requires(value = "issuers:read", tenant = Requires.NO_TENANT)
     List<IssuerState> issuers() {
         return issuers.all().stream().map(IssuersController::stateOf).toList();
     }

@@ -48,7 +48,7 @@ class VerifyController {
     }
 
     @PostMapping(path = "/api/tokens/verify", consumes = MediaType.APPLICATION_JSON_VALUE)
-    @Requires("tokens:verify")
+    @Requires(value = "tokens:verify", tenant = Requires.NO_TENANT)
     Report verify(@RequestBody Question question) {
         if (!hasOurDecoder) {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND, "Only Tokengate's own decoder makes a Report.");

@@ -56,7 +56,8 @@ public record WhoDecodes(boolean tokengate, String other, String cause) {
                                     .toList());
             if (reader.namesIssuer()
                     && reader.audiences().isEmpty()
-                    && !trust.issuers().get(0).isOktaServer()) {
+                    && trust.issuers().size() > settings.extraIssuers().size()
+                    && !trust.issuers().get(0).forTenant("any").isOktaServer()) {
                 log.warn(
                         "No audience is set, so tokens must have Okta's default, api://default, in aud. Set {}.audiences.",
                         TrustSettings.MAIN_ISSUER);

@@ -2,6 +2,7 @@ package dev.tokengate.gateway;
 
 import static dev.tokengate.settings.SettingsException.require;
 
+import dev.tokengate.requirement.TenantRule;
 import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.Synonyms;
@@ -38,7 +39,8 @@ public record RouteSettings(
         boolean dpop,
         @DefaultValue List<String> acr,
         @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxAge,
-        boolean encodedSlashes) {
+        boolean encodedSlashes,
+        @Nullable String tenant) {
     private static final Pattern ID = Pattern.compile("[\\w.:-]{1,64}");
 
     /** Read as one pattern, "/a, /b" would match neither path, and a later rule would decide. */
@@ -63,16 +65,10 @@ public record RouteSettings(
                 "is not a name",
                 "Use at most 64 letters, digits and _ . : -");
         for (ClaimRule rule : requireClaims) {
-            for (String variable : rule.variables()) {
-                if (Stream.of("{" + variable + "}", "{" + variable + ":", "{*" + variable + "}")
-                                .noneMatch(path::contains)
-                        || variable.matches("(?s)\\*.*|.*[:{}].*")) {
-                    throw new SettingsException(
-                            "require-claims",
-                            "names the variable " + Printable.quote(variable) + ", which " + path + " does not have",
-                            "Put it in the path, as in /tenants/{tenant}/**.");
-                }
-            }
+            requireInPath("require-claims", rule.variables(), path);
+        }
+        if (tenant != null) {
+            requireInPath("tenant", new TenantRule(tenant).variables(), path);
         }
         methods = validMethods(methods);
         host = host == null ? null : host.toLowerCase(Locale.ROOT);
@@ -89,9 +85,21 @@ public record RouteSettings(
         }
         boolean listsSomething =
                 !Stream.of(scopes, anyScope, anyGroup, requireClaims, acr).allMatch(List::isEmpty);
-        if (open && (listsSomething || introspect || dpop || maxAge != null)) {
+        if (open && (listsSomething || introspect || dpop || maxAge != null || tenant != null)) {
             throw new SettingsException(
                     "", "(" + path + ") is public and also asks something of the token", "Keep one of the two.");
+        }
+    }
+
+    private static void requireInPath(String key, List<String> variables, String path) {
+        for (String variable : variables) {
+            require(
+                    Stream.of("{" + variable + "}", "{" + variable + ":", "{*" + variable + "}")
+                                    .anyMatch(path::contains)
+                            && !variable.matches("(?s)\\*.*|.*[:{}].*"),
+                    key,
+                    "names the variable " + Printable.quote(variable) + ", which " + path + " does not have",
+                    "Put it in the path, as in /tenants/{tenant}/**.");
         }
     }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.requirement.StepUp;
+import dev.tokengate.requirement.TenantRule;
 import dev.tokengate.settings.SettingsException;
 import java.text.Normalizer;
 import java.util.EnumMap;
@@ -40,8 +41,7 @@ public final class Rule {
         this.index = index;
         this.settings = settings;
         this.requirement = requirementOf(settings);
-        this.readsVariables = settings.requireClaims().stream()
-                .anyMatch(claim -> !claim.variables().isEmpty());
+        this.readsVariables = !requirement.variables().isEmpty();
         // Some editors save an accent as a separate mark (NFD), while clients send the composed letter (NFC).
         List<String> spellings = Stream.of(settings.path(), Normalizer.normalize(settings.path(), Normalizer.Form.NFC))
                 .distinct()
@@ -108,6 +108,7 @@ public final class Rule {
                 settings.requireClaims().stream()
                         .map(claim -> "{name: " + claim.name() + ", any-of: " + claim.anyOf() + "}")
                         .toList());
+        options.put("tenant", settings.tenant());
         options.put("dpop", settings.dpop());
         options.put("acr", settings.acr());
         options.put(
@@ -225,6 +226,7 @@ public final class Rule {
                 rule.requireClaims(),
                 rule.dpop(),
                 StepUp.of(rule.acr(), rule.maxAge()),
-                rule.introspect());
+                rule.introspect(),
+                rule.tenant() == null ? null : new TenantRule(rule.tenant()));
     }
 }

@@ -41,7 +41,8 @@ public final class BearerTokenFile {
     }
 
     /** The token goes to the hosts that the settings name, and to none that only a discovery document names. */
-    private static HttpGet sending(Supplier<String> token, IssuerSettings issuer, IssuerClient client) {
+    private static HttpGet sending(Supplier<String> token, IssuerSettings configured, IssuerClient client) {
+        IssuerSettings issuer = configured.forTenant("any");
         return url -> {
             String origin = originOf(url.toString());
             if ((issuer.isUrl() && origin.equalsIgnoreCase(originOf(issuer.issuerUri())))

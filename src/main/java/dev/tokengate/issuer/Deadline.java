@@ -5,7 +5,7 @@ import java.time.Clock;
 import java.time.Duration;
 
 /** The end of an interval, in monotonic time: setting the machine's clock neither shortens nor stretches it. */
-record Deadline(Ticker ticker, long nanos) {
+public record Deadline(Ticker ticker, long nanos) {
 
     static Deadline after(Duration interval, Clock clock) {
         Ticker ticker = tickerOf(clock);
@@ -13,7 +13,7 @@ record Deadline(Ticker ticker, long nanos) {
     }
 
     /** A clock that simulates time says how much has passed by being a Ticker too. */
-    static Ticker tickerOf(Clock clock) {
+    public static Ticker tickerOf(Clock clock) {
         return clock instanceof Ticker own ? own : Ticker.systemTicker();
     }
 

@@ -59,7 +59,8 @@ public final class Discovery {
         if (!issuer.equals(named)) {
             throw new IssuerException(
                     "discovery names the issuer " + Printable.quote(named) + ", but the settings name "
-                            + Printable.quote(issuer) + "; the two must match exactly, final slash included");
+                            + Printable.quote(issuer) + "; the two must match exactly, final slash included",
+                    IssuerException.Kind.NOT_FOUND);
         }
         return fetched;
     }

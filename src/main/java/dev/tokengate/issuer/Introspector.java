@@ -160,7 +160,7 @@ public final class Introspector {
             return new Answer(resultIn(reply), reply.body().length(), null);
         } catch (IssuerException e) {
             // One stuck call among answered ones is no outage.
-            if (e.timedOut && replies.get() == repliesBefore) {
+            if (e.kind() == IssuerException.Kind.TIMEOUT && replies.get() == repliesBefore) {
                 outage = new Outage(e, Deadline.after(PAUSE_AFTER_TIMEOUT, clock));
             }
             discovery.forget();

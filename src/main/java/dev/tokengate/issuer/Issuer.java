@@ -10,16 +10,23 @@ import org.jspecify.annotations.Nullable;
 /**
  * A configured issuer and its keys.
  *
+ * @param keys none for a template whose tenants each have their own
+ * @param http for its discovery and key requests
  * @param introspector null where the settings give no way to ask this issuer about a token
  */
 public record Issuer(
         IssuerSettings settings,
         KeySource keys,
         Supplier<List<RSAKey>> decryptionKeySource,
+        HttpGet http,
         @Nullable Introspector introspector) {
 
-    public Issuer(IssuerSettings settings, KeySource keys, List<RSAKey> decryptionKeys) {
-        this(settings, keys, () -> decryptionKeys, null);
+    /** For trying rules on claims alone: it has no keys, and fetches none. */
+    public static Issuer offline(IssuerSettings settings) {
+        HttpGet never = url -> {
+            throw new IssuerException("nothing is fetched offline");
+        };
+        return new Issuer(settings, new FixedKeys(List.of()), List::of, never, null);
     }
 
     public String name() {

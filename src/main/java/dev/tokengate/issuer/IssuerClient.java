@@ -167,7 +167,8 @@ public final class IssuerClient implements HttpGet {
     }
 
     private IssuerException timedOut(URI url) {
-        return new IssuerException(url + " did not answer within " + Printable.span(settings.timeout()), true);
+        return new IssuerException(
+                url + " did not answer within " + Printable.span(settings.timeout()), IssuerException.Kind.TIMEOUT);
     }
 
     private static String describe(Throwable failure) {

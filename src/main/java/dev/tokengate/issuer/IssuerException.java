@@ -6,16 +6,33 @@ import dev.tokengate.text.Printable;
 public final class IssuerException extends Exception {
     private static final long serialVersionUID = 1L;
 
-    /** Whether the call used up all its time, as the next one is likely to. */
-    final boolean timedOut;
-
-    public IssuerException(String message) {
-        this(message, false);
+    enum Kind {
+        /** The call used up all its time, as the next one is likely to. */
+        TIMEOUT,
+        /** There is no such issuer at the address, unless it was a proxy in front of the issuer that answered. */
+        NOT_FOUND,
+        /** The same as a JSON error, which is how an issuer itself says it. */
+        NOT_FOUND_BY_ISSUER,
+        OTHER
     }
 
-    IssuerException(String message, boolean timedOut) {
+    private final Kind kind;
+
+    public IssuerException(String message) {
+        this(message, Kind.OTHER);
+    }
+
+    IssuerException(String message, Kind kind) {
         // In an outage every request makes one, and the message says it all.
         super(Printable.escape(message), null, false, false);
-        this.timedOut = timedOut;
+        this.kind = kind;
+    }
+
+    Kind kind() {
+        return kind;
+    }
+
+    public boolean isNotFound() {
+        return kind == Kind.NOT_FOUND || kind == Kind.NOT_FOUND_BY_ISSUER;
     }
 }

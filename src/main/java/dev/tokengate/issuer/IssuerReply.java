@@ -1,6 +1,7 @@
 package dev.tokengate.issuer;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.issuer.IssuerException.Kind;
 import java.net.URI;
 import java.net.http.HttpHeaders;
 import java.text.ParseException;
@@ -14,9 +15,17 @@ public record IssuerReply(URI url, int status, HttpHeaders headers, String body)
     public Map<String, Object> document() throws IssuerException {
         if (status != 200) {
             String note = status / 100 == 3 ? " (redirects are not followed)" : "";
-            throw new IssuerException(url + " answered HTTP " + status + note);
+            throw new IssuerException(url + " answered HTTP " + status + note, kindOfFailure());
         }
         return json();
+    }
+
+    /** Some issuers answer 400 for a tenant that they do not know. */
+    private Kind kindOfFailure() {
+        if (status != 400 && status != 404 && status != 410) {
+            return Kind.OTHER;
+        }
+        return body.stripLeading().startsWith("{") ? Kind.NOT_FOUND_BY_ISSUER : Kind.NOT_FOUND;
     }
 
     public Map<String, Object> json() throws IssuerException {

@@ -61,9 +61,8 @@ public final class Issuers implements AutoCloseable {
     }
 
     private Issuer create(IssuerSettings issuer) {
-        int index = configured.indexOf(issuer);
-        String springSection = TrustSettings.sectionOf(index);
-        String ownSection = index == 0 ? "tokengate.issuer" : springSection;
+        String springSection = settings.sectionOf(issuer, TrustSettings.MAIN_ISSUER);
+        String ownSection = settings.sectionOf(issuer, "tokengate.issuer");
         HttpGet http = BearerTokenFile.reloaded(ownSection + ".bearer-token-file", issuer, client, reloader);
         String keyFile = issuer.publicKeyLocation();
         return new Issuer(
@@ -74,10 +73,14 @@ public final class Issuers implements AutoCloseable {
                         : remoteKeys(issuer, http),
                 IssuerFiles.decryptionKeys(
                         ownSection + ".decryption-key-locations", issuer.decryptionKeyLocations(), reloader),
+                http,
                 introspector(issuer, http));
     }
 
-    private RemoteKeys remoteKeys(IssuerSettings issuer, HttpGet http) {
+    private KeySource remoteKeys(IssuerSettings issuer, HttpGet http) {
+        if (issuer.hasKeysPerTenant()) {
+            return new FixedKeys(List.of());
+        }
         KeyEndpoint endpoint = new KeyEndpoint(new Discovery(issuer.issuerUri(), http), issuer.jwkSetUri(), http);
         RemoteKeys keys = new RemoteKeys(endpoint, settings.keys(), clock);
         remote.add(keys);

@@ -1,5 +1,6 @@
 package dev.tokengate.issuer;
 
+import dev.tokengate.issuer.IssuerException.Kind;
 import dev.tokengate.issuer.RemoteKeys.Outage;
 import dev.tokengate.issuer.RemoteKeys.State;
 import dev.tokengate.issuer.WaitingRoom.Call;
@@ -11,6 +12,9 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -46,7 +50,8 @@ final class KeyRefresher {
     private final Clock clock;
     private final Supplier<State> state;
     private final Consumer<State> publish;
-    private final WaitingRoom waitingRoom = new WaitingRoom();
+    private final WaitingRoom waitingRoom;
+    private final boolean ofTenant;
     private final AtomicLong successes = new AtomicLong();
     private final AtomicLong failures = new AtomicLong();
 
@@ -57,19 +62,27 @@ final class KeyRefresher {
     private boolean closed;
 
     KeyRefresher(
-            KeyEndpoint endpoint, Settings.Keys settings, Clock clock, Supplier<State> state, Consumer<State> publish) {
+            KeyEndpoint endpoint,
+            Settings.Keys settings,
+            Clock clock,
+            @Nullable WaitingRoom sharedRoom,
+            Supplier<State> state,
+            Consumer<State> publish) {
         this.endpoint = endpoint;
         this.settings = settings;
         this.clock = clock;
+        this.ofTenant = sharedRoom != null;
+        this.waitingRoom = sharedRoom != null ? sharedRoom : new WaitingRoom();
         this.state = state;
         this.publish = publish;
         this.cooldown = Deadline.after(Duration.ZERO, clock);
     }
 
-    synchronized void start() {
+    synchronized CompletionStage<?> start() {
         if (latestFetch == null) {
             fetchNow();
         }
+        return latestFetch != null ? latestFetch : CompletableFuture.completedStage(state.get());
     }
 
     void awaitFirstFetch() throws IssuerException {
@@ -97,7 +110,7 @@ final class KeyRefresher {
                 current.isTrusted() && !current.keys().stream().allMatch(VerificationKey::isWeak),
                 current.loadedAt() != null && outage != null,
                 current.loadedAt(),
-                outage == null ? null : outage.cause());
+                outage == null ? null : outage.cause().getMessage());
     }
 
     KeyEndpoint endpoint() {
@@ -151,7 +164,7 @@ final class KeyRefresher {
         try {
             loaded(endpoint.fetch());
         } catch (IssuerException e) {
-            failed(String.valueOf(e.getMessage()));
+            failed(e);
         } finally {
             // As one step, or a refresh that is due at once would find this fetch still running, and be lost.
             synchronized (this) {
@@ -177,16 +190,22 @@ final class KeyRefresher {
         }
     }
 
-    private synchronized void failed(String cause) {
+    private synchronized void failed(IssuerException cause) {
         State before = state.get();
         Outage known = before.outage();
-        Outage outage = known == null
-                ? new Outage(Deadline.after(settings.keepStaleFor(), clock), cause, 1)
-                : new Outage(known.keysExpire(), cause, known.attempts() + 1);
+        Deadline keysExpire = known == null ? Deadline.after(settings.keepStaleFor(), clock) : known.keysExpire();
+        // A tenant that was deleted is not in an outage.
+        if (ofTenant && cause.kind() == Kind.NOT_FOUND_BY_ISSUER) {
+            keysExpire = Deadline.after(Duration.ZERO, clock);
+        }
+        Outage outage = new Outage(keysExpire, cause, known == null ? 1 : known.attempts() + 1);
         publish.accept(new State(before.keys(), before.loadedAt(), outage));
         failures.incrementAndGet();
-        if ((known == null || !known.cause().equals(cause)) && !closed) {
-            log.warn("Cannot load the keys of {}: {}", endpoint.issuer(), cause);
+        boolean isNews = known == null || !Objects.equals(known.cause().getMessage(), cause.getMessage());
+        // Anyone can invent tenants, and must not be able to fill the log with them.
+        boolean mayBeInvented = ofTenant && before.loadedAt() == null;
+        if (isNews && !mayBeInvented && !closed) {
+            log.warn("Cannot load the keys of {}: {}", endpoint.issuer(), cause.getMessage());
         }
     }
 
@@ -195,7 +214,7 @@ final class KeyRefresher {
         boolean usable = status().usable();
         Duration delay = settings.refreshEvery();
         if (outage != null || !usable) {
-            Duration slowest = usable ? SLOWEST_RETRY_WITH_KEYS : SLOWEST_RETRY_WITHOUT_KEYS;
+            Duration slowest = usable || ofTenant ? SLOWEST_RETRY_WITH_KEYS : SLOWEST_RETRY_WITHOUT_KEYS;
             Duration backOff = outage == null ? slowest : Duration.ofSeconds(outage.attempts());
             delay = Collections.min(List.of(delay, slowest, backOff));
         }

@@ -32,4 +32,9 @@ public final class RateLimit {
         credit -= MINUTE_MILLIS;
         return true;
     }
+
+    /** Undoes one use, for a limit that counts only failures. */
+    public synchronized void refund() {
+        credit = Math.min(maxCredit, credit + MINUTE_MILLIS);
+    }
 }

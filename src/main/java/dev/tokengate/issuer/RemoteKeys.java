@@ -2,10 +2,10 @@ package dev.tokengate.issuer;
 
 import dev.tokengate.key.VerificationKey;
 import dev.tokengate.settings.Settings;
-import java.net.URI;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
+import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RemoteKeys implements KeySource, AutoCloseable {
     /** @param keysExpire when the last good keys stop being trusted */
-    record Outage(Deadline keysExpire, String cause, int attempts) {}
+    record Outage(Deadline keysExpire, IssuerException cause, int attempts) {}
 
     /** @param outage null while the latest fetch succeeded */
     record State(
@@ -30,28 +30,12 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     private volatile State state = new State(List.of(), null, null);
 
     public RemoteKeys(KeyEndpoint endpoint, Settings.Keys settings, Clock clock) {
-        this.refresher = new KeyRefresher(endpoint, settings, clock, () -> state, next -> state = next);
+        this(endpoint, settings, clock, null);
     }
 
-    public RemoteKeys(String issuer, URI keysUrl, IssuerClient client, Settings.Keys settings, Clock clock) {
-        this(new KeyEndpoint(new Discovery(issuer, client), keysUrl.toString(), client), settings, clock);
-    }
-
-    public RemoteKeys(
-            String issuer,
-            @Nullable String keysUrl,
-            String app,
-            IssuerClient client,
-            Settings.Keys settings,
-            Clock clock) {
-        this(
-                new KeyEndpoint(new Discovery(issuer, client), keysUrl, url -> {
-                    IssuerReply reply = client.get(URI.create(url + (url.getRawQuery() == null ? "?" : "&")
-                            + "client_id=" + java.net.URLEncoder.encode(app, java.nio.charset.StandardCharsets.UTF_8)));
-                    return reply.status() / 100 == 4 && reply.status() != 429 ? client.get(url) : reply;
-                }),
-                settings,
-                clock);
+    /** @param sharedRoom for the keys of a tenant, where all tenants' requests wait; otherwise null */
+    public RemoteKeys(KeyEndpoint endpoint, Settings.Keys settings, Clock clock, @Nullable WaitingRoom sharedRoom) {
+        this.refresher = new KeyRefresher(endpoint, settings, clock, sharedRoom, () -> state, next -> state = next);
     }
 
     @Override
@@ -70,14 +54,14 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
         List<VerificationKey> found = keysWithId(kid, after);
         // While the issuer does not answer, an unknown key may be a new one: that is 503, not 401.
         if (found.isEmpty() && after.outage != null) {
-            throw new IssuerException(after.outage.cause);
+            throw after.outage.cause;
         }
         return found;
     }
 
     private static List<VerificationKey> keysWithId(@Nullable String kid, State state) throws IssuerException {
         if (!state.isTrusted()) {
-            throw new IssuerException(state.outage == null ? "no keys are loaded yet" : state.outage.cause);
+            throw state.outage == null ? new IssuerException("no keys are loaded yet") : state.outage.cause;
         }
         return kid == null
                 ? state.keys
@@ -96,8 +80,8 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
     }
 
     /** Begins the first fetch and returns at once. Without this call, the first token begins it. */
-    public void start() {
-        refresher.start();
+    public CompletionStage<?> start() {
+        return refresher.start();
     }
 
     public long fetches(boolean succeeded) {

@@ -8,7 +8,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
 /** Where requests wait for a call to an issuer. Only a few may wait for a slow one: other requests need threads too. */
-final class WaitingRoom {
+public final class WaitingRoom {
 
     static final int SEATS = 50;
     static final String FULL = "the issuer is slow, and too many requests are waiting for it";

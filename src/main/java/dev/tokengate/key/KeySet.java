@@ -26,12 +26,15 @@ public record KeySet(List<VerificationKey> keys, List<String> skipped) {
         List<String> skipped = new ArrayList<>();
         for (int i = 0; i < entries.size(); i++) {
             try {
-                JWK jwk = JWK.parse(
-                        JSONObjectUtils.getJSONObject(Collections.singletonMap("key", entries.get(i)), "key"));
+                Map<String, Object> entry =
+                        JSONObjectUtils.getJSONObject(Collections.singletonMap("key", entries.get(i)), "key");
+                JWK jwk = JWK.parse(entry);
                 if (jwk.isPrivate()) {
                     throw new JOSEException("it holds secret material, which anyone could now sign with");
                 }
-                keys.add(VerificationKey.ofPublic(jwk));
+                VerificationKey key = VerificationKey.ofPublic(jwk);
+                Object issuer = entry.get("issuer");
+                keys.add(issuer == null ? key : key.limitedTo(issuer.toString()));
             } catch (ParseException | JOSEException | RuntimeException e) {
                 skipped.add("entry " + (i + 1) + ": " + Printable.quote(e.getMessage()));
             }

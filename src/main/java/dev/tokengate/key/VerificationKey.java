@@ -17,6 +17,7 @@ import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
 import java.security.PublicKey;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -32,9 +33,11 @@ public final class VerificationKey {
     private final Set<JWSAlgorithm> algorithms;
     private final Verifier verifier;
     private final int rsaBits;
+    private final @Nullable String issuer;
 
-    private VerificationKey(JWK jwk, Set<JWSAlgorithm> algorithms, Verifier verifier) {
+    private VerificationKey(JWK jwk, Set<JWSAlgorithm> algorithms, Verifier verifier, @Nullable String issuer) {
         this.jwk = jwk;
+        this.issuer = issuer;
         this.algorithms = algorithms;
         this.verifier = verifier;
         // Counted on the number, since a modulus may be written with a leading zero.
@@ -44,7 +47,7 @@ public final class VerificationKey {
     }
 
     private VerificationKey(JWK jwk, JWSVerifier verifier) {
-        this(jwk, verifier.supportedJWSAlgorithms(), verifier::verify);
+        this(jwk, verifier.supportedJWSAlgorithms(), verifier::verify, null);
     }
 
     /** @throws JOSEException unless this is a valid RSA, EC or Ed25519 key that is meant for signatures */
@@ -62,7 +65,8 @@ public final class VerificationKey {
                     jwk.toPublicJWK(),
                     Ed25519.ALGORITHMS,
                     (header, signedPart, signature) -> Ed25519.ALGORITHMS.contains(header.getAlgorithm())
-                            && Ed25519.verifies(key, signedPart, signature.decode()));
+                            && Ed25519.verifies(key, signedPart, signature.decode()),
+                    null);
         }
         throw new JOSEException("it is not an RSA, EC or Ed25519 key");
     }
@@ -89,6 +93,15 @@ public final class VerificationKey {
 
     public @Nullable String id() {
         return jwk.getKeyID();
+    }
+
+    VerificationKey limitedTo(String onlyIssuer) {
+        return new VerificationKey(jwk, algorithms, verifier, onlyIssuer);
+    }
+
+    /** The JWK's {@code issuer} member, with which a key set that serves many issuers limits a key to some. */
+    public @Nullable String issuer() {
+        return issuer;
     }
 
     public boolean suits(JWSAlgorithm algorithm) {
@@ -119,7 +132,8 @@ public final class VerificationKey {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return this == other || (other instanceof VerificationKey key && jwk.equals(key.jwk));
+        return this == other
+                || (other instanceof VerificationKey key && jwk.equals(key.jwk) && Objects.equals(issuer, key.issuer));
     }
 
     @Override

@@ -112,7 +112,7 @@ final class Faults {
                         && follows(Declaration.requirementOf(ours), Declaration.requirementsIn(held)));
     }
 
-    /** Each of the handler's paths must have each variable that a claim is compared with. */
+    /** Each of the handler's paths must have each variable that a claim or the tenant is compared with. */
     static @Nullable String missingVariable(Class<?> type, Method method) {
         for (String name : Declaration.requirementsIn(enforced(type, method)).stream()
                 .flatMap(each -> each.variables().stream())
@@ -158,6 +158,8 @@ final class Faults {
                         .flatMap(other -> other.claims().stream())
                         .toList()
                         .containsAll(wanted.claims())
+                && (wanted.tenant() == null
+                        || met.stream().anyMatch(other -> wanted.tenant().equals(other.tenant())))
                 && (!wanted.dpop() || met.stream().anyMatch(Requirement::dpop))
                 && (!wanted.introspect() || met.stream().anyMatch(Requirement::introspect))
                 && (wanted.stepUp() == null

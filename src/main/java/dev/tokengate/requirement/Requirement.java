@@ -22,22 +22,32 @@ public record Requirement(
         List<ClaimRule> claims,
         boolean dpop,
         @Nullable StepUp stepUp,
-        boolean introspect) {
+        boolean introspect,
+        @Nullable TenantRule tenant) {
 
+    /** For an administrative route of ours. */
     public static Requirement scope(String scope) {
-        return new Requirement(List.of(scope), List.of(), List.of(), List.of(), false, null, false);
+        return new Requirement(
+                List.of(scope), List.of(), List.of(), List.of(), false, null, false, new TenantRule(TenantRule.NONE));
     }
 
-    /** The path variables that a token's claims are compared with. */
+    /** The path variables that a token is compared with. */
     public List<String> variables() {
-        return claims.isEmpty()
+        return claims.isEmpty() && tenant == null
                 ? List.of()
-                : claims.stream().flatMap(rule -> rule.variables().stream()).toList();
+                : Stream.concat(
+                                claims.stream().flatMap(rule -> rule.variables().stream()),
+                                tenant == null ? Stream.empty() : tenant.variables().stream())
+                        .toList();
     }
 
     /** What the token alone decides. Null when the caller meets that. */
     @Nullable
     Refusal objectionTo(Caller caller, Map<String, String> pathVariables, Supplier<List<Requirement>> all) {
+        Refusal ofTenant = tenant == null ? null : tenant.objectionTo(caller.tenant(), pathVariables);
+        if (ofTenant != null) {
+            return ofTenant;
+        }
         // A bound token gets this far only with a valid proof.
         if (dpop && new Claims(caller.claims()).proofKey() == null) {
             return new Refusal(Reason.PROOF_REQUIRED, "This route takes only tokens that are bound to a DPoP key.");

@@ -4,10 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.IntrospectionSettings;
-import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TokengateClock;
-import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Decryption;
 import dev.tokengate.token.Policy;
@@ -22,7 +20,6 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.util.StringUtils;
 
@@ -34,7 +31,6 @@ final class RevocationRequests {
     private static final int MAX_NOTE_LENGTH = 500;
     private static final Instant LATEST_END = Instant.parse("9999-12-31T23:59:59Z");
 
-    private final List<String> issuers;
     private final boolean acceptsOpaque;
     private final Policy policy;
 
@@ -43,11 +39,7 @@ final class RevocationRequests {
 
     private final Clock clock;
 
-    RevocationRequests(Settings settings, TrustSettings trust, Policy policy, @TokengateClock Clock clock) {
-        this.issuers = Stream.concat(
-                        trust.issuers().stream().map(IssuerSettings::issuerUri),
-                        trust.local() ? Stream.of(LocalIssuer.NAME) : Stream.empty())
-                .toList();
+    RevocationRequests(Settings settings, Policy policy, @TokengateClock Clock clock) {
         // Beside another decoder, neither the issuers nor the kinds of token are known here.
         this.acceptsOpaque = !policy.hasIssuers() || settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
         this.policy = policy;
@@ -125,7 +117,7 @@ final class RevocationRequests {
             return EntryKey.ANY_ISSUER;
         }
         String issuer = body.identifier("issuer");
-        if (policy.hasIssuers() && !issuers.contains(issuer)) {
+        if (policy.hasIssuers() && !policy.trusts(issuer)) {
             throw bad("The issuer is not one that this server trusts. Give it exactly as in iss, or leave it out.");
         }
         return issuer;

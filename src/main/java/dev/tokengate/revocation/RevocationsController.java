@@ -75,7 +75,7 @@ class RevocationsController {
     }
 
     @PostMapping(consumes = MediaType.APPLICATION_JSON_VALUE)
-    @Requires("revocations:write")
+    @Requires(value = "revocations:write", tenant = Requires.NO_TENANT)
     @ResponseStatus(HttpStatus.CREATED)
     Item revoke(
             @RequestBody @Schema(example = "{\"subject\": \"alice@example.com\", \"note\": \"lost laptop\"}")
@@ -87,7 +87,7 @@ class RevocationsController {
     }
 
     @GetMapping
-    @Requires("revocations:read")
+    @Requires(value = "revocations:read", tenant = Requires.NO_TENANT)
     Page list(
             @RequestParam(required = false) @Nullable String kind,
             @RequestParam(required = false) @Nullable String value,
@@ -108,7 +108,7 @@ class RevocationsController {
     }
 
     @DeleteMapping("/{id}")
-    @Requires("revocations:write")
+    @Requires(value = "revocations:write", tenant = Requires.NO_TENANT)
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void delete(@PathVariable String id, Caller caller) {
         EntryKey key = EntryKey.withId(id);

@@ -40,7 +40,7 @@ class TransferController {
     }
 
     @GetMapping("/export")
-    @Requires("revocations:read")
+    @Requires(value = "revocations:read", tenant = Requires.NO_TENANT)
     void export(HttpServletResponse response) throws IOException {
         denylist.requireLoaded();
         response.setContentType(MediaType.APPLICATION_NDJSON_VALUE);
@@ -51,7 +51,7 @@ class TransferController {
     @PostMapping(
             path = "/import",
             consumes = {MediaType.APPLICATION_NDJSON_VALUE, MediaType.APPLICATION_JSON_VALUE})
-    @Requires("revocations:write")
+    @Requires(value = "revocations:write", tenant = Requires.NO_TENANT)
     Imported importLines(InputStream body, Caller caller) throws IOException {
         Batches<Entry> batches = new Batches<>(BATCH, entries -> revocations.add(entries, caller));
         try {

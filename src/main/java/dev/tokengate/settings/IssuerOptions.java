@@ -14,7 +14,8 @@ public record IssuerOptions(
         @DefaultValue List<ClaimRule> requireClaims,
         @DefaultValue List<String> decryptionKeyLocations,
         @Nullable String introspectionUri,
-        @Nullable String bearerTokenFile) {
+        @Nullable String bearerTokenFile,
+        @DefaultValue List<String> tenants) {
 
     private static final int MAX_DECRYPTION_KEYS = 5;
 
@@ -32,7 +33,9 @@ public record IssuerOptions(
             Valid.url("introspection-uri", introspectionUri);
         }
         require(
-                requireClaims.stream().allMatch(rule -> rule.variables().isEmpty()),
+                requireClaims.stream()
+                        .flatMap(rule -> rule.variables().stream())
+                        .allMatch("tenant"::equals),
                 "require-claims",
                 "names a path variable, and an issuer has no path",
                 "Put that rule on a route.");

@@ -20,7 +20,8 @@ public record IssuerSettings(
         @DefaultValue List<ClaimRule> requireClaims,
         @DefaultValue List<String> decryptionKeyLocations,
         @Nullable String introspectionUri,
-        @Nullable String bearerTokenFile) {
+        @Nullable String bearerTokenFile,
+        @DefaultValue List<String> tenants) {
 
     public static final List<String> PUBLIC_KEY_ALGORITHMS =
             List.of("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA");
@@ -37,12 +38,13 @@ public record IssuerSettings(
         jwkSetUri = Valid.optional(jwkSetUri);
         publicKeyLocation = Valid.optional(publicKeyLocation);
         IssuerOptions options = new IssuerOptions(
-                claims, tokenTypes, requireClaims, decryptionKeyLocations, introspectionUri, bearerTokenFile);
+                claims, tokenTypes, requireClaims, decryptionKeyLocations, introspectionUri, bearerTokenFile, tenants);
         tokenTypes = options.tokenTypes();
         decryptionKeyLocations = options.decryptionKeyLocations();
         introspectionUri = options.introspectionUri();
         bearerTokenFile = options.bearerTokenFile();
         jwsAlgorithms.forEach(IssuerSettings::checkAlgorithm);
+        IssuerTemplate.checkAddresses(issuerUri, jwkSetUri);
         boolean onlyAName = (jwkSetUri != null || publicKeyLocation != null) && !isUrl(issuerUri);
         if (onlyAName
                 && (issuerUri.equals("*")
@@ -52,10 +54,10 @@ public record IssuerSettings(
                     "issuer-uri", "is not a name", "Give the iss claim's text: at most 1024 visible characters.");
         }
         if (!issuerUri.isEmpty() && !onlyAName) {
-            checkIssuer(Valid.baseUrl("issuer-uri", issuerUri));
+            checkIssuer(Valid.baseUrl("issuer-uri", IssuerTemplate.fill(issuerUri, "tenant")));
         }
         if (jwkSetUri != null) {
-            Valid.url("jwk-set-uri", jwkSetUri);
+            Valid.url("jwk-set-uri", IssuerTemplate.fill(jwkSetUri, "tenant"));
         }
         if (jwkSetUri != null && publicKeyLocation != null) {
             throw new SettingsException(
@@ -63,44 +65,24 @@ public record IssuerSettings(
         }
     }
 
-    public IssuerSettings(
-            String issuerUri,
-            List<String> audiences,
-            List<String> jwsAlgorithms,
-            @Nullable String jwkSetUri,
-            @Nullable String publicKeyLocation,
-            ClaimNames claims,
-            List<String> tokenTypes,
-            List<ClaimRule> requireClaims,
-            List<String> decryptionKeyLocations,
-            @Nullable String introspectionUri) {
-        this(
-                issuerUri,
-                audiences,
-                jwsAlgorithms,
-                jwkSetUri,
-                publicKeyLocation,
-                claims,
-                tokenTypes,
-                requireClaims,
-                decryptionKeyLocations,
-                introspectionUri,
-                null);
+    public static IssuerSettings of(String issuerUri, List<String> audiences) {
+        return of(issuerUri, audiences, null);
     }
 
-    public static IssuerSettings of(String issuerUri, List<String> audiences) {
+    public static IssuerSettings of(String issuerUri, List<String> audiences, @Nullable String publicKeyLocation) {
         return new IssuerSettings(
                 issuerUri,
                 audiences,
                 List.of("RS256"),
                 null,
-                null,
+                publicKeyLocation,
                 ClaimNames.USUAL,
                 List.of(),
                 List.of(),
                 List.of(),
                 null,
-                null);
+                null,
+                List.of());
     }
 
     public IssuerSettings with(List<String> otherAudiences, List<String> otherAlgorithms) {
@@ -115,10 +97,11 @@ public record IssuerSettings(
                 requireClaims,
                 decryptionKeyLocations,
                 introspectionUri,
-                bearerTokenFile);
+                bearerTokenFile,
+                tenants);
     }
 
-    IssuerSettings with(IssuerOptions options) {
+    public IssuerSettings with(IssuerOptions options) {
         return new IssuerSettings(
                 issuerUri,
                 audiences,
@@ -130,7 +113,50 @@ public record IssuerSettings(
                 options.requireClaims(),
                 options.decryptionKeyLocations(),
                 options.introspectionUri(),
-                options.bearerTokenFile());
+                options.bearerTokenFile(),
+                options.tenants());
+    }
+
+    /** Whether this stands for one issuer for each tenant. */
+    public boolean isTemplate() {
+        return issuerUri.contains(IssuerTemplate.VARIABLE);
+    }
+
+    public boolean hasKeysPerTenant() {
+        return isTemplate()
+                && (findsKeysByDiscovery() || (jwkSetUri != null && jwkSetUri.contains(IssuerTemplate.VARIABLE)));
+    }
+
+    /** The issuer that a template stands for with this tenant. Any other issuer is returned as it is. */
+    public IssuerSettings forTenant(String tenant) {
+        if (!isTemplate()) {
+            return this;
+        }
+        return new IssuerSettings(
+                IssuerTemplate.fill(issuerUri, tenant),
+                IssuerTemplate.fill(audiences, tenant),
+                jwsAlgorithms,
+                jwkSetUri == null ? null : IssuerTemplate.fill(jwkSetUri, tenant),
+                publicKeyLocation,
+                claims,
+                tokenTypes,
+                requireClaims.stream()
+                        .map(rule -> new ClaimRule(rule.name(), IssuerTemplate.fill(rule.anyOf(), tenant)))
+                        .toList(),
+                decryptionKeyLocations,
+                introspectionUri,
+                bearerTokenFile,
+                List.of());
+    }
+
+    /** The issuers that are known by name: this one, or those of the tenants that a template lists. */
+    public List<IssuerSettings> named() {
+        return isTemplate()
+                ? tenants.stream()
+                        .filter(IssuerTemplate::isTenantName)
+                        .map(this::forTenant)
+                        .toList()
+                : List.of(this);
     }
 
     public boolean findsKeysByDiscovery() {
@@ -142,12 +168,12 @@ public record IssuerSettings(
         return isUrl() && http.permits(URI.create(issuerUri));
     }
 
-    /** With keys of its own, an issuer may be any text, and then there is nothing to call at it. */
+    /** With keys of its own, an issuer may be any text, and then there is nothing to call at it. Nor is there at a template. */
     public boolean isUrl() {
-        return isUrl(issuerUri);
+        return isUrl(issuerUri) && !isTemplate();
     }
 
-    private static boolean isUrl(String name) {
+    static boolean isUrl(String name) {
         return name.regionMatches(true, 0, "http://", 0, 7) || name.regionMatches(true, 0, "https://", 0, 8);
     }
 

@@ -62,6 +62,12 @@ public record Settings(
                 "Set OKTA_OAUTH2_CLIENT_ID and OKTA_OAUTH2_CLIENT_SECRET.");
     }
 
+    /** @param ofMainIssuer the answer for the main issuer, whose keys stand under two prefixes */
+    public String sectionOf(IssuerSettings issuer, String ofMainIssuer) {
+        int index = extraIssuers.lastIndexOf(issuer);
+        return index < 0 ? ofMainIssuer : "tokengate.extra-issuers[" + index + "]";
+    }
+
     public Path dataFile(String name) {
         return Path.of(dataDir, name);
     }

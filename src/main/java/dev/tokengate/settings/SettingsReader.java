@@ -76,16 +76,20 @@ public final class SettingsReader {
         List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
         if (!main.issuerUri().isEmpty()) {
             issuers.add(0, main);
-        } else if (!issuers.isEmpty()) {
+        } else if (!issuers.stream().allMatch(IssuerSettings::isTemplate)) {
             // Boot could not decode for the extra issuers, so this is not about a value of Spring's.
             throw TrustSettings.noIssuer().from("", null);
         } else if (main.jwkSetUri() != null || main.publicKeyLocation() != null) {
             throw TrustSettings.noIssuer();
+        } else {
+            IssuerTemplate.check(
+                    main, "tokengate.issuer", settings.introspection().mode(), false);
         }
         Set<String> seen = new HashSet<>();
         for (int i = 0; i < issuers.size(); i++) {
-            String section = TrustSettings.sectionOf(i);
             IssuerSettings issuer = issuers.get(i);
+            String section = settings.sectionOf(issuer, TrustSettings.MAIN_ISSUER);
+            String ownSection = settings.sectionOf(issuer, "tokengate.issuer");
             require(
                     !issuer.issuerUri().isEmpty() && seen.add(issuer.issuerUri()),
                     section + ".issuer-uri",
@@ -93,10 +97,12 @@ public final class SettingsReader {
                     "Name each issuer exactly once.");
             HttpSettings http = settings.http();
             try {
-                http.requireSecure(section + ".issuer-uri", issuer.findsKeysByDiscovery() ? issuer.issuerUri() : null);
-                http.requireSecure(section + ".jwk-set-uri", issuer.jwkSetUri());
-                http.requireSecure(
-                        (i == 0 ? "tokengate.issuer" : section) + ".introspection-uri", issuer.introspectionUri());
+                IssuerTemplate.check(
+                        issuer, ownSection, settings.introspection().mode(), i == 0);
+                IssuerSettings called = issuer.forTenant("any");
+                http.requireSecure(section + ".issuer-uri", called.findsKeysByDiscovery() ? called.issuerUri() : null);
+                http.requireSecure(section + ".jwk-set-uri", called.jwkSetUri());
+                http.requireSecure(ownSection + ".introspection-uri", called.introspectionUri());
             } catch (SettingsException e) {
                 throw binder.withOrigin(e);
             }

@@ -20,11 +20,6 @@ public record TrustSettings(
 
     public static final String MAIN_ISSUER = "spring.security.oauth2.resourceserver.jwt";
 
-    /** Where the issuer at this place in the list is set. */
-    public static String sectionOf(int index) {
-        return index == 0 ? MAIN_ISSUER : "tokengate.extra-issuers[" + (index - 1) + "]";
-    }
-
     public static SettingsException noIssuer() {
         return new SettingsException(
                 MAIN_ISSUER + ".issuer-uri",

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
     "userId",
     "clientId",
     "issuer",
+    "tenant",
     "audiences",
     "scopes",
     "groups",
@@ -34,10 +35,12 @@ public final class Caller implements Serializable {
 
     private final Claims claims;
     private final ClaimSummary summary;
+    private final @Nullable String tenant;
 
-    Caller(Claims claims, ClaimSummary summary) {
+    Caller(Claims claims, ClaimSummary summary, @Nullable String tenant) {
         this.claims = claims;
         this.summary = summary;
+        this.tenant = tenant;
     }
 
     /** {@code sub}. In Okta's access tokens this is the login, which can change; prefer {@link #userId} as a key. */
@@ -62,6 +65,12 @@ public final class Caller implements Serializable {
     @JsonProperty
     public @Nullable String issuer() {
         return summary.issuer();
+    }
+
+    /** What stands for {@code {tenant}} in the issuer; null for an issuer that is named in full. */
+    @JsonProperty
+    public @Nullable String tenant() {
+        return tenant;
     }
 
     @JsonProperty

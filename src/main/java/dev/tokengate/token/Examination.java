@@ -85,7 +85,8 @@ final class Examination {
             }
         }
         requireNonNull(trust, "no check failed, yet the token is not known to be authentic");
-        return new VerifiedJwt(text, signedText(), header, claims, summary(), trust);
+        return new VerifiedJwt(
+                text, signedText(), header, claims, summary(), trust, issuer == null ? null : issuer.tenant());
     }
 
     ClaimSummary summary() {

@@ -133,6 +133,8 @@ public final class ExternalTokens {
                 named == null ? claimNames : named.claimNames(),
                 List.of(),
                 named == null ? requiredClaims : named.requiredClaims(),
+                null,
+                named == null ? null : named.tenant(),
                 null);
     }
 

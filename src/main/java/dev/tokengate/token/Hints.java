@@ -7,6 +7,7 @@ import static java.util.Objects.requireNonNull;
 import com.nimbusds.jose.JOSEObjectType;
 import com.nimbusds.jose.JWSHeader;
 import dev.tokengate.key.VerificationKey;
+import dev.tokengate.settings.IssuerTemplate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -56,6 +57,10 @@ final class Hints {
         }
         String values = "iss is " + quote(given) + "; trusted: " + trusted + ".";
         for (String name : trusted) {
+            int variable = name.indexOf(IssuerTemplate.VARIABLE);
+            if (variable > 0 && given.startsWith(name.substring(0, variable))) {
+                return values + " Its tenant must be in tenants, and have 1 to 64 letters, digits, - and _.";
+            }
             if (given.equals(name + "/") || name.equals(given + "/")) {
                 return values + " They differ only by a final slash.";
             }

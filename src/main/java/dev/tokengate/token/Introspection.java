@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.issuer.Introspector;
 import dev.tokengate.issuer.Issuer;
-import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.IntrospectionSettings.Mode;
@@ -48,11 +47,6 @@ public final class Introspection {
         this.sources = sources;
         this.clockSkew = clockSkew;
         this.clock = clock;
-    }
-
-    /** @param issuers the main one first */
-    public static Introspection of(Settings settings, List<Issuer> issuers, IssuerClient http, Clock clock) {
-        return of(settings, issuers, clock);
     }
 
     /** @param issuers the main one first */

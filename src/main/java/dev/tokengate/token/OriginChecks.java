@@ -88,6 +88,9 @@ final class OriginChecks {
                     .filter(key -> key.suits(signed.getAlgorithm()))
                     .toList();
         } catch (IssuerException e) {
+            if (exam.issuer.tenant() != null && e.isNotFound()) {
+                return failed(Reason.ISSUER_UNTRUSTED, "The issuer does not know the token's tenant.", e.getMessage());
+            }
             return failed(
                     Reason.ISSUER_UNAVAILABLE,
                     "The issuer's keys cannot be loaded just now, so the token could not be checked.",

@@ -9,6 +9,7 @@ import dev.tokengate.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
@@ -85,11 +86,26 @@ public record Policy(
     @Nullable
     TrustedIssuer issuerFor(Claims claims, String algorithm) {
         for (TrustedIssuer issuer : issuers) {
-            if (issuer.isNamedBy(claims, algorithm)) {
+            if (issuer.tenants() == null && issuer.isNamedBy(claims, algorithm)) {
                 return issuer;
             }
         }
+        // Only then, so that an issuer that is named in full wins over a template.
+        String iss = claims.text("iss");
+        for (TrustedIssuer template : issuers) {
+            TrustedIssuer tenant = iss == null || template.tenants() == null
+                    ? null
+                    : template.tenants().apply(iss);
+            if (tenant != null) {
+                return tenant;
+            }
+        }
         return null;
+    }
+
+    /** Whether tokens with this {@code iss} can pass. */
+    public boolean trusts(String issuer) {
+        return issuerFor(new Claims(Map.of("iss", issuer)), "") != null;
     }
 
     /** Those of all issuers, since {@code iss} cannot be read before decryption. */

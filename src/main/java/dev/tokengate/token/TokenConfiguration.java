@@ -20,11 +20,16 @@ public class TokenConfiguration {
     }
 
     @Bean
-    Policy tokengatePolicy(Settings settings, Issuers issuers, ObjectProvider<TrustedIssuer> local) {
+    Policy tokengatePolicy(
+            Settings settings,
+            Issuers issuers,
+            ObjectProvider<IssuerTemplates> tenants,
+            ObjectProvider<TrustedIssuer> local) {
+        IssuerTemplates templates = tenants.getIfAvailable(() -> TrustedIssuer::of);
         // Configured issuers come first, so that the local secret can never verify a token in the name of one.
         return Policy.forAccessTokens(
                 settings,
-                Stream.concat(issuers.all().stream().map(TrustedIssuer::of), local.stream())
+                Stream.concat(issuers.all().stream().map(templates::trust), local.stream())
                         .toList());
     }
 

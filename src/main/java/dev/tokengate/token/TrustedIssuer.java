@@ -9,6 +9,7 @@ import dev.tokengate.settings.ClaimNames;
 import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.IssuerSettings;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param trust what a valid signature under its keys proves
  * @param tokenTypes empty for those of the policy's profile
  * @param configured null unless the settings name this issuer
+ * @param tenant null unless this is the issuer of one tenant of a template
+ * @param tenants for a template, which itself issues nothing: the tenant's issuer for an {@code iss}, or null
  */
 public record TrustedIssuer(
         @Nullable String name,
@@ -29,24 +32,49 @@ public record TrustedIssuer(
         ClaimNames claimNames,
         List<String> tokenTypes,
         List<ClaimRule> requiredClaims,
-        @Nullable Issuer configured) {
+        @Nullable Issuer configured,
+        @Nullable String tenant,
+        @Nullable Function<String, @Nullable TrustedIssuer> tenants) {
 
     public TrustedIssuer {
         algorithms = Ed25519.withNewName(algorithms);
     }
 
     public static TrustedIssuer of(Issuer issuer) {
-        IssuerSettings settings = issuer.settings();
+        return of(
+                issuer.settings(),
+                issuer.keys(),
+                issuer,
+                null,
+                issuer.settings().isTemplate() ? iss -> null : null);
+    }
+
+    public static TrustedIssuer ofTemplate(Issuer template, Function<String, @Nullable TrustedIssuer> tenants) {
+        return of(template.settings(), template.keys(), template, null, tenants);
+    }
+
+    public static TrustedIssuer ofTenant(Issuer template, String tenant, KeySource keys) {
+        return of(template.settings().forTenant(tenant), keys, null, tenant, null);
+    }
+
+    private static TrustedIssuer of(
+            IssuerSettings settings,
+            KeySource keys,
+            @Nullable Issuer configured,
+            @Nullable String tenant,
+            @Nullable Function<String, @Nullable TrustedIssuer> tenants) {
         return new TrustedIssuer(
-                issuer.name(),
+                settings.issuerUri(),
                 settings.audiences(),
                 settings.jwsAlgorithms(),
-                issuer.keys(),
+                keys,
                 Trust.ISSUER_KEY,
                 settings.claims(),
                 settings.tokenTypes(),
                 settings.requireClaims(),
-                issuer);
+                configured,
+                tenant,
+                tenants);
     }
 
     public static TrustedIssuer of(String name, List<String> audiences, List<String> algorithms, KeySource keys) {
@@ -71,7 +99,7 @@ public record TrustedIssuer(
             KeySource keys,
             Trust trust) {
         return new TrustedIssuer(
-                name, audiences, algorithms, keys, trust, ClaimNames.USUAL, List.of(), List.of(), null);
+                name, audiences, algorithms, keys, trust, ClaimNames.USUAL, List.of(), List.of(), null, null, null);
     }
 
     boolean isLocal() {

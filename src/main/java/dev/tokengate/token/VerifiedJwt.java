@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.security.core.GrantedAuthority;
 import org.springframework.security.oauth2.core.OAuth2AuthenticatedPrincipal;
 
@@ -21,10 +22,11 @@ public final class VerifiedJwt extends JwtView implements OAuth2AuthenticatedPri
             Map<String, Object> header,
             Claims claims,
             ClaimSummary summary,
-            Trust trust) {
+            Trust trust,
+            @Nullable String tenant) {
         super(text, header, claims, summary);
         this.signedText = signedText;
-        this.caller = new Caller(claims, summary);
+        this.caller = new Caller(claims, summary, tenant);
         this.trust = trust;
     }
 

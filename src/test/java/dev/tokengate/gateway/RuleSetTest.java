@@ -204,7 +204,7 @@ class RuleSetTest {
     private static RouteSettings rule(String path) {
         return new RouteSettings(
                 null, path, List.of(), null, false, List.of(), List.of(), List.of(), List.of(), false, false, List.of(),
-                null, true);
+                null, true, null);
     }
 
     /** One backend keeps an encoded slash in its segment, one decodes and stops there, one repairs all that it can. */

@@ -59,9 +59,30 @@ public final class Keycloak {
         Files.writeString(database.resolve("client.pem"), CLIENT_CERTIFICATE.pem());
         Runtime.getRuntime().addShutdownHook(new Thread(this::discard));
         start();
+        createRealm("tokengate");
+    }
+
+    /** One more realm with the same clients, and keys of its own. */
+    public void createRealm(String name) throws IOException {
         try (InputStream realm = Keycloak.class.getResourceAsStream("/keycloak/realm.json")) {
-            expect(201, http.post("/admin/realms", new String(realm.readAllBytes(), UTF_8), adminHeader()));
+            String json = new String(realm.readAllBytes(), UTF_8)
+                    .replace("\"realm\": \"tokengate\"", "\"realm\": \"" + name + "\"");
+            expect(201, http.post("/admin/realms", json, adminHeader()));
         }
+    }
+
+    public void deleteRealm(String name) {
+        expect(204, http.send("DELETE", "/admin/realms/" + name, null, adminHeader()));
+    }
+
+    /** As {@link #clientToken}, from another realm. */
+    public String clientTokenOf(String realm, String scope) {
+        Map<String, String> form = Map.of("grant_type", "client_credentials", "scope", scope);
+        String endpoint = "/realms/" + realm + "/protocol/openid-connect/token";
+        return expect(200, http.form(endpoint, form, Http.basic(CLIENT_ID, CLIENT_SECRET)))
+                .json()
+                .get("access_token")
+                .asString();
     }
 
     /** The one instance of this JVM, running even if an earlier test left it stopped. */

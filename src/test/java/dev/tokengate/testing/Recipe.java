@@ -7,10 +7,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
 
-/** The first block of YAML under a heading of docs/issuers.md. */
+/** The first block of YAML under a heading of a page, by default docs/issuers.md. */
 public record Recipe(String yaml) {
     public static Recipe under(String heading) throws IOException {
-        String page = Files.readString(Path.of(System.getProperty("project.dir", "."), "docs/issuers.md"));
+        return under("issuers.md", heading);
+    }
+
+    public static Recipe under(String file, String heading) throws IOException {
+        String page = Files.readString(Path.of(System.getProperty("project.dir", "."), "docs", file));
         return new Recipe(Pattern.compile("(?s)# " + heading + "\\R(?:(?!\\n#).)*?```yaml\\R(.*?)```")
                 .matcher(page)
                 .results()

@@ -51,6 +51,8 @@ import picocli.CommandLine.Option;
         description = "Checks the settings, issuers, rules, store and hooks, and says how to fix what fails.",
         footer = {"  tokengate doctor", "  tokengate doctor --key client.pem --dpop-key dpop/private.pem"})
 public final class DoctorCommand implements Callable<Integer> {
+    private static final int TENANTS_CHECKED = 3;
+
     private final Shell shell;
     private final Setup setup;
     private final Findings findings;
@@ -78,6 +80,10 @@ public final class DoctorCommand implements Callable<Integer> {
                 boolean main = issuer.equals(issuers.all().get(0));
                 if (!main) {
                     shell.print("");
+                }
+                if (issuer.settings().isTemplate()) {
+                    template(issuer.settings());
+                    continue;
                 }
                 IssuerCheckup checkup = new IssuerCheckup(issuer.settings(), setup, shell.clock(), findings);
                 checkup.run(main && client.hasCredentials(setup));
@@ -115,8 +121,8 @@ public final class DoctorCommand implements Callable<Integer> {
         Resources.of(settings, setup.trust());
         Policy policy = Policy.forAccessTokens(
                 settings, issuers.all().stream().map(TrustedIssuer::of).toList());
-        TokenDecoder decoder = new TokenDecoder(
-                policy, Introspection.of(settings, issuers.all(), setup.http(), shell.clock()), shell.clock());
+        TokenDecoder decoder =
+                new TokenDecoder(policy, Introspection.of(settings, issuers.all(), shell.clock()), shell.clock());
         List<String> names = new ArrayList<>();
         issuers.all()
                 .forEach(issuer ->
@@ -126,6 +132,21 @@ public final class DoctorCommand implements Callable<Integer> {
         }
         findings.pass("settings", "The settings trust " + String.join(" and ", names) + ".");
         return decoder;
+    }
+
+    /** A few tenants show whether the template is right. */
+    private void template(IssuerSettings template) {
+        List<IssuerSettings> issuers = template.hasKeysPerTenant() ? template.named() : List.of(template);
+        for (IssuerSettings issuer : issuers.subList(0, Math.min(issuers.size(), TENANTS_CHECKED))) {
+            IssuerCheckup checkup = new IssuerCheckup(issuer, setup, shell.clock(), findings);
+            checkup.run(false);
+            checkup.finish(null);
+        }
+        if (issuers.isEmpty() || issuers.size() > TENANTS_CHECKED) {
+            findings.skip(
+                    "issuer",
+                    "Not every tenant of " + template.issuerUri() + " was checked. Give one's issuer as --issuer.");
+        }
     }
 
     private void routes() {

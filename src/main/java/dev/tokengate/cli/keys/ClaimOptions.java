@@ -84,6 +84,10 @@ final class ClaimOptions {
         } else if (ownKey && setup.trust().issuers().isEmpty()) {
             claims.remove("iss");
         } else if (ownKey) {
+            if (setup.issuer(null).isTemplate()) {
+                throw Failure.usage(
+                        "The issuer in the settings is a template.", "Give one tenant's issuer as --issuer.");
+            }
             claims.put("iss", setup.issuer(null).issuerUri());
         }
         if (!audiences.isEmpty()) {

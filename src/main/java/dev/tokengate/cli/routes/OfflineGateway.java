@@ -6,7 +6,6 @@ import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.gateway.GatewayAuthorizer;
 import dev.tokengate.gateway.Rule;
 import dev.tokengate.gateway.RuleSet;
-import dev.tokengate.issuer.FixedKeys;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.requirement.Authorizer;
 import dev.tokengate.resource.RequestTarget;
@@ -14,6 +13,7 @@ import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.tenant.Tenants;
 import dev.tokengate.token.ExternalTokens;
 import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
@@ -52,21 +52,12 @@ final class OfflineGateway {
         if (issuers.isEmpty()) {
             // The settings leave the main issuer's name to the deployment, so any name is taken for it.
             String name = claims.get("iss") instanceof String given ? given : "main";
-            issuers = List.of(new IssuerSettings(
-                    name,
-                    trust.audiences(),
-                    List.of("RS256"),
-                    null,
-                    "unused",
-                    settings.issuer().claims(),
-                    List.of(),
-                    List.of(),
-                    List.of(),
-                    null));
+            issuers =
+                    List.of(IssuerSettings.of(name, trust.audiences(), "unused").with(settings.issuer()));
         }
-        List<TrustedIssuer> trusted = issuers.stream()
-                .map(issuer -> TrustedIssuer.of(new Issuer(issuer, new FixedKeys(List.of()), List.of())))
-                .toList();
+        Tenants tenants = new Tenants(settings, clock);
+        List<TrustedIssuer> trusted =
+                issuers.stream().map(Issuer::offline).map(tenants::trust).toList();
         return new ExternalTokens(settings, Policy.forAccessTokens(settings, trusted), List.of(), null, clock);
     }
 

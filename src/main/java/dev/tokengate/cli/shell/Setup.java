@@ -6,6 +6,7 @@ import dev.tokengate.server.DotEnv;
 import dev.tokengate.server.ServerEnvironment;
 import dev.tokengate.settings.HttpSettings;
 import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.IssuerTemplate;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
@@ -82,6 +83,12 @@ public final class Setup {
             throw Failure.usage(
                     "No issuer is set.",
                     "Set ISSUER in .env or give --issuer, such as https://example.okta.com/oauth2/default.");
+        }
+        for (IssuerSettings template : trust().issuers()) {
+            String tenant = IssuerTemplate.tenantOf(template, named);
+            if (tenant != null) {
+                return template.forTenant(tenant);
+            }
         }
         url("--issuer", named);
         return IssuerSettings.of(named, trust().audiences());

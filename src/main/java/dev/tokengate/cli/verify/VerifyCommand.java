@@ -20,6 +20,7 @@ import dev.tokengate.issuer.Issuers;
 import dev.tokengate.key.VerificationKey;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.TrustSettings;
+import dev.tokengate.tenant.Tenants;
 import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
@@ -139,9 +140,10 @@ public final class VerifyCommand implements Callable<Integer> {
 
     private ExtendedReport bySettings(String token, Clock clock) {
         TrustSettings configured = trust.configured(setup);
-        try (Issuers issuers = new Issuers(setup.settings(), configured, setup.http(), shell.clock())) {
-            List<TrustedIssuer> trusted = new ArrayList<>(
-                    issuers.all().stream().map(TrustedIssuer::of).toList());
+        try (Issuers issuers = new Issuers(setup.settings(), configured, setup.http(), shell.clock());
+                Tenants tenants = new Tenants(setup.settings(), shell.clock())) {
+            List<TrustedIssuer> trusted =
+                    new ArrayList<>(issuers.all().stream().map(tenants::trust).toList());
             // Outside its profile the server ignores the local secret, so a bad one must not fail an issuer's token.
             boolean hmac = TokenArgument.asJwt(token)
                     .filter(jwt -> "HS256".equals(jwt.header().get("alg")))
@@ -164,10 +166,7 @@ public final class VerifyCommand implements Callable<Integer> {
             ExtendedReport result = check(
                     token,
                     asServer
-                            ? new TokenDecoder(
-                                    policy,
-                                    Introspection.of(setup.settings(), issuers.all(), setup.http(), clock),
-                                    clock)
+                            ? new TokenDecoder(policy, Introspection.of(setup.settings(), issuers.all(), clock), clock)
                             : new TokenDecoder(policy, clock));
             if (local && hmac && result.report().hasValidSignature()) {
                 result.addHint("issuer", Result.PASSED, LOCAL_ONLY);

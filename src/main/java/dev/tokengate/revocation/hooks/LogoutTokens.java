@@ -2,9 +2,15 @@ package dev.tokengate.revocation.hooks;
 
 import static dev.tokengate.settings.HttpSettings.originOf;
 import static dev.tokengate.settings.SettingsException.require;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.issuer.Discovery;
+import dev.tokengate.issuer.HttpGet;
 import dev.tokengate.issuer.IssuerClient;
+import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.issuer.IssuerReply;
+import dev.tokengate.issuer.KeyEndpoint;
 import dev.tokengate.issuer.RemoteKeys;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.Settings;
@@ -18,6 +24,7 @@ import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.TrustedIssuer;
 import dev.tokengate.token.UnverifiedToken;
 import java.net.URI;
+import java.net.URLEncoder;
 import java.time.Clock;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -60,13 +67,19 @@ final class LogoutTokens implements AutoCloseable {
         }
         for (String app :
                 requireNonNull(settings.feature(HookSettings.class).logout().clientId())) {
-            keys.put(
-                    app,
-                    keysUrl == null
-                            ? new RemoteKeys(issuer, null, app, client, settings.keys(), clock)
-                            : new RemoteKeys(issuer, URI.create(keysUrl), client, settings.keys(), clock));
+            HttpGet http = keysUrl == null ? url -> getWithAppKeys(client, url, app) : client;
+            KeyEndpoint endpoint = new KeyEndpoint(new Discovery(issuer, client), keysUrl, http);
+            keys.put(app, new RemoteKeys(endpoint, settings.keys(), clock));
         }
         keys.values().forEach(RemoteKeys::start);
+    }
+
+    /** Okta adds an app's own keys to the org's when the request names the app. */
+    private static IssuerReply getWithAppKeys(IssuerClient client, URI url, String app) throws IssuerException {
+        IssuerReply reply = client.get(URI.create(
+                url + (url.getRawQuery() == null ? "?" : "&") + "client_id=" + URLEncoder.encode(app, UTF_8)));
+        // A SAML app is no client, and the issuer may say so.
+        return reply.status() / 100 == 4 && reply.status() != 429 ? client.get(url) : reply;
     }
 
     /** @param audience the URL that was called */
