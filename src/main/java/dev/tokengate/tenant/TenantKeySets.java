@@ -35,7 +35,7 @@ final class TenantKeySets implements AutoCloseable {
     private static final Duration RETRY_AFTER = Duration.ofSeconds(5);
     private static final int MAX_REMEMBERED_NAMES = 100_000;
     private static final int FAILED_LOOKUPS_AT_ONCE = 100;
-    private static final int FAILED_LOOKUPS_PER_MINUTE = 120;
+    private static final int LOOKUPS_PER_MINUTE = 120;
 
     private final Issuer template;
     private final boolean takesAnyTenant;
@@ -43,6 +43,9 @@ final class TenantKeySets implements AutoCloseable {
     private final Clock clock;
     private final WaitingRoom waitingRoom = new WaitingRoom();
     private final RateLimit failedLookups;
+
+    /** For a {@code jwk-set-uri} that answers with keys whatever the name, so that no lookup fails. */
+    private final RateLimit allLookups;
 
     private final Map<String, RemoteKeys> loading = new ConcurrentHashMap<>();
     private final Cache<String, RemoteKeys> loaded;
@@ -59,7 +62,8 @@ final class TenantKeySets implements AutoCloseable {
         this.takesAnyTenant = IssuerTemplate.takesAnyTenant(template.settings());
         this.settings = settings;
         this.clock = clock;
-        this.failedLookups = new RateLimit(FAILED_LOOKUPS_AT_ONCE, FAILED_LOOKUPS_PER_MINUTE, clock);
+        this.failedLookups = new RateLimit(FAILED_LOOKUPS_AT_ONCE, LOOKUPS_PER_MINUTE, clock);
+        this.allLookups = new RateLimit(IssuerTemplate.MAX_TENANTS, LOOKUPS_PER_MINUTE, clock);
         this.loaded = Caffeine.newBuilder()
                 .maximumSize(IssuerTemplate.MAX_TENANTS)
                 .expireAfterAccess(IDLE)
@@ -108,7 +112,7 @@ final class TenantKeySets implements AutoCloseable {
             return existing;
         }
         boolean mayBeInvented = takesAnyTenant && confirmed.getIfPresent(tenant) == null;
-        if (mayBeInvented && !failedLookups.tryUse()) {
+        if (mayBeInvented && !tryLookup()) {
             throw new IssuerException("too many unknown tenants of " + template.name() + " were looked up just now");
         }
         IssuerSettings issuer = template.settings().forTenant(tenant);
@@ -118,6 +122,17 @@ final class TenantKeySets implements AutoCloseable {
         loading.put(tenant, keys);
         keys.start().thenRun(() -> settle(tenant, keys, mayBeInvented));
         return keys;
+    }
+
+    private boolean tryLookup() {
+        if (!failedLookups.tryUse()) {
+            return false;
+        }
+        boolean allowed = allLookups.tryUse();
+        if (!allowed) {
+            failedLookups.refund();
+        }
+        return allowed;
     }
 
     /** In this order, since {@link #settle} leaves {@code loading} last. */

@@ -73,7 +73,8 @@ class IssuerCommandsTest {
     @Test
     void refusalsComeWithTheirFix() {
         tool.run("token", "--scope", "unknown").fails(1, "invalid_scope", "not configured", "SCOPE");
-        oauth.failNext(400, "access_denied", "Policy evaluation failed");
+        tool.env("TOKENGATE_CLIENT_AUTH_METHOD", "basic");
+        oauth.failNext(401, "access_denied", "Policy evaluation failed");
         tool.run("token").fails(1, "access policy");
         oauth.app().grants("refresh_token");
         tool.run("token").fails(1, "unauthorized_client", "grant type");
@@ -101,7 +102,8 @@ class IssuerCommandsTest {
 
     @Test
     void theIssuersTextCannotLeakASecretOrSteerTheTerminal() {
-        oauth.failNext(400, "invalid_request", "\u001B[2J got " + FakeOkta.CLIENT_SECRET);
+        tool.env("TOKENGATE_CLIENT_AUTH_METHOD", "post");
+        oauth.failNext(401, "invalid_client", "\u001B[2J got " + FakeOkta.CLIENT_SECRET);
         assertThat(tool.run("token").fails(1, "[hidden]").err()).doesNotContain(FakeOkta.CLIENT_SECRET, "\u001B");
         oauth.failNextInOktaShape(503, "E0000010", "Read-only mode");
         tool.run("token").fails(3, "E0000010", "Read-only mode");

@@ -121,7 +121,10 @@ final class LogoutTokens implements AutoCloseable {
         String issuer = configured != null
                 ? configured
                 : originOf(trust.issuers().get(0).issuerUri());
-        settings.http().requireSecure(SETTING, issuer);
+        // Beside a jwk-set-uri the issuer is only a name.
+        if (settings.feature(HookSettings.class).logout().jwkSetUri() == null) {
+            settings.http().requireSecure(SETTING, issuer);
+        }
         return issuer;
     }
 }
