@@ -13,7 +13,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @WhenSet("tokengate.api.enabled")
-class IssuersController {
+final class IssuersController {
     record IssuerState(
             String issuer,
             List<String> audiences,

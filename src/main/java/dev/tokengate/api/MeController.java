@@ -10,7 +10,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @WhenSet("tokengate.api.enabled")
-class MeController {
+final class MeController {
     @GetMapping("/api/me")
     @Requires
     ResponseEntity<Caller> me(Caller caller) {

@@ -13,7 +13,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @WhenSet("tokengate.cookie.enabled")
-class SessionController {
+final class SessionController {
     private final TokenCookie cookie;
 
     SessionController(TokenCookie cookie) {

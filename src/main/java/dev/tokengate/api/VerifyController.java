@@ -21,7 +21,7 @@ import org.springframework.web.server.ResponseStatusException;
 
 @RestController
 @WhenSet("tokengate.api.enabled")
-class VerifyController {
+final class VerifyController {
     record Question(@Nullable String token, @Nullable String clientCertificate) {
         /** The token's sender is not the caller of this route, so this request's own certificate does not count. */
         Presentation presentation() {

@@ -25,7 +25,7 @@ import org.springframework.web.server.ResponseStatusException;
 @RestController
 @Hidden
 @WhenSet("tokengate.inspector.enabled")
-class InspectionController {
+final class InspectionController {
     /** Each is null when it was not asked about. */
     record Answer(@Nullable Inspection token, @Nullable GatewayAnswer gateway) {}
 

@@ -24,7 +24,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @Hidden
 @WhenSet("tokengate.inspector.enabled")
-class PageController {
+final class PageController {
     /** With trusted types and no policy, the browser itself refuses to turn a string into markup. */
     private static final String POLICY = String.join(
             "; ",

@@ -21,7 +21,8 @@ import java.util.stream.Stream;
 /** Ed25519 on the JDK's own provider. Nimbus reads such JWKs, but needs Tink to verify with them. */
 public final class Ed25519 {
 
-    static final Set<JWSAlgorithm> ALGORITHMS = Set.of(JWSAlgorithm.EdDSA, JWSAlgorithm.Ed25519);
+    // By name: an application may bring a release of Nimbus that has no constant for it.
+    static final Set<JWSAlgorithm> ALGORITHMS = Set.of(JWSAlgorithm.EdDSA, JWSAlgorithm.parse("Ed25519"));
 
     private static final String NAME = "Ed25519";
     private static final int KEY_BYTES = 32;

@@ -19,7 +19,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 @WhenSet("tokengate.api.enabled")
-class LogoutController {
+final class LogoutController {
     /** The same in every entry, so that a million of them share it. The log names the caller. */
     private static final String BY = "logout";
 

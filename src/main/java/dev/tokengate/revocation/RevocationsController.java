@@ -28,7 +28,7 @@ import org.springframework.web.server.ResponseStatusException;
 @RestController
 @WhenSet("tokengate.api.enabled")
 @RequestMapping("/api/revocations")
-class RevocationsController {
+final class RevocationsController {
     private static final int MAX_PAGE = 1000;
     private static final Set<String> PARAMETERS = Set.of("kind", "value", "cursor", "limit");
 

@@ -19,7 +19,7 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @WhenSet("tokengate.api.enabled")
 @RequestMapping("/api/revocations")
-class TransferController {
+final class TransferController {
     /** Small enough that other changes do not wait long, and that Redis answers within its timeout. */
     private static final int BATCH = 500;
 

@@ -1,9 +1,12 @@
 package dev.tokengate.server;
 
 import dev.tokengate.issuer.Issuers;
+import dev.tokengate.mvc.Endpoints;
 import dev.tokengate.refusal.Refusals;
 import org.apache.catalina.connector.Connector;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
@@ -11,10 +14,13 @@ import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.boot.tomcat.ConfigurableTomcatWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
+import org.springframework.boot.webmvc.actuate.endpoint.web.WebMvcEndpointHandlerMapping;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
+import org.springframework.web.servlet.function.RouterFunction;
 
 /** What the server changes in Tomcat, and what it tells health checks. */
 @AutoConfiguration(
@@ -67,5 +73,25 @@ class ServerConfiguration {
     @ConditionalOnMissingBean(name = "routesHealthIndicator")
     HealthIndicator routesHealthIndicator() {
         return () -> Health.up().build();
+    }
+
+    /**
+     * Spring MVC asks the actuator's mapping first, which then tries each of its routes on every request. Where no
+     * route of a controller could match the actuator's paths, the order makes no difference but that.
+     */
+    @Bean
+    static SmartInitializingSingleton controllersBeforeActuator(ListableBeanFactory beans, Environment environment) {
+        return () -> {
+            String base = environment.getProperty("management.endpoints.web.base-path", "/actuator");
+            boolean apart = base.matches("/\\w+")
+                    && beans.getBeanNamesForType(RouterFunction.class).length == 0
+                    && beans.getBeanProvider(Endpoints.class).stream()
+                            .flatMap(Endpoints::all)
+                            .flatMap(route -> route.getKey().getPatternValues().stream())
+                            .allMatch(path -> path.matches("/[\\w.-]+(/.*)?") && !path.startsWith(base));
+            if (apart) {
+                beans.getBeanProvider(WebMvcEndpointHandlerMapping.class).forEach(actuator -> actuator.setOrder(1));
+            }
+        };
     }
 }

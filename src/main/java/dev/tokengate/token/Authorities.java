@@ -10,6 +10,7 @@ import org.springframework.security.core.GrantedAuthority;
 import org.springframework.security.core.authority.SimpleGrantedAuthority;
 import org.springframework.security.oauth2.core.OAuth2AuthenticatedPrincipal;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationConverter;
+import org.springframework.util.ClassUtils;
 
 /** Spring's authorities for a token: {@code SCOPE_x} and {@code GROUP_x}. */
 public final class Authorities {
@@ -25,12 +26,16 @@ public final class Authorities {
      */
     public static JwtAuthenticationConverter converter(ExternalTokens external, boolean bareGroups) {
         JwtAuthenticationConverter converter = new JwtAuthenticationConverter();
-        JwtAuthenticationConverter springs = new JwtAuthenticationConverter();
-        springs.setJwtGrantedAuthoritiesConverter(jwt -> List.of());
-        converter.setJwtPrincipalConverter(jwt -> jwt instanceof VerifiedJwt ours
-                ? ours
-                : (OAuth2AuthenticatedPrincipal)
-                        requireNonNull(springs.convert(jwt).getPrincipal()));
+        // From Spring Security 7.1 on, the usual principal is a copy of the token, for which a cached one would be
+        // parsed.
+        if (ClassUtils.hasAtLeastOneMethodWithName(JwtAuthenticationConverter.class, "setJwtPrincipalConverter")) {
+            JwtAuthenticationConverter springs = new JwtAuthenticationConverter();
+            springs.setJwtGrantedAuthoritiesConverter(jwt -> List.of());
+            converter.setJwtPrincipalConverter(jwt -> jwt instanceof VerifiedJwt ours
+                    ? ours
+                    : (OAuth2AuthenticatedPrincipal)
+                            requireNonNull(springs.convert(jwt).getPrincipal()));
+        }
         converter.setJwtGrantedAuthoritiesConverter(
                 jwt -> of(jwt instanceof VerifiedJwt ours ? ours.summary() : external.summaryOf(jwt), bareGroups));
         return converter;

@@ -38,7 +38,7 @@ import tools.jackson.databind.JsonNode;
 @RestController
 @RequestMapping("/hooks/okta/events")
 @WhenSet("tokengate.hooks.okta.secret")
-class EventHookController {
+final class EventHookController {
     static final int STRONG_SECRET_LENGTH = 16;
 
     private static final String SECRET = "tokengate.hooks.okta.secret";

@@ -43,7 +43,7 @@ import tools.jackson.databind.JsonNode;
  */
 @RestController
 @WhenSet("tokengate.hooks.logout.client-id")
-class UniversalLogoutController {
+final class UniversalLogoutController {
     private static final String BY = "Okta Universal Logout";
     private static final String SIGNER = "logoutSigner";
 
