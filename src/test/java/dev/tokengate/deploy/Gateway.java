@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -21,7 +20,6 @@ import java.util.stream.Stream;
  */
 public final class Gateway implements AutoCloseable {
     static final String METADATA = "/.well-known/oauth-protected-resource";
-    static final List<Kind> MAIN = List.of(Kind.NGINX, Kind.CADDY, Kind.TRAEFIK);
 
     private static final SelfSigned SERVER = SelfSigned.create();
 

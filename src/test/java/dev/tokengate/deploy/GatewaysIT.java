@@ -6,9 +6,11 @@ import dev.tokengate.deploy.Gateway.Kind;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.LoopbackServer;
 import dev.tokengate.testing.LoopbackServer.Response;
+import dev.tokengate.testing.Ports;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.AfterAll;
@@ -40,10 +42,10 @@ class GatewaysIT {
             }
             return Response.empty(200);
         }));
-        for (Gateway waiting : BehindGateways.startGateways(Gateway.MAIN, hung.url(), hung.url())) {
+        for (Kind kind : List.of(Kind.TRAEFIK, Kind.NGINX, Kind.CADDY)) {
+            Gateway waiting = BehindGateways.started(new Gateway(kind, folder, Ports.free(), hung.url(), hung.url()));
             UNANSWERED.put(
-                    waiting.kind(),
-                    BehindGateways.THREADS.submit(() -> waiting.http().get("/status")));
+                    kind, BehindGateways.THREADS.submit(() -> waiting.http().get("/status")));
         }
         BehindGateways.start();
     }
