@@ -41,6 +41,7 @@ public final class TokenPolicy {
     /** RFC 6750, 2.1. */
     private static final Pattern BEARER_TOKEN = Pattern.compile("[\\w.~+/-]++=*+");
 
+    /** Only then can a token that is no real JWT be one of spring-security-test's. */
     private static final boolean UNDER_TEST =
             ClassUtils.isPresent("org.springframework.security.test.context.TestSecurityContextHolder", null);
 
@@ -71,20 +72,14 @@ public final class TokenPolicy {
      * For a token that Spring Security has just authenticated.
      *
      * @param text as the request brought it
+     * @param startNanos {@code System.nanoTime()} just before Spring was asked
      * @throws RefusedException or CannotCheckException as the decoder does
      */
-    public VerifiedJwt checkSent(Authentication result, String text, Presentation presentation) {
+    public VerifiedJwt checkSent(Authentication result, String text, Presentation presentation, long startNanos) {
         Jwt held = tokenIn(result);
         if (held instanceof VerifiedJwt ours && ours.getTokenValue().equals(text)) {
-            // The application may have put a cache of its own around our decoder.
-            Refusal revoked = denylist == null
-                    ? null
-                    : denylist.objectionTo(
-                            ours.summary(), ours.signedText(), ours.trust().isIntrospected());
-            if (revoked != null) {
-                throw revoked.about(ours).toException();
-            }
-            return ours;
+            // An older one comes from a cache that the application has put around our decoder.
+            return ours.wasCheckedSince(startNanos) ? ours : decoder.decode(text, presentation);
         }
         if (decoderIsMocked.get()) {
             return verify(held != null ? held : stated(text, result), Trust.ASSUMED, result, presentation);
@@ -116,11 +111,7 @@ public final class TokenPolicy {
             return null;
         }
         String text = held.getTokenValue();
-        if ("none".equals(held.getHeaders().get("alg"))
-                || decoderIsMocked.get()
-                || (UNDER_TEST
-                        && !(held instanceof VerifiedJwt)
-                        && !SIGNED_JWT.matcher(text).matches())) {
+        if (decoderIsMocked.get() || (UNDER_TEST && !(held instanceof VerifiedJwt) && !text.startsWith("eyJ"))) {
             return verify(held, Trust.ASSUMED, authentication, presentation);
         }
         if (held instanceof VerifiedJwt || external.namesOurIssuer(text)) {
@@ -131,9 +122,22 @@ public final class TokenPolicy {
         return token;
     }
 
+    /** For work that outlives its request, such as an {@code @Async} method or a WebSocket: it ends at a revocation, not at expiry. */
+    VerifiedJwt checkNotRevoked(VerifiedJwt token) {
+        Refusal revoked = denylist == null
+                ? null
+                : denylist.objectionTo(
+                        token.summary(), token.signedText(), token.trust().isIntrospected());
+        if (revoked != null) {
+            throw revoked.about(token).toException();
+        }
+        return token;
+    }
+
     /** Null where the Authentication has kept none. An introspection response comes in the form of a Jwt. */
     public static @Nullable Jwt tokenIn(Authentication authentication) {
-        if (authentication instanceof AbstractOAuth2TokenAuthenticationToken<?> usual) {
+        // A test's mock of one may have no token.
+        if (authentication instanceof AbstractOAuth2TokenAuthenticationToken<?> usual && usual.getToken() != null) {
             return usual.getToken() instanceof Jwt jwt
                     ? jwt
                     : withClaims(usual.getToken().getTokenValue(), usual.getTokenAttributes(), usual);

@@ -69,20 +69,23 @@ public final class Refusals {
     /** Spring Security's own handlers leave a Bearer challenge and no body; this adds the rest. Any other answer is the application's. */
     public void complete(HttpServletRequest request, HttpServletResponse response, Refusal recorded)
             throws IOException {
-        String springs = response.getHeader(HttpHeaders.WWW_AUTHENTICATE);
+        String theirChallenge = response.getHeader(HttpHeaders.WWW_AUTHENTICATE);
         if (response.getContentType() != null || response.isCommitted()) {
             return;
         }
-        if (springs != null && springs.startsWith("Bearer")) {
+        if (theirChallenge != null && theirChallenge.startsWith("Bearer")) {
             // Beside another decoder, the application's clients may rely on the wording of its challenge.
             boolean kept = !hasOurDecoder
                     && recorded.reason().status() == 401
                     && recorded.challenge().isEmpty()
                     && resources.all().isEmpty();
-            answer(response, recorded, kept ? springs : challenge(request, callOf(request), recorded, springs));
+            answer(
+                    response,
+                    recorded,
+                    kept ? theirChallenge : challenge(request, callOf(request), recorded, theirChallenge));
         } else if (request.getAttribute(NEEDS_BODY) != null
                 && response.getStatus() == recorded.reason().status()) {
-            answer(response, recorded, springs);
+            answer(response, recorded, theirChallenge);
         }
     }
 
@@ -97,12 +100,12 @@ public final class Refusals {
     }
 
     private @Nullable String challenge(
-            HttpServletRequest request, Call call, Refusal refusal, @Nullable String springs) {
+            HttpServletRequest request, Call call, Refusal refusal, @Nullable String theirChallenge) {
         Challenge.Schemes schemes = Credential.usesDpop(request) && hasOurDecoder
                 ? Challenge.Schemes.DPOP
                 : hasOurDecoder ? Challenge.Schemes.BEARER_AND_DPOP : Challenge.Schemes.BEARER;
         String base = publicUrl.base(request, call.target()) + PublicUrl.servletPath(request);
-        return Challenge.of(refusal, call, resources, schemes, base, springs);
+        return Challenge.of(refusal, call, resources, schemes, base, theirChallenge);
     }
 
     private static void answer(HttpServletResponse response, Refusal refusal, @Nullable String challenge)

@@ -6,6 +6,7 @@ import com.nimbusds.jose.proc.BadJOSEException;
 import com.nimbusds.jose.proc.BadJWSException;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import java.io.IOException;
 import java.text.ParseException;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +14,7 @@ import org.springframework.core.NestedExceptionUtils;
 import org.springframework.security.authentication.AuthenticationServiceException;
 import org.springframework.security.core.AuthenticationException;
 import org.springframework.security.oauth2.core.OAuth2AuthenticationException;
+import org.springframework.security.oauth2.jwt.JwtValidationException;
 import org.springframework.security.oauth2.server.resource.introspection.BadOpaqueTokenException;
 
 /** The refusal behind one of Spring Security's authentication failures, whoever decoded. */
@@ -42,7 +44,16 @@ public final class SpringFailures {
             case TOKEN_EXPIRED -> "The token has expired.";
             default -> "The application does not accept this token.";
         };
-        return new Refusal(reason, detail, "Spring Security says " + quote(failure.getMessage()) + ".");
+        // An application's own message may quote an opaque token, which the log could not tell from other text.
+        Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
+        boolean quotesNoToken = root instanceof JwtValidationException
+                || root instanceof BadJOSEException
+                || root instanceof IOException;
+        return new Refusal(
+                reason,
+                detail,
+                "The cause is " + root.getClass().getSimpleName()
+                        + (quotesNoToken ? ": " + quote(root.getMessage()) : "") + ".");
     }
 
     /** Spring's validators share one error code and differ only in their texts. These choose the reason, and nothing else. */

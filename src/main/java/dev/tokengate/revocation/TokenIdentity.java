@@ -18,7 +18,9 @@ public final class TokenIdentity {
     private TokenIdentity() {}
 
     /** SHA-256 in hex. Of a JWT it covers the signed part alone, since a signature has more than one encoding. */
-    static String digest(String text) {
+    static String digest(String sent) {
+        // Nimbus ignores space around a token, so another decoder may accept it that way.
+        String text = sent.trim();
         return sha256(isJwt(text) ? text.substring(0, text.lastIndexOf('.')) : text);
     }
 

@@ -15,7 +15,7 @@ import org.springframework.security.web.AuthenticationEntryPoint;
 import org.springframework.security.web.authentication.AuthenticationFailureHandler;
 
 /** Where every failure to authenticate a token ends in one chain. It records the reason, and the application's own handlers answer. */
-record AuthenticationFailures(BearerFilterParts springs, Refusals refusals)
+record AuthenticationFailures(BearerFilterParts parts, Refusals refusals)
         implements AuthenticationEntryPoint, AuthenticationFailureHandler {
 
     /** For a refusal by one of our steps. */
@@ -36,7 +36,7 @@ record AuthenticationFailures(BearerFilterParts springs, Refusals refusals)
             return;
         }
         try {
-            springs.failureHandler().onAuthenticationFailure(request, response, failure);
+            parts.failureHandler().onAuthenticationFailure(request, response, failure);
         } catch (AuthenticationServiceException outage) {
             // Spring's own handler throws it again, which would end as a 500.
             refusals.write(request, response, refusal);
@@ -47,6 +47,6 @@ record AuthenticationFailures(BearerFilterParts springs, Refusals refusals)
     public void commence(HttpServletRequest request, HttpServletResponse response, AuthenticationException failure)
             throws IOException, ServletException {
         refusals.record(request, response, SpringFailures.explain(failure));
-        springs.entryPoint().commence(request, response, failure);
+        parts.entryPoint().commence(request, response, failure);
     }
 }

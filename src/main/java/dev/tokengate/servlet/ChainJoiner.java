@@ -1,8 +1,12 @@
 package dev.tokengate.servlet;
 
+import dev.tokengate.access.Callers;
+import dev.tokengate.credential.Credential;
 import dev.tokengate.refusal.Handlers;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.settings.SettingsException;
+import dev.tokengate.token.Policy;
+import dev.tokengate.token.Refusal;
 import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.ArrayList;
@@ -11,15 +15,19 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.http.HttpHeaders;
 import org.springframework.security.config.BeanIds;
 import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationFilter;
 import org.springframework.security.web.FilterChainProxy;
 import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.access.ExceptionTranslationFilter;
 import org.springframework.security.web.access.intercept.AuthorizationFilter;
+import org.springframework.security.web.authentication.AuthenticationFailureHandler;
 import org.springframework.security.web.authentication.AuthenticationFilter;
 import org.springframework.security.web.csrf.CsrfFilter;
 import org.springframework.web.filter.CorsFilter;
@@ -51,6 +59,7 @@ public final class ChainJoiner implements SmartInitializingSingleton {
         for (SecurityFilterChain chain : chains) {
             List<BearerTokenAuthenticationFilter> bearerFilters =
                     all(chain.getFilters(), BearerTokenAuthenticationFilter.class);
+            // A chain of a parent context has been joined there.
             if (!bearerFilters.isEmpty()
                     && all(chain.getFilters(), CredentialFilter.class).isEmpty()) {
                 replaceFilters(chain, joined(chain.getFilters(), bearerFilters));
@@ -59,51 +68,87 @@ public final class ChainJoiner implements SmartInitializingSingleton {
     }
 
     private List<Filter> joined(List<Filter> built, List<BearerTokenAuthenticationFilter> bearerFilters) {
-        List<AuthenticationFailures> failures =
-                bearerFilters.stream().map(this::listenTo).toList();
-        List<Filter> filters = new ArrayList<>(built);
+        PolicyStep policy = new PolicyStep(beans);
         List<AuthorizationFilter> rules = all(built, AuthorizationFilter.class);
-        List<AuthenticationFilter> springsDpop = all(built, AuthenticationFilter.class).stream()
-                .filter(filter -> filter.getAuthenticationConverter()
-                        .getClass()
-                        .getSimpleName()
-                        .equals("DPoPAuthenticationConverter"))
-                .toList();
+        PublicRoutes publicRoutes = handlers.hasPublic() ? new PublicRoutes(handlers, rules) : null;
+        UnaryOperator<Filter> unlessPublic =
+                publicRoutes == null ? UnaryOperator.identity() : PublicRoutes::unlessOpened;
+        Refusals refusals = beans.getBean(Refusals.class);
 
-        // Ahead of the CSRF filter, from which a DPoP request is excused.
-        int first = indexOfFirst(
-                filters, filter -> filter instanceof CsrfFilter || filter instanceof BearerTokenAuthenticationFilter);
-        Predicate<HttpServletRequest> isPublic = handlers.hasPublic() ? new PublicRoutes(handlers, rules) : null;
-        filters.add(first, new CredentialFilter(isPublic, failures.get(0), beans));
-        addCors(filters, first);
-
-        List<Filter> authenticating = Stream.<Filter>concat(bearerFilters.stream(), springsDpop.stream())
-                .toList();
-        Filter policy = new PolicyFilter(failures.get(0), !springsDpop.isEmpty(), beans);
-        filters.add(authenticating.stream().mapToInt(filters::indexOf).max().orElseThrow() + 1, policy);
-
+        List<Filter> filters = new ArrayList<>();
+        for (Filter filter : built) {
+            if (filter instanceof BearerTokenAuthenticationFilter bearer) {
+                AuthenticationFailures failures = new AuthenticationFailures(BearerFilterParts.of(bearer), refusals);
+                if (bearer.equals(bearerFilters.get(0))) {
+                    filters.add(new CredentialFilter(publicRoutes, policy, failures, beans));
+                }
+                filters.add(unlessPublic.apply(withPolicy(bearer, policy, failures)));
+            } else if (filter instanceof AuthenticationFilter other) {
+                filters.add(withPolicy(other, policy, refusals));
+            } else if (filter instanceof CsrfFilter) {
+                filters.addAll(List.of(csrfExemption(publicRoutes), filter));
+            } else {
+                filters.add(filter instanceof AuthorizationFilter ? unlessPublic.apply(filter) : filter);
+            }
+        }
         int translation = indexOfFirst(filters, ExceptionTranslationFilter.class::isInstance);
         filters.add(
-                translation < filters.size() ? translation + 1 : indexOfFirst(filters, rules::contains),
+                translation < filters.size() ? translation + 1 : filters.size() - rules.size(),
                 new DenialFilter(beans));
-
-        if (isPublic != null) {
-            filters.replaceAll(
-                    filter -> authenticating.contains(filter) || filter.equals(policy) || rules.contains(filter)
-                            ? PublicRoutes.unlessOpened(filter)
-                            : filter);
-        }
+        addCors(
+                filters,
+                indexOfFirst(filters, filter -> filter instanceof CsrfFilter || filter instanceof CredentialFilter));
         return filters;
     }
 
-    /** Through the filter's own setters, so that it tells us what it has authenticated and what it has refused. */
-    private AuthenticationFailures listenTo(BearerTokenAuthenticationFilter filter) {
-        BearerFilterParts springs = BearerFilterParts.of(filter);
-        AuthenticationFailures failures = new AuthenticationFailures(springs, beans.getBean(Refusals.class));
+    /** The same filter with the policy step around its managers. Those are final, so Spring's own class is made anew. */
+    private Filter withPolicy(
+            BearerTokenAuthenticationFilter built, PolicyStep policy, AuthenticationFailures failures) {
+        BearerFilterParts parts = failures.parts();
+        BearerTokenAuthenticationFilter filter = built;
+        if (built.getClass() == BearerTokenAuthenticationFilter.class) {
+            filter = new BearerTokenAuthenticationFilter(policy.around(parts.managers()), parts.converter());
+            // By this name, a filter knows that it has seen a request that is forwarded.
+            filter.setBeanName(built.toString());
+            filter.setSecurityContextRepository(parts.contexts());
+            filter.setSecurityContextHolderStrategy(beans.getBean(Callers.class).contexts());
+        } else {
+            new DirectFieldAccessor(built)
+                    .setPropertyValue("authenticationManagerResolver", policy.around(parts.managers()));
+        }
         filter.setAuthenticationEntryPoint(failures);
         filter.setAuthenticationFailureHandler(failures);
-        filter.setSecurityContextRepository(PolicyFilter.noting(springs));
-        return failures;
+        return filter;
+    }
+
+    /** Spring's own DPoP is such a filter. One that authenticates something other than a token notices no difference. */
+    private static Filter withPolicy(AuthenticationFilter filter, PolicyStep policy, Refusals refusals) {
+        AuthenticationFailureHandler theirs = filter.getFailureHandler();
+        filter.setAuthenticationManagerResolver(policy.around(filter.getAuthenticationManagerResolver()));
+        filter.setFailureHandler((request, response, failure) -> {
+            if (failure.getCause() instanceof Refusal.Carrier ours) {
+                refusals.write(request, response, ours.refusal());
+            } else {
+                theirs.onAuthenticationFailure(request, response, failure);
+            }
+        });
+        return filter;
+    }
+
+    /** As Spring does for Bearer: a forged request has cookies, but cannot choose its Authorization header. */
+    private Filter csrfExemption(@Nullable PublicRoutes publicRoutes) {
+        boolean takesDpop = beans.getBean(Policy.class).hasIssuers();
+        return (in, response, chain) -> {
+            HttpServletRequest request = (HttpServletRequest) in;
+            if ((takesDpop && Credential.usesDpop(request))
+                    || (publicRoutes != null
+                            && request.getHeader(HttpHeaders.AUTHORIZATION) != null
+                            && request.getCookies() == null
+                            && publicRoutes.matches(request))) {
+                CsrfFilter.skipRequest(request);
+            }
+            chain.doFilter(request, response);
+        };
     }
 
     private void addCors(List<Filter> filters, int index) {

@@ -1,18 +1,12 @@
 package dev.tokengate.servlet;
 
 import dev.tokengate.access.Callers;
-import dev.tokengate.access.TokenPolicy;
 import dev.tokengate.credential.AuthorizationHeader;
-import dev.tokengate.credential.Credential;
-import dev.tokengate.credential.Credentials;
-import dev.tokengate.credential.PublicUrl;
-import dev.tokengate.credential.TokenCookie;
+import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.token.CannotCheckException;
-import dev.tokengate.token.Policy;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
-import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
@@ -22,50 +16,39 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.http.HttpHeaders;
-import org.springframework.security.core.Authentication;
 import org.springframework.security.core.AuthenticationException;
-import org.springframework.security.core.context.SecurityContext;
-import org.springframework.security.core.context.SecurityContextHolderStrategy;
-import org.springframework.security.oauth2.server.resource.authentication.BearerTokenAuthenticationToken;
-import org.springframework.security.web.authentication.WebAuthenticationDetails;
-import org.springframework.security.web.context.RequestAttributeSecurityContextRepository;
-import org.springframework.security.web.csrf.CsrfFilter;
 import org.springframework.web.context.request.RequestContextHolder;
 import org.springframework.web.context.request.ServletRequestAttributes;
 
 /**
- * The step before Spring's bearer filter, for what that filter does not know: public routes, DPoP and the cookie. It
- * is also the last of our steps that a response passes, so it completes the answer to a refusal.
+ * The step before Spring's bearer filter, for what that filter does not know: public routes, a session's token, DPoP
+ * and the cookie. On the way back it counts an admission, or completes the answer to a refusal.
  */
 final class CredentialFilter implements Filter {
     /** Null in an application without public routes. */
-    private final @Nullable Predicate<HttpServletRequest> isPublic;
+    private final @Nullable PublicRoutes publicRoutes;
 
-    private final BearerFilterParts springs;
+    private final PolicyStep policy;
+    private final ProofOrCookie others;
     private final AuthenticationFailures failures;
-    private final boolean takesDpop;
-    private final Credentials credentials;
-    private final TokenCookie cookie;
-    private final PublicUrl publicUrl;
     private final Refusals refusals;
-    private final SecurityContextHolderStrategy contexts;
+    private final Decisions decisions;
 
     CredentialFilter(
-            @Nullable Predicate<HttpServletRequest> isPublic, AuthenticationFailures failures, BeanFactory beans) {
-        this.isPublic = isPublic;
-        this.springs = failures.springs();
+            @Nullable PublicRoutes publicRoutes,
+            PolicyStep policy,
+            AuthenticationFailures failures,
+            BeanFactory beans) {
+        this.publicRoutes = publicRoutes;
+        this.policy = policy;
+        this.others = new ProofOrCookie(
+                failures.parts().converter(), policy.around(failures.parts().managers()), beans);
         this.failures = failures;
-        // Another decoder's tokens come with a proof only where the application has turned on Spring's own DPoP.
-        this.takesDpop = beans.getBean(Policy.class).hasIssuers();
-        this.credentials = beans.getBean(Credentials.class);
-        this.cookie = beans.getBean(TokenCookie.class);
-        this.publicUrl = beans.getBean(PublicUrl.class);
         this.refusals = failures.refusals();
-        this.contexts = beans.getBean(Callers.class).contexts();
+        this.decisions = beans.getBean(Decisions.class);
     }
 
     @Override
@@ -73,18 +56,25 @@ final class CredentialFilter implements Filter {
             throws IOException, ServletException {
         HttpServletRequest request = (HttpServletRequest) in;
         HttpServletResponse response = (HttpServletResponse) out;
+        boolean firstPass = request.getDispatcherType() == DispatcherType.REQUEST;
         // Boot binds the request to the thread, unless the application has switched off its Spring MVC set-up.
         boolean unbound = RequestContextHolder.getRequestAttributes() == null;
         if (unbound) {
             RequestContextHolder.setRequestAttributes(new ServletRequestAttributes(request, response));
         }
         try {
-            if (request.getDispatcherType() != DispatcherType.REQUEST || prepare(request, response)) {
+            if (!firstPass || prepare(request, response)) {
                 chain.doFilter(request, response);
             }
         } finally {
             if (unbound) {
                 RequestContextHolder.resetRequestAttributes();
+            }
+            if (firstPass
+                    && request.getAttribute(Callers.Checked.ATTRIBUTE) instanceof Callers.Checked checked
+                    && checked.token() != null
+                    && request.getAttribute(Refusals.REFUSED) == null) {
+                decisions.allowed(() -> refusals.callOf(request), checked.token());
             }
         }
         if (request.getAttribute(Refusals.REFUSED) instanceof Refusal refusal) {
@@ -95,14 +85,16 @@ final class CredentialFilter implements Filter {
     /** False if the request has been refused. */
     private boolean prepare(HttpServletRequest request, HttpServletResponse response)
             throws IOException, ServletException {
-        String header = request.getHeader(HttpHeaders.AUTHORIZATION);
         try {
-            if (isPublic != null && isPublic.test(request)) {
-                PublicRoutes.open(request);
+            // On a public route too: it may forward to one that is not.
+            policy.checkHeldToken(request);
+            String header = request.getHeader(HttpHeaders.AUTHORIZATION);
+            if (publicRoutes != null && publicRoutes.matches(request)) {
+                request.setAttribute(PublicRoutes.OPENED, true);
             } else if (header == null) {
-                authenticateCookie(request, response);
-            } else if (takesDpop && new AuthorizationHeader(header).hasScheme("DPoP")) {
-                authenticateDpop(request, response);
+                others.authenticateCookie(request, response);
+            } else if (new AuthorizationHeader(header).hasScheme("DPoP")) {
+                others.authenticateDpop(request, response);
             }
             return true;
         } catch (RefusedException | CannotCheckException e) {
@@ -111,48 +103,5 @@ final class CredentialFilter implements Filter {
             failures.onAuthenticationFailure(request, response, e);
         }
         return false;
-    }
-
-    private void authenticateDpop(HttpServletRequest request, HttpServletResponse response) {
-        String text = Credential.in(request, cookie).token();
-        credentials.verify(
-                request,
-                publicUrl.targetOf(request),
-                Callers.presentationOf(text).certificate());
-        Callers.markProven(text);
-        // As Spring does for Bearer: a forged request has cookies, but cannot choose this header.
-        CsrfFilter.skipRequest(request);
-        signIn(request, response, text, authenticate(request, text));
-    }
-
-    private void authenticateCookie(HttpServletRequest request, HttpServletResponse response) {
-        String text = cookie.tokenIn(request);
-        // A token that the application's own resolver finds wins over the cookie.
-        if (text != null && springs.converter().convert(request) == null) {
-            Authentication result = authenticate(request, text);
-            try {
-                cookie.requireCsrfProof(request, publicUrl.targetOf(request));
-            } catch (RefusedException e) {
-                throw e.refusal()
-                        .about(TokenPolicy.tokenIn(result) instanceof VerifiedJwt token ? token : null)
-                        .toException();
-            }
-            signIn(request, response, text, result);
-        }
-    }
-
-    /** With the chain's own decoder and converter, as for a Bearer token. */
-    private Authentication authenticate(HttpServletRequest request, String text) {
-        BearerTokenAuthenticationToken sent = new BearerTokenAuthenticationToken(text);
-        sent.setDetails(new WebAuthenticationDetails(request));
-        return springs.managers().resolve(request).authenticate(sent);
-    }
-
-    private void signIn(HttpServletRequest request, HttpServletResponse response, String text, Authentication result) {
-        SecurityContext context = contexts.createEmptyContext();
-        context.setAuthentication(result);
-        contexts.setContext(context);
-        new RequestAttributeSecurityContextRepository().saveContext(context, request, response);
-        request.setAttribute(PolicyFilter.AUTHENTICATED, text);
     }
 }

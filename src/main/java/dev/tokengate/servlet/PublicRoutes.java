@@ -5,15 +5,12 @@ import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.List;
-import java.util.function.Predicate;
-import org.springframework.http.HttpHeaders;
 import org.springframework.security.authentication.UsernamePasswordAuthenticationToken;
 import org.springframework.security.core.Authentication;
 import org.springframework.security.web.access.intercept.AuthorizationFilter;
-import org.springframework.security.web.csrf.CsrfFilter;
 
 /** The requests of one chain that need no token. A public route is excused from signing in and from nothing else. */
-public final class PublicRoutes implements Predicate<HttpServletRequest> {
+public final class PublicRoutes {
     /** The request attribute that says: this passed its chain unchecked, for a public handler. */
     public static final String OPENED = "dev.tokengate.opened";
 
@@ -28,8 +25,7 @@ public final class PublicRoutes implements Predicate<HttpServletRequest> {
     }
 
     /** Where the chain asks for more than a signed-in caller, that holds. */
-    @Override
-    public boolean test(HttpServletRequest request) {
+    boolean matches(HttpServletRequest request) {
         try {
             return handlers.isPublic(request)
                     && chainsRules.stream()
@@ -37,14 +33,6 @@ public final class PublicRoutes implements Predicate<HttpServletRequest> {
                             .allMatch(result -> result == null || result.isGranted());
         } catch (RuntimeException needsARealToken) {
             return false;
-        }
-    }
-
-    static void open(HttpServletRequest request) {
-        request.setAttribute(OPENED, true);
-        // As Spring does for Bearer: a forged request has cookies, but cannot choose this header.
-        if (request.getHeader(HttpHeaders.AUTHORIZATION) != null && request.getCookies() == null) {
-            CsrfFilter.skipRequest(request);
         }
     }
 

@@ -72,7 +72,10 @@ enum Check {
 
     Finding run(Examination exam) {
         if (!appliesTo(exam.trust)) {
-            return Finding.skipped("The issuer was asked instead.");
+            return Finding.skipped(
+                    exam.trust == Trust.INTROSPECTION
+                            ? "The issuer was asked instead."
+                            : "Another decoder checks this.");
         }
         return switch (this) {
             case FORMAT -> OriginChecks.format(exam);

@@ -16,6 +16,9 @@ public final class VerifiedJwt extends JwtView implements OAuth2AuthenticatedPri
     private final Caller caller;
     private final Trust trust;
 
+    /** Null after deserialization. */
+    private final transient @Nullable Long checkedAtNanos = System.nanoTime();
+
     VerifiedJwt(
             String text,
             String signedText,
@@ -40,6 +43,10 @@ public final class VerifiedJwt extends JwtView implements OAuth2AuthenticatedPri
 
     public Trust trust() {
         return trust;
+    }
+
+    public boolean wasCheckedSince(long nanoTime) {
+        return checkedAtNanos != null && checkedAtNanos - nanoTime >= 0;
     }
 
     /** The token inside an encrypted one, and otherwise the token itself. */

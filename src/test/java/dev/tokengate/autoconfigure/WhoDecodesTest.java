@@ -219,7 +219,7 @@ class WhoDecodesTest {
             String token = reader().claim(
                             "cnf", Map.of("jkt", key.computeThumbprint().toString()))
                     .sign();
-            String proof = TokenBuilder.of(key)
+            TokenBuilder proofs = TokenBuilder.of(key)
                     .header("typ", "dpop+jwt")
                     .header("jwk", key.toPublicJWK().toJSONObject())
                     .claim("htm", "GET")
@@ -230,8 +230,8 @@ class WhoDecodesTest {
                             "ath",
                             Base64URL.encode(
                                             MessageDigest.getInstance("SHA-256").digest(token.getBytes(UTF_8)))
-                                    .toString())
-                    .sign();
+                                    .toString());
+            String proof = proofs.sign();
             assertThat(app.http()
                             .get("/read", "Authorization", "DPoP " + token, "DPoP", proof)
                             .body())
@@ -241,6 +241,18 @@ class WhoDecodesTest {
                             .status())
                     .isEqualTo(401);
             assertThat(app.http().get("/read", bearer(token)).status()).isEqualTo(401);
+            String[] admin = bearer(
+                    reader().claim("sub", "admin").scopes("revocations:write").sign());
+            app.http().post("/api/revocations", "{\"token\":\"" + token + "\"}", admin);
+            assertThat(app.http()
+                            .get(
+                                    "/read",
+                                    "Authorization",
+                                    "DPoP " + token,
+                                    "DPoP",
+                                    proofs.claim("jti", "second").sign())
+                            .reason())
+                    .isEqualTo("token_revoked");
             assertThat(app.http().get("/read").reason()).isEqualTo("token_missing");
         }
     }
