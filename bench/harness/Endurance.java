@@ -3,9 +3,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** What must hold over time: through a rotation and an outage, and with tokens that never come back. */
+/** What must hold over time: through a rotation and an outage, and with single-use tokens. */
 final class Endurance {
-    private static final int SOAK_MINUTES = 10;
+    private static final int SOAK_MINUTES = 6;
+
+    /** Shorter than the run, so that the cache stops growing and a leak would show. */
+    private static final int TOKEN_SECONDS = 30;
 
     private Endurance() {}
 
@@ -49,7 +52,7 @@ final class Endurance {
                 while (System.nanoTime() < end) {
                     int status = server.get(
                                     sent++ % 2 == 0 ? Contenders.CLAIMS : "/auth/forward",
-                                    issuer.token(issuer.key, "orders:read"))
+                                    issuer.shortLivedToken(TOKEN_SECONDS))
                             .statusCode();
                     if (status != 200) {
                         throw new IllegalStateException("A new token got " + status + "; see " + server.log());

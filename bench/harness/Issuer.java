@@ -92,12 +92,20 @@ final class Issuer implements AutoCloseable {
         return token(url(), signingKey, scope);
     }
 
+    String shortLivedToken(int seconds) {
+        return token(url(), key, "orders:read", seconds);
+    }
+
     private String token(String issuer, RSAKey signingKey, String scope) {
+        return token(issuer, signingKey, scope, 4 * 3600);
+    }
+
+    private String token(String issuer, RSAKey signingKey, String scope, int seconds) {
         long now = Instant.now().getEpochSecond();
         int user = ThreadLocalRandom.current().nextInt(100_000, 1_000_000);
         Map<String, Object> claims =
                 new HashMap<>(Map.of("ver", 1, "jti", newId(), "iss", issuer, "aud", "api://default"));
-        claims.putAll(Map.of("iat", now, "exp", now + 4 * 3600, "auth_time", now, "cid", "0oa1b2c3d4e5f6g7h8i9"));
+        claims.putAll(Map.of("iat", now, "exp", now + seconds, "auth_time", now, "cid", "0oa1b2c3d4e5f6g7h8i9"));
         claims.putAll(Map.of("uid", "00u1a2b3c4d5e6" + user, "sub", "user" + user + "@example.com"));
         claims.put("scp", List.of("openid", "profile", scope));
         JWSObject token = new JWSObject(

@@ -1,10 +1,12 @@
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 
-/** From launch to the first 200 for a good token, and to the end of the decode command. */
+/** From launch to the first 200 for a good token, and to the end of three commands. */
 final class Startup {
     private static final String SPRING = "Stock Spring";
 
@@ -26,7 +28,13 @@ final class Startup {
                             contenders.withRules(new Program(), Contenders.plainJar(25, Contenders.SERVER), rules),
                             token));
         }
-        launches.put("The command decode", () -> decode(Contenders.plainJar(25, Contenders.SERVER), token));
+        Path key = Benchmark.WORK.resolve("signing.json");
+        Path publicKey = Benchmark.WORK.resolve("public.pem");
+        Files.writeString(key, issuer.key.toJSONString());
+        issuer.writePublicKey(publicKey);
+        launches.put("The command decode", () -> command("decode", token));
+        launches.put("The command sign", () -> command("sign", "--key", key.toString(), "--scope", "orders:read"));
+        launches.put("The command verify", () -> command("verify", "--key", publicKey.toString(), token));
 
         Map<String, List<Double>> seconds = new LinkedHashMap<>();
         for (int run = 0; run < runs; run++) {
@@ -48,9 +56,9 @@ final class Startup {
         }
     }
 
-    private static double decode(List<String> jar, String token) throws Exception {
-        List<String> command = new ArrayList<>(jar);
-        command.addAll(List.of("decode", token));
+    private static double command(String... arguments) throws Exception {
+        List<String> command = Contenders.plainJar(25, Contenders.SERVER);
+        command.addAll(List.of(arguments));
         long start = System.nanoTime();
         int exit = new ProcessBuilder(command)
                 .redirectErrorStream(true)
@@ -58,7 +66,7 @@ final class Startup {
                 .start()
                 .waitFor();
         if (exit != 0) {
-            throw new IllegalStateException("decode ended with " + exit);
+            throw new IllegalStateException(arguments[0] + " ended with " + exit);
         }
         return (System.nanoTime() - start) / 1e9;
     }
