@@ -28,7 +28,7 @@ class ArchitectureTest {
     /** Each row may use the rows above it, and the packages to its left. */
     private static final List<List<String>> LAYERS = List.of(
             List.of("text", "settings", "reload", "key", "issuer", "token", "requirement", "resource"),
-            List.of("dpop", "credential", "access", "refusal", "servlet", "mvc", "autoconfigure"),
+            List.of("dpop", "credential", "access", "refusal", "servlet", "mvc", "reactive", "autoconfigure"),
             List.of("lint", "local", "tenant", "api", "gateway", "inspector", "revocation"),
             List.of("server", "cli"));
 
@@ -142,7 +142,8 @@ class ArchitectureTest {
                         "..token",
                         "..requirement",
                         "..resource",
-                        "..access")
+                        "..access",
+                        "..reactive")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("jakarta.servlet..")

@@ -32,6 +32,16 @@ public final class Callers {
             @Nullable VerifiedJwt token,
             @Nullable Refusal refusal) {
         public static final String ATTRIBUTE = Checked.class.getName();
+
+        /** A later filter may have replaced the Authentication with one for the same token, or with one that holds none. */
+        @SuppressWarnings("ReferenceEquality")
+        public boolean covers(Authentication current) {
+            if (authentication == current) {
+                return true;
+            }
+            Jwt held = TokenPolicy.tokenIn(current);
+            return token != null && (held == null || held.getTokenValue().equals(token.getTokenValue()));
+        }
     }
 
     private final TokenPolicy policy;
@@ -63,7 +73,7 @@ public final class Callers {
             return null;
         }
         RequestAttributes request = RequestContextHolder.getRequestAttributes();
-        if (attribute(request, Checked.ATTRIBUTE) instanceof Checked checked && covers(checked, authentication)) {
+        if (attribute(request, Checked.ATTRIBUTE) instanceof Checked checked && checked.covers(authentication)) {
             if (checked.refusal != null) {
                 throw checked.refusal.toException();
             }
@@ -74,16 +84,6 @@ public final class Callers {
         return request == null && held instanceof VerifiedJwt verified
                 ? verified
                 : held == null ? null : policy.checkHeld(authentication, presentationOf(held.getTokenValue()));
-    }
-
-    /** A later filter may have replaced the Authentication with one for the same token, or with one that holds none. */
-    @SuppressWarnings("ReferenceEquality")
-    private static boolean covers(Checked checked, Authentication authentication) {
-        if (checked.authentication == authentication) {
-            return true;
-        }
-        Jwt held = TokenPolicy.tokenIn(authentication);
-        return checked.token != null && (held == null || held.getTokenValue().equals(checked.token.getTokenValue()));
     }
 
     /** The refusal for a denial. Null if it is none of ours and the caller has no token. */

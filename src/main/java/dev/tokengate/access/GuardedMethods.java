@@ -36,6 +36,9 @@ public final class GuardedMethods {
     private static final Set<String> CALLBACKS =
             Set.of("ExceptionHandler", "InitBinder", "ModelAttribute", "EventListener", "Scheduled", "Bean");
 
+    private static final Set<String> PUBLISHERS =
+            Set.of("reactor.core.publisher.Mono", "reactor.core.publisher.Flux", "org.reactivestreams.Publisher");
+
     private static final int BEYOND_PROXIES = Modifier.FINAL | Modifier.PRIVATE | Modifier.STATIC;
 
     private GuardedMethods() {}
@@ -95,6 +98,11 @@ public final class GuardedMethods {
         return isController(type)
                 && (AnnotatedElementUtils.hasAnnotation(method, RequestMapping.class)
                         || AnnotatedElementUtils.hasAnnotation(method, HttpExchange.class));
+    }
+
+    /** By name, since a servlet application has no Reactor. */
+    public static boolean returnsPublisher(Method method) {
+        return PUBLISHERS.contains(method.getReturnType().getName());
     }
 
     /** A handler that no proxy can override would run on the proxy itself, whose fields are empty. */

@@ -7,6 +7,7 @@ import org.springframework.aop.support.StaticMethodMatcherPointcut;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Role;
 import org.springframework.security.authorization.method.AuthorizationInterceptorsOrder;
@@ -21,6 +22,7 @@ public class MethodSecurity {
 
     /** Made before all other beans, so it looks the manager up late. */
     @Bean
+    @Conditional(NotReactive.class)
     @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
     static AuthorizationManagerBeforeMethodInterceptor tokengateRequiresInterceptor(
             ObjectProvider<RequiresManager> managers) {

@@ -17,8 +17,10 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.beans.factory.support.BeanDefinitionBuilder;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
+import org.springframework.boot.web.context.reactive.ReactiveWebApplicationContext;
 import org.springframework.context.annotation.ImportBeanDefinitionRegistrar;
 import org.springframework.core.env.Environment;
+import org.springframework.core.io.ResourceLoader;
 import org.springframework.core.type.AnnotationMetadata;
 import org.springframework.security.oauth2.server.resource.introspection.OpaqueTokenIntrospector;
 import org.springframework.util.ClassUtils;
@@ -28,22 +30,34 @@ import org.springframework.util.ClassUtils;
  * default chain. So a bean of the application's or of a starter's wins exactly where it would on stock Spring.
  */
 final class DecoderChoice implements ImportBeanDefinitionRegistrar {
-    private static final String BOOT = "org.springframework.boot.security.";
+    private static final String BOOT = TokengateAutoConfiguration.BOOT;
     private static final String RESOURCE_SERVER = BOOT + "oauth2.server.resource.autoconfigure.";
 
-    /** By name, since an application has the classes of one web stack only. */
-    private static final List<String> SERVLET_DECODERS = List.of(
-            "org.springframework.security.oauth2.jwt.JwtDecoder",
-            RESOURCE_SERVER + "JwkSetUriJwtDecoderBuilderCustomizer",
-            RESOURCE_SERVER + "servlet.JwkSetUriJwtDecoderBuilderCustomizer",
-            "org.springframework.security.oauth2.server.resource.introspection.OpaqueTokenIntrospector");
+    private static final String SECURITY = "org.springframework.security.";
 
-    private static final String SERVLET_CHAIN = "org.springframework.security.web.SecurityFilterChain";
+    /** The types of one web stack. By name, since an application may lack the classes of the other. */
+    private record Stack(String decoder, List<String> customizers, String introspector, String chain) {
+        static final Stack SERVLET = new Stack(
+                SECURITY + "oauth2.jwt.JwtDecoder",
+                List.of(
+                        RESOURCE_SERVER + "JwkSetUriJwtDecoderBuilderCustomizer",
+                        RESOURCE_SERVER + "servlet.JwkSetUriJwtDecoderBuilderCustomizer"),
+                SECURITY + "oauth2.server.resource.introspection.OpaqueTokenIntrospector",
+                SECURITY + "web.SecurityFilterChain");
+        static final Stack REACTIVE = new Stack(
+                SECURITY + "oauth2.jwt.ReactiveJwtDecoder",
+                List.of(RESOURCE_SERVER + "reactive.JwkSetUriReactiveJwtDecoderBuilderCustomizer"),
+                SECURITY + "oauth2.server.resource.introspection.ReactiveOpaqueTokenIntrospector",
+                SECURITY + "web.server.SecurityWebFilterChain");
+    }
 
     private final Environment environment;
     private final ConfigurableListableBeanFactory beans;
 
-    DecoderChoice(Environment environment, BeanFactory beans) {
+    private final Stack stack;
+
+    DecoderChoice(Environment environment, BeanFactory beans, ResourceLoader context) {
+        this.stack = context instanceof ReactiveWebApplicationContext ? Stack.REACTIVE : Stack.SERVLET;
         this.environment = environment;
         this.beans = (ConfigurableListableBeanFactory) beans;
     }
@@ -52,21 +66,18 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
     public void registerBeanDefinitions(AnnotationMetadata importer, BeanDefinitionRegistry registry) {
         // @Requires needs proxies, also where Spring's own method security stays off.
         AopConfigUtils.registerAutoProxyCreatorIfNecessary(registry);
-        List<String> decoders = SERVLET_DECODERS.stream().flatMap(this::beansOf).toList();
-        List<String> bootsDecoders =
-                beansOf(SERVLET_DECODERS.get(0)).filter(this::isBoots).toList();
-        WhoDecodes choice = choose(decoders, !bootsDecoders.isEmpty());
+        List<String> decoders = Stream.of(List.of(stack.decoder), stack.customizers, List.of(stack.introspector))
+                .flatMap(List::stream)
+                .flatMap(this::beansOf)
+                .toList();
+        WhoDecodes choice = choose(decoders, !bootsBeansOf(stack.decoder).isEmpty());
         if (choice.tokengate()) {
-            bootsDecoders.forEach(registry::removeBeanDefinition);
+            removeBootsDecoder(Stack.SERVLET, registry);
+            removeBootsDecoder(Stack.REACTIVE, registry);
             // A login chain that Boot makes for an OAuth2 client stays, as it would beside Boot's decoder.
-            beansOf(SERVLET_CHAIN)
-                    .filter(name -> isBoots(name) && !declarerOf(name).startsWith(BOOT + "oauth2.client."))
-                    .toList()
+            bootsBeansOf(stack.chain).stream()
+                    .filter(name -> !declarerOf(name).startsWith(BOOT + "oauth2.client."))
                     .forEach(registry::removeBeanDefinition);
-            // Boot's introspector cannot be made where the client is given under our keys, and is rarely wanted.
-            decoders.stream()
-                    .filter(name -> registry.containsBeanDefinition(name) && isBoots(name))
-                    .forEach(name -> registry.getBeanDefinition(name).setLazyInit(true));
         }
         registry.registerBeanDefinition(
                 choice.tokengate() ? WhoDecodes.TOKENGATE : "tokengateDoesNotDecode",
@@ -77,6 +88,20 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
                         .addConstructorArgValue(
                                 choice.cause().replace("${", "$ {").replace("#{", "# {"))
                         .getBeanDefinition());
+    }
+
+    /** Boot makes the other stack's decoder too. That one stays if the application has customized it. */
+    private void removeBootsDecoder(Stack of, BeanDefinitionRegistry registry) {
+        if (of.customizers.stream().flatMap(this::beansOf).allMatch(this::isBoots)) {
+            bootsBeansOf(of.decoder).forEach(registry::removeBeanDefinition);
+        }
+        // Boot's introspector cannot be made where the client is given under our keys, and is rarely wanted.
+        bootsBeansOf(of.introspector)
+                .forEach(name -> registry.getBeanDefinition(name).setLazyInit(true));
+    }
+
+    private List<String> bootsBeansOf(String type) {
+        return beansOf(type).filter(this::isBoots).toList();
     }
 
     private WhoDecodes choose(List<String> decoders, boolean bootCanDecode) {

@@ -84,7 +84,7 @@ public class ServletAutoConfiguration {
     @ConditionalOnBean(name = WhoDecodes.TOKENGATE)
     @ConditionalOnMissingBean
     static BearerTokenResolver tokengateBearerToken() {
-        return AuthorizationHeader.RESOLVER;
+        return AuthorizationHeader::resolve;
     }
 
     @Bean(DEFAULT_CHAIN)

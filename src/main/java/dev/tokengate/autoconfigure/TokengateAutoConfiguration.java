@@ -12,7 +12,6 @@ import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigureOrder;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
 import org.springframework.core.Ordered;
@@ -20,8 +19,15 @@ import org.springframework.core.env.Environment;
 
 /** The checks and method security, which need no web layer. */
 @AutoConfiguration(
-        after = OAuth2ResourceServerAutoConfiguration.class,
-        afterName = "org.springframework.boot.security.autoconfigure.web.servlet.ServletWebSecurityAutoConfiguration")
+        afterName = {
+            TokengateAutoConfiguration.BOOT
+                    + "oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration",
+            // Its place in Boot 4.0.
+            TokengateAutoConfiguration.BOOT
+                    + "oauth2.server.resource.autoconfigure.servlet.OAuth2ResourceServerAutoConfiguration",
+            TokengateAutoConfiguration.BOOT + "autoconfigure.web.servlet.ServletWebSecurityAutoConfiguration",
+            TokengateAutoConfiguration.BOOT + "autoconfigure.web.reactive.ReactiveWebSecurityAutoConfiguration"
+        })
 @AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
 @Import({
     TokengateAutoConfiguration.Choice.class,
@@ -31,6 +37,8 @@ import org.springframework.core.env.Environment;
     OurDecoderConfiguration.class
 })
 public class TokengateAutoConfiguration {
+    static final String BOOT = "org.springframework.boot.security.";
+
     /** A class of its own, so that the choice is made before the conditions of the later imports are asked. */
     @Import(DecoderChoice.class)
     static class Choice {}

@@ -9,21 +9,24 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
-import org.springframework.security.oauth2.server.resource.web.BearerTokenResolver;
 
 /** A request's one Authorization header. */
 public record AuthorizationHeader(String value) {
-    public static final BearerTokenResolver RESOLVER = request -> {
+    /** As Spring's BearerTokenResolver. */
+    public static @Nullable String resolve(HttpServletRequest request) {
         try {
             return bearerTokenIn(request);
         } catch (RefusedException e) {
             throw new InvalidBearerTokenException(e.refusal().detail(), e);
         }
-    };
+    }
 
     /** Null when there is none. */
     public static @Nullable AuthorizationHeader find(HttpServletRequest request) {
-        Enumeration<String> headers = request.getHeaders(HttpHeaders.AUTHORIZATION);
+        return among(request.getHeaders(HttpHeaders.AUTHORIZATION));
+    }
+
+    public static @Nullable AuthorizationHeader among(Enumeration<String> headers) {
         String first = headers.hasMoreElements() ? headers.nextElement() : null;
         if (headers.hasMoreElements()) {
             throw new Refusal(Reason.REQUEST_INVALID, "The request has more than one Authorization header.")

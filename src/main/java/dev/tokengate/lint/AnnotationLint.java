@@ -15,16 +15,18 @@ import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.util.ClassUtils;
 
-/** Fails startup at an annotation that would do nothing. On a handler, such an annotation closes the route instead. */
+/** Fails startup at an annotation that would do nothing. On a handler of Spring MVC, such an annotation closes the route instead. */
 public final class AnnotationLint implements BeanPostProcessor, SmartInitializingSingleton {
     /** With a bean of this type, Spring's and Jakarta's annotations must be enforceable too. */
     public record IncludeSprings() {}
 
     private final ConfigurableListableBeanFactory beans;
     private final boolean springsToo;
+    private final boolean reactive;
     private final Set<Class<?>> sound = ConcurrentHashMap.newKeySet();
 
-    AnnotationLint(ConfigurableListableBeanFactory beans) {
+    AnnotationLint(ConfigurableListableBeanFactory beans, boolean reactive) {
+        this.reactive = reactive;
         this.beans = beans;
         this.springsToo = beans.getBeanNamesForType(IncludeSprings.class, false, false).length > 0;
     }
@@ -68,6 +70,12 @@ public final class AnnotationLint implements BeanPostProcessor, SmartInitializin
         Class<?> type = ClassUtils.getUserClass(beanClass);
         for (Method method : GuardedMethods.methodsOf(type)) {
             String fault = Faults.missingVariable(type, method);
+            if (fault == null && reactive) {
+                fault = Faults.onWebFlux(type, method);
+            }
+            if (fault == null && reactive && GuardedMethods.isHandler(type, method)) {
+                fault = faultOf(type, method);
+            }
             if (fault == null && !GuardedMethods.isHandler(type, method)) {
                 fault = faultOf(type, method);
                 if (fault == null && lacksProxy && isGuarded(type, method)) {

@@ -55,6 +55,20 @@ final class Faults {
                 : GuardedMethods.covering(type, method);
     }
 
+    /** What a reactive application cannot enforce besides. */
+    static @Nullable String onWebFlux(Class<?> type, Method method) {
+        List<Requirement> requirements = Declaration.requirementsIn(enforced(type, method));
+        if (AnnotatedElementUtils.hasAnnotation(method, MaxBody.class)) {
+            return "@MaxBody works only in a servlet application; set spring.http.codecs.max-in-memory-size";
+        }
+        if (requirements.stream().anyMatch(Requirement::dpop)) {
+            return "@Requires(dpop = true) works only in a servlet application";
+        }
+        return requirements.isEmpty() || isHandler(type, method) || GuardedMethods.returnsPublisher(method)
+                ? null
+                : "in a reactive application, @Requires works only on a handler, or on a method that returns a Mono or a Flux";
+    }
+
     private static @Nullable String faultOfOurs(Class<?> type, Method method) {
         if (!isHandler(type, method)) {
             if (enforced(type, method).stream().anyMatch(Requires.class::isInstance)

@@ -1,9 +1,9 @@
 package dev.tokengate.local;
 
 import dev.tokengate.access.DeclaredScopes;
+import dev.tokengate.access.SamplePaths;
 import dev.tokengate.autoconfigure.TokengateAutoConfiguration;
 import dev.tokengate.autoconfigure.WhoDecodes;
-import dev.tokengate.mvc.Endpoints;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TokengateClock;
@@ -49,7 +49,7 @@ class LocalConfiguration {
     ApplicationListener<ApplicationReadyEvent> tokengateGreeting(
             LocalIssuer local,
             DeclaredScopes scopes,
-            ObjectProvider<Endpoints> endpoints,
+            ObjectProvider<SamplePaths> endpoints,
             Environment environment,
             SettingsReader reader,
             @TokengateClock Clock clock) {
@@ -74,7 +74,7 @@ class LocalConfiguration {
         };
     }
 
-    private static String samplePath(ObjectProvider<Endpoints> endpoints, Environment environment) {
+    private static String samplePath(ObjectProvider<SamplePaths> endpoints, Environment environment) {
         return environment.getProperty("tokengate.api.enabled", Boolean.class, false)
                 ? "/api/me"
                 : endpoints.stream()
@@ -89,6 +89,7 @@ class LocalConfiguration {
         String host = everywhere ? "127.0.0.1" : address.contains(":") ? "[" + address + "]" : address;
         return "http://" + host + ":" + environment.getProperty("local.server.port")
                 + environment.getProperty("server.servlet.context-path", "")
+                + environment.getProperty("spring.webflux.base-path", "").replaceFirst("/$", "")
                 + environment.getProperty("spring.mvc.servlet.path", "").replaceFirst("/$", "");
     }
 }

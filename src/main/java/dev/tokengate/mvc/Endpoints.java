@@ -2,6 +2,7 @@ package dev.tokengate.mvc;
 
 import dev.tokengate.access.Declaration;
 import dev.tokengate.access.GuardedMethods;
+import dev.tokengate.access.SamplePaths;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.Optional;
@@ -13,7 +14,7 @@ import org.springframework.web.servlet.mvc.method.RequestMappingInfo;
 import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerMapping;
 
 /** The application's controller methods. */
-public final class Endpoints {
+public final class Endpoints implements SamplePaths {
     private final ListableBeanFactory beans;
 
     Endpoints(ListableBeanFactory beans) {
@@ -25,7 +26,7 @@ public final class Endpoints {
                 .flatMap(mapping -> mapping.getHandlerMethods().entrySet().stream());
     }
 
-    /** A path that answers a GET and needs a token, for a developer to try one on. */
+    @Override
     public Optional<String> samplePath() {
         return all().filter(route ->
                         route.getKey().getMethodsCondition().getMethods().contains(RequestMethod.GET)

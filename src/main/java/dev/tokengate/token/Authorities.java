@@ -9,6 +9,7 @@ import java.util.stream.Stream;
 import org.springframework.security.core.GrantedAuthority;
 import org.springframework.security.core.authority.SimpleGrantedAuthority;
 import org.springframework.security.oauth2.core.OAuth2AuthenticatedPrincipal;
+import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationConverter;
 import org.springframework.util.ClassUtils;
 
@@ -36,12 +37,12 @@ public final class Authorities {
                     : (OAuth2AuthenticatedPrincipal)
                             requireNonNull(springs.convert(jwt).getPrincipal()));
         }
-        converter.setJwtGrantedAuthoritiesConverter(
-                jwt -> of(jwt instanceof VerifiedJwt ours ? ours.summary() : external.summaryOf(jwt), bareGroups));
+        converter.setJwtGrantedAuthoritiesConverter(jwt -> of(jwt, external, bareGroups));
         return converter;
     }
 
-    private static List<GrantedAuthority> of(ClaimSummary token, boolean bareGroups) {
+    public static List<GrantedAuthority> of(Jwt jwt, ExternalTokens external, boolean bareGroups) {
+        ClaimSummary token = jwt instanceof VerifiedJwt ours ? ours.summary() : external.summaryOf(jwt);
         List<GrantedAuthority> authorities = new ArrayList<>();
         token.scopeAuthorities().forEach(scope -> authorities.add(new SimpleGrantedAuthority(SCOPE + scope)));
         for (String group : token.groups()) {

@@ -96,7 +96,6 @@ public final class TokenCache {
         Digest digest = tokens == null || exam.text.length() > UnverifiedToken.MAX_LENGTH ? null : Digest.of(exam.text);
         Entry known = tokens == null || digest == null ? null : tokens.getIfPresent(digest);
         if (digest == null || known == null || !keysStillHold(known, exam.policy)) {
-            misses.increment();
             return false;
         }
         hits.increment();
@@ -133,6 +132,11 @@ public final class TokenCache {
     private void store(Digest digest, Entry entry) {
         requireNonNull(tokens).put(digest, entry);
         usedBytes = bytes();
+    }
+
+    /** Apart from {@link #restore}, since one request may look a token up on two threads. */
+    void countMiss() {
+        misses.increment();
     }
 
     public long hits() {

@@ -1,9 +1,11 @@
 package dev.tokengate.token;
 
 import com.nimbusds.jose.jwk.RSAKey;
+import dev.tokengate.issuer.KeyStatus;
 import dev.tokengate.token.Examination.Context;
 import java.time.Clock;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Runs the list in {@link Check}, to refuse or to report. Every entry point asks this one class. */
 public final class TokenDecoder {
@@ -38,7 +40,49 @@ public final class TokenDecoder {
         if (cache.restore(exam)) {
             return exam.verify(Check.ON_EVERY_USE);
         }
+        cache.countMiss();
         read(exam);
+        return verifyAndCache(exam);
+    }
+
+    /**
+     * As {@link #decode}, for a thread that must not wait. It still calls the validator beans, which might.
+     *
+     * @return null where the issuer may have to be asked, for a key or about the token; then call {@link #decode}
+     */
+    public @Nullable VerifiedJwt decodeWithoutIssuer(String text, Presentation presentation) {
+        Introspection introspection = context.introspection();
+        if (introspection != null && introspection.isAlwaysOn()) {
+            return null;
+        }
+        Examination exam = new Examination(context, text, presentation);
+        if (cache.restore(exam)) {
+            return exam.verify(Check.ON_EVERY_USE);
+        }
+        if (introspection != null || mayFetchKey(exam)) {
+            return null;
+        }
+        cache.countMiss();
+        return verifyAndCache(exam);
+    }
+
+    public boolean hasValidators() {
+        return !context.validators().isEmpty();
+    }
+
+    private boolean mayFetchKey(Examination exam) {
+        try {
+            read(exam);
+        } catch (RefusedException unreadable) {
+            cache.countMiss();
+            throw unreadable;
+        }
+        KeyStatus keys = exam.issuer == null ? null : exam.issuer.keys().status();
+        Object kid = exam.header.get("kid");
+        return keys != null && !(keys.usable() && (kid == null || keys.keyIds().contains(kid)));
+    }
+
+    private VerifiedJwt verifyAndCache(Examination exam) {
         VerifiedJwt token = exam.verify(Check.ALL);
         cache.put(exam);
         return token;

@@ -8,6 +8,7 @@ import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
+import example.host.FluxSetups;
 import example.host.Host;
 import example.host.Setups;
 import java.nio.file.Files;
@@ -199,8 +200,38 @@ class StockSpringTest {
     @ParameterizedTest(name = "{0}")
     @MethodSource
     void oursStartsAndAdmitsNothingMore(String name, Decoder decoder, List<Class<?>> beans, List<String> settings) {
-        Map<String, Integer> stock = statuses(false, beans, settings);
-        Map<String, Integer> ours = statuses(true, beans, settings);
+        compare(decoder, statuses(false, false, beans, settings), statuses(false, true, beans, settings));
+    }
+
+    static Stream<Arguments> soItDoesOnWebFlux() {
+        return Stream.of(
+                setup(
+                        "only an issuer, and an injected JwtDecoder",
+                        Decoder.OURS,
+                        List.of(FluxSetups.InjectsJwtDecoder.class),
+                        ISSUER),
+                setup("its own chain", Decoder.OURS, List.of(FluxSetups.Chain.class), ISSUER),
+                setup("a resolver, beside an issuer", Decoder.OURS, List.of(FluxSetups.ByIssuer.class), ISSUER),
+                setup("a filter without the DSL", Decoder.OURS, List.of(FluxSetups.Sessions.class), ISSUER),
+                setup(
+                        "its own decoder",
+                        Decoder.THEIRS,
+                        List.of(FluxSetups.OwnDecoder.class, FluxSetups.Chain.class),
+                        ISSUER),
+                setup("a starter's customizer", Decoder.THEIRS, List.of(FluxSetups.StartersCustomizer.class), ISSUER),
+                setup("a manager for each issuer", Decoder.THEIRS, List.of(FluxSetups.ByIssuer.class)),
+                setup("only keys", Decoder.THEIRS, List.of(), KEYS),
+                setup("only introspection", Decoder.THEIRS, List.of(), INTROSPECTION.toArray(String[]::new)),
+                setup("no resource server", Decoder.NONE, List.of(FluxSetups.LoginOnly.class)));
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @MethodSource
+    void soItDoesOnWebFlux(String name, Decoder decoder, List<Class<?>> beans, List<String> settings) {
+        compare(decoder, statuses(true, false, beans, settings), statuses(true, true, beans, settings));
+    }
+
+    private static void compare(Decoder decoder, Map<String, Integer> stock, Map<String, Integer> ours) {
         if (decoder == Decoder.OURS) {
             assertThat(ours.keySet())
                     .filteredOn(request -> ours.get(request) == 200 && stock.get(request) != 200)
@@ -214,13 +245,15 @@ class StockSpringTest {
         assertThat(ours.get("/any: good") == 200).isEqualTo(decoder != Decoder.NONE);
     }
 
-    private static Map<String, Integer> statuses(boolean withLibrary, List<Class<?>> beans, List<String> settings) {
+    private static Map<String, Integer> statuses(
+            boolean reactive, boolean withLibrary, List<Class<?>> beans, List<String> settings) {
         List<Class<?>> classes = new ArrayList<>(beans);
-        classes.add(Setups.Routes.class);
+        classes.add(reactive ? FluxSetups.Routes.class : Setups.Routes.class);
         Stream<String> issuer = Stream.of("--test.issuer=" + OKTA.issuer(), "--test.keys=" + OKTA.keysUrl());
         Map<String, Integer> statuses = new TreeMap<>();
-        try (TestServer app = Host.start(
-                withLibrary, classes, Stream.concat(issuer, settings.stream()).toArray(String[]::new))) {
+        String[] all = Stream.concat(issuer, settings.stream()).toArray(String[]::new);
+        try (TestServer app =
+                reactive ? Host.reactive(withLibrary, classes, all) : Host.start(withLibrary, classes, all)) {
             for (String path : List.of("/any", "/admin", "/annotated")) {
                 HEADERS.forEach((token, headers) -> statuses.put(
                         path + ": " + token, app.http().get(path, headers).status()));

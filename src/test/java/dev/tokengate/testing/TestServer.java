@@ -16,7 +16,7 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.boot.web.server.context.WebServerApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.AnnotationConfigRegistry;
-import org.springframework.web.context.support.StandardServletEnvironment;
+import org.springframework.core.env.StandardEnvironment;
 
 /** The real application on a loopback port, inside the test's JVM, with a clock that the test can move. */
 public final class TestServer implements AutoCloseable {
@@ -43,7 +43,7 @@ public final class TestServer implements AutoCloseable {
             }
         }
         // A developer's own OKTA_OAUTH2_ISSUER must not send a test to a real org.
-        StandardServletEnvironment environment = new StandardServletEnvironment() {
+        StandardEnvironment environment = new StandardEnvironment() {
             @Override
             public Map<String, Object> getSystemEnvironment() {
                 return variables;

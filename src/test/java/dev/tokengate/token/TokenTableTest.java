@@ -12,6 +12,8 @@ import dev.tokengate.testing.Json;
 import dev.tokengate.testing.TestKeys;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
+import example.host.FluxRoutes;
+import example.host.Host;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -35,6 +37,7 @@ class TokenTableTest {
     private static RSAKey weakKey;
     private static RSAKey keyWithoutAlg;
     private static TestServer server;
+    private static TestServer webFlux;
 
     @BeforeAll
     static void start() {
@@ -46,18 +49,21 @@ class TokenTableTest {
         okta.publish(weakKey.toPublicJWK().toJSONObject());
         partner.publish(keyWithoutAlg.toPublicJWK().toJSONObject());
         okta.rotate();
-        server = TestServer.trusting(
-                        okta,
-                        "--tokengate.allowed-clients=" + FakeOkta.CLIENT_ID,
-                        "--tokengate.extra-issuers[0].issuer-uri=" + partner.issuer(),
-                        "--tokengate.extra-issuers[0].audiences=api://partner",
-                        "--tokengate.extra-issuers[0].jws-algorithms=RS256,PS256")
-                .awaitReady();
+        String[] settings = {
+            TestServer.JWT + "issuer-uri=" + okta.issuer(),
+            "--tokengate.allowed-clients=" + FakeOkta.CLIENT_ID,
+            "--tokengate.extra-issuers[0].issuer-uri=" + partner.issuer(),
+            "--tokengate.extra-issuers[0].audiences=api://partner",
+            "--tokengate.extra-issuers[0].jws-algorithms=RS256,PS256"
+        };
+        server = TestServer.start(settings).awaitReady();
+        webFlux = Host.reactive(true, List.of(FluxRoutes.class), settings);
     }
 
     @AfterAll
     static void stop() {
         server.close();
+        webFlux.close();
         Stream.of(okta, partner, stranger).forEach(FakeOkta::close);
     }
 
@@ -108,8 +114,10 @@ class TokenTableTest {
     @MethodSource
     void accepted(String name, TokenBuilder builder) {
         String token = builder.sign();
-        assertThat(server.me(token).status()).isEqualTo(200);
-        assertThat(server.me(token).status()).as("from the cache").isEqualTo(200);
+        for (TestServer stack : List.of(server, webFlux)) {
+            assertThat(stack.me(token).status()).isEqualTo(200);
+            assertThat(stack.me(token).status()).as("from the cache").isEqualTo(200);
+        }
         assertThat(report(token).get("valid").asBoolean()).isTrue();
     }
 
@@ -222,6 +230,11 @@ class TokenTableTest {
         assertThat(reply.header("WWW-Authenticate")).contains("error=\"invalid_token\"");
         assertThat(reply.body()).doesNotContain("api://", "127.0.0.1", FakeOkta.SUBJECT);
         assertThat(report(token).get("reason").asString()).isEqualTo(reason);
+        Http.Reply reactive = webFlux.me(token);
+        assertThat(reactive.status()).isEqualTo(401);
+        assertThat(reactive.body()).isEqualTo(reply.body());
+        assertThat(reply.header("WWW-Authenticate"))
+                .startsWith(reactive.header("WWW-Authenticate") + ", resource_metadata=");
         assertThat(stranger.requests()).isZero();
     }
 
