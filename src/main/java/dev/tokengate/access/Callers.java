@@ -80,9 +80,8 @@ public final class Callers {
             return checked.token;
         }
         Jwt held = TokenPolicy.tokenIn(authentication);
-        // Work that outlives its request, such as an @Async method, goes on as the caller who started it.
         return request == null && held instanceof VerifiedJwt verified
-                ? verified
+                ? policy.checkNotRevoked(verified)
                 : held == null ? null : policy.checkHeld(authentication, presentationOf(held.getTokenValue()));
     }
 

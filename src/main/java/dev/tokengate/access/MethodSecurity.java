@@ -10,9 +10,10 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Role;
+import org.springframework.security.authorization.method.AuthorizationAdvisor;
 import org.springframework.security.authorization.method.AuthorizationInterceptorsOrder;
-import org.springframework.security.authorization.method.AuthorizationManagerBeforeMethodInterceptor;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.function.SingletonSupplier;
 
 /** Puts {@link Requires} under Spring's method security. */
 @Import({Authorizer.class, TokenPolicy.class, Callers.class, RequiresManager.class, DeclaredScopes.class})
@@ -24,12 +25,8 @@ public class MethodSecurity {
     @Bean
     @Conditional(NotReactive.class)
     @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-    static AuthorizationManagerBeforeMethodInterceptor tokengateRequiresInterceptor(
-            ObjectProvider<RequiresManager> managers) {
-        AuthorizationManagerBeforeMethodInterceptor interceptor = new AuthorizationManagerBeforeMethodInterceptor(
-                methodsWithRequires(), RequiresManager.whenNeeded(managers));
-        interceptor.setOrder(ORDER);
-        return interceptor;
+    static AuthorizationAdvisor tokengateRequiresAdvisor(ObjectProvider<RequiresManager> managers) {
+        return new RequiresManager.Advisor(methodsWithRequires(), ORDER, SingletonSupplier.of(managers::getObject));
     }
 
     public static Pointcut methodsWithRequires() {

@@ -11,20 +11,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.aopalliance.aop.Advice;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.Pointcut;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.security.authorization.AuthorizationDecision;
+import org.springframework.security.authorization.AuthorizationDeniedException;
 import org.springframework.security.authorization.AuthorizationEventPublisher;
-import org.springframework.security.authorization.AuthorizationManager;
 import org.springframework.security.authorization.AuthorizationResult;
-import org.springframework.security.core.Authentication;
+import org.springframework.security.authorization.method.AuthorizationAdvisor;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.context.request.RequestContextHolder;
 
-/** {@link Requires}, as Spring Security's method security asks about it. */
-public final class RequiresManager implements AuthorizationManager<MethodInvocation> {
+/** Holds the caller on this thread to what {@link Requires} declares. */
+public final class RequiresManager {
     /** Spring MVC's request attribute, by name because an application need not have Spring MVC. */
     private static final String PATH_VARIABLES = "org.springframework.web.servlet.HandlerMapping.uriTemplateVariables";
 
@@ -40,23 +42,6 @@ public final class RequiresManager implements AuthorizationManager<MethodInvocat
         this.events = SingletonSupplier.of(() -> Optional.ofNullable(publishers.getIfUnique()));
     }
 
-    static AuthorizationManager<MethodInvocation> whenNeeded(ObjectProvider<RequiresManager> managers) {
-        Supplier<RequiresManager> manager = SingletonSupplier.of(managers::getObject);
-        return (caller, call) -> manager.get().authorize(caller, call);
-    }
-
-    @Override
-    @SuppressWarnings("unchecked")
-    public AuthorizationResult authorize(Supplier<? extends @Nullable Authentication> caller, MethodInvocation call) {
-        List<Requirement> declared = requirementsOf(call);
-        Object variables = Callers.attribute(RequestContextHolder.getRequestAttributes(), PATH_VARIABLES);
-        AuthorizationResult result = declared.isEmpty()
-                ? new AuthorizationDecision(false)
-                : decide(declared, variables == null ? Map.of() : (Map<String, String>) variables);
-        events.get().ifPresent(publisher -> publisher.publishAuthorizationEvent(caller::get, call, result));
-        return result;
-    }
-
     /** A Spring Data repository has its annotations on the proxy's interface, and a target that knows nothing of them. */
     public static List<Requirement> requirementsOf(MethodInvocation call) {
         Object bean = requireNonNull(call.getThis());
@@ -69,16 +54,16 @@ public final class RequiresManager implements AuthorizationManager<MethodInvocat
     }
 
     /**
-     * For a check ahead of the call.
      *
-     * @param secured what the application's listeners are told was denied
+     * @param secured what the application's listeners are told the decision is about
      * @throws AuthorizationDeniedException unless the caller meets all
      */
     public void require(List<Requirement> requirements, Map<String, String> pathVariables, Supplier<Object> secured) {
-        if (decide(requirements, pathVariables) instanceof Denial denial) {
-            events.get()
-                    .ifPresent(publisher -> publisher.publishAuthorizationEvent(
-                            () -> callers.contexts().getContext().getAuthentication(), secured.get(), denial));
+        AuthorizationResult result = decide(requirements, pathVariables);
+        events.get()
+                .ifPresent(publisher -> publisher.publishAuthorizationEvent(
+                        () -> callers.contexts().getContext().getAuthentication(), secured.get(), result));
+        if (result instanceof Denial denial) {
             throw denial.toException();
         }
     }
@@ -95,6 +80,27 @@ public final class RequiresManager implements AuthorizationManager<MethodInvocat
             return GRANTED;
         } catch (RefusedException | CannotCheckException e) {
             return new Denial(e.refusal());
+        }
+    }
+
+    /** One of Spring's method security advisors. Spring's own interceptor formats two log messages on every call, at any level. */
+    record Advisor(Pointcut getPointcut, int getOrder, Supplier<RequiresManager> manager)
+            implements AuthorizationAdvisor {
+        @Override
+        public Advice getAdvice() {
+            return this;
+        }
+
+        @Override
+        @SuppressWarnings("unchecked")
+        public @Nullable Object invoke(MethodInvocation call) throws Throwable {
+            List<Requirement> declared = requirementsOf(call);
+            if (declared.isEmpty()) {
+                throw new AuthorizationDeniedException("The method's @Requires cannot be found.");
+            }
+            Object variables = Callers.attribute(RequestContextHolder.getRequestAttributes(), PATH_VARIABLES);
+            manager.get().require(declared, variables == null ? Map.of() : (Map<String, String>) variables, () -> call);
+            return call.proceed();
         }
     }
 }

@@ -136,7 +136,12 @@ public final class TokenPolicy {
 
     /** Null where the Authentication has kept none. An introspection response comes in the form of a Jwt. */
     public static @Nullable Jwt tokenIn(Authentication authentication) {
-        // A test's mock of one may have no token.
+        Jwt held = anyTokenIn(authentication);
+        // A test's mock may have no token, or one without text.
+        return held == null || held.getTokenValue() == null ? null : held;
+    }
+
+    private static @Nullable Jwt anyTokenIn(Authentication authentication) {
         if (authentication instanceof AbstractOAuth2TokenAuthenticationToken<?> usual && usual.getToken() != null) {
             return usual.getToken() instanceof Jwt jwt
                     ? jwt

@@ -74,10 +74,9 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
         if (choice.tokengate()) {
             removeBootsDecoder(Stack.SERVLET, registry);
             removeBootsDecoder(Stack.REACTIVE, registry);
-            // A login chain that Boot makes for an OAuth2 client stays, as it would beside Boot's decoder.
-            bootsBeansOf(stack.chain).stream()
-                    .filter(name -> !declarerOf(name).startsWith(BOOT + "oauth2.client."))
-                    .forEach(registry::removeBeanDefinition);
+            // Boot's chain for an OAuth2 client, SAML or an authorization server stays, as it would beside Boot's
+            // decoder.
+            bootsBeansOf(stack.chain).forEach(registry::removeBeanDefinition);
         }
         registry.registerBeanDefinition(
                 choice.tokengate() ? WhoDecodes.TOKENGATE : "tokengateDoesNotDecode",
@@ -163,8 +162,9 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
                                 && !(definition.isAutowireCandidate() && definition.isDefaultCandidate())));
     }
 
+    /** Whether Boot made the bean for a resource server, or as its default for any application. */
     private boolean isBoots(String name) {
-        return declarerOf(name).startsWith(BOOT);
+        return declarerOf(name).startsWith(RESOURCE_SERVER) || declarerOf(name).startsWith(BOOT + "autoconfigure.");
     }
 
     private String declarerOf(String name) {

@@ -9,6 +9,7 @@ import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.TokenConfiguration;
 import java.time.Clock;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
+import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigureOrder;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -54,6 +55,12 @@ public class TokengateAutoConfiguration {
     @Bean
     static BeanFactoryPostProcessor tokengateSettingsReader(Environment environment) {
         return beans -> SettingsReader.settingsOf(beans, environment);
+    }
+
+    /** Nothing asks for the beans that load the denylist and the keys, so lazy initialization would never make them. */
+    @Bean
+    static LazyInitializationExcludeFilter tokengateBeansAreEager() {
+        return (name, definition, type) -> type.getName().startsWith("dev.tokengate.");
     }
 
     @Bean

@@ -1,12 +1,15 @@
 package dev.tokengate.lint;
 
+import dev.tokengate.access.Declaration;
 import dev.tokengate.access.GuardedMethods;
 import dev.tokengate.access.Requires;
 import dev.tokengate.settings.SettingsException;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.FactoryBean;
@@ -43,6 +46,7 @@ public final class AnnotationLint implements BeanPostProcessor, SmartInitializin
         Class<?> type = AopProxyUtils.ultimateTargetClass(bean);
         if (!sound.contains(type)) {
             lint(name, type, false);
+            warnOfUnguardedHelpers(type);
             sound.add(type);
         }
         return bean;
@@ -95,5 +99,23 @@ public final class AnnotationLint implements BeanPostProcessor, SmartInitializin
         return Faults.enforced(type, method).stream()
                 .anyMatch(annotation ->
                         annotation instanceof Requires || (springsToo && GuardedMethods.guardsForSpring(annotation)));
+    }
+
+    /** Such a controller's routes are guarded all the same, so this is no reason to fail startup. */
+    private static void warnOfUnguardedHelpers(Class<?> type) {
+        if (!GuardedMethods.isFrameworks(type)
+                && GuardedMethods.isController(type)
+                && !GuardedMethods.takesProxy(type)) {
+            GuardedMethods.methodsOf(type).stream()
+                    .filter(method ->
+                            Modifier.isPublic(method.getModifiers()) && !GuardedMethods.isHandler(type, method))
+                    .filter(method ->
+                            !Declaration.of(type, method).requirements().isEmpty())
+                    .forEach(method -> LoggerFactory.getLogger(AnnotationLint.class)
+                            .warn(
+                                    "The @Requires on {} does not guard Java calls to {}, since the class or one of its handlers is final or private.",
+                                    type.getName(),
+                                    method.getName()));
+        }
     }
 }

@@ -21,7 +21,9 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.security.access.AccessDeniedException;
+import org.springframework.security.authentication.AnonymousAuthenticationToken;
 import org.springframework.security.authentication.AuthenticationCredentialsNotFoundException;
+import org.springframework.security.core.Authentication;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
 
 /** Sees each denial just before Spring's ExceptionTranslationFilter does, records its reason, and sorts it by status. */
@@ -79,7 +81,9 @@ public final class DenialFilter implements Filter {
         if (denial == null && !(failure instanceof AuthenticationCredentialsNotFoundException)) {
             return null;
         }
-        if (denial != null && callers.authentication() != null) {
+        // Spring answers 403 to anyone who is not anonymous, authenticated or not.
+        Authentication present = callers.contexts().getContext().getAuthentication();
+        if (denial != null && present != null && !(present instanceof AnonymousAuthenticationToken)) {
             return callers.explain(denial);
         }
         if (request.getAttribute(Callers.Checked.ATTRIBUTE) instanceof Callers.Checked session

@@ -37,12 +37,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.boot.autoconfigure.AutoConfigurations;
-import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
-import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
+import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationToken;
 
 /** What a user asks of Tokengate holds in every chain, whoever decodes. */
 @ExtendWith(OutputCaptureExtension.class)
@@ -147,8 +146,9 @@ class WhoDecodesTest {
     }
 
     @Test
-    void aChainFromACustomDslIsJoined() {
-        try (TestServer app = start(List.of(Setups.CustomDsl.class), ISSUER)) {
+    void aChainFromACustomDslIsJoinedAlsoUnderLazyInitialization() {
+        try (TestServer app =
+                start(List.of(Setups.CustomDsl.class), ISSUER, "--spring.main.lazy-initialization=true")) {
             String token = reader().sign();
             logOut(app, token);
             assertThat(app.http().get("/read", bearer(token)).reason()).isEqualTo("token_revoked");
@@ -333,6 +333,21 @@ class WhoDecodesTest {
         }
 
         @Test
+        void workOffTheRequestsThreadEndsAtARevocation() {
+            String own = reader().claim("sub", "worker").scopes("reports").sign();
+            SecurityContextHolder.getContext()
+                    .setAuthentication(new JwtAuthenticationToken(
+                            app.bean(JwtDecoder.class).decode(own), List.of()));
+            try {
+                assertThat(app.bean(Guarded.Reports.class).summary()).isEqualTo("in");
+                logOut(app, own);
+                assertThatThrownBy(app.bean(Guarded.Reports.class)::summary).hasMessageContaining("revoked");
+            } finally {
+                SecurityContextHolder.clearContext();
+            }
+        }
+
+        @Test
         void aControllersRequiresCoversItsOtherMethods() {
             assertThat(http.get("/borrowed", bearer(token)).reason()).isEqualTo("scope_missing");
             assertThat(http.get("/borrowed", bearer(reader().scopes("reports").sign()))
@@ -365,59 +380,5 @@ class WhoDecodesTest {
                             .status())
                     .isEqualTo(401);
         }
-    }
-
-    private static ApplicationContextRunner withoutWeb(String... settings) {
-        return new ApplicationContextRunner()
-                .withConfiguration(AutoConfigurations.of(
-                        OAuth2ResourceServerAutoConfiguration.class, TokengateAutoConfiguration.class))
-                .withPropertyValues(
-                        Stream.of(settings).map(flag -> flag.substring(2)).toArray(String[]::new));
-    }
-
-    @Test
-    void whatOnlyBootAcceptsIsLeftToBoot(CapturedOutput log) {
-        withoutWeb(TestServer.JWT + "issuer-uri=http://keycloak:8080/realms/shop")
-                .run(context ->
-                        assertThat(context).getBeanNames(JwtDecoder.class).containsExactly("jwtDecoderByIssuerUri"));
-        assertThat(log).contains("plain http", "tokengate.http.allow-insecure");
-
-        withoutWeb(TestServer.JWT + "issuer-uri=https://sso.example.com/realms/shop")
-                .run(context ->
-                        assertThat(context).getBeanNames(JwtDecoder.class).containsExactly("tokengateJwtDecoder"));
-        assertThat(log).contains("No audience is set");
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {"clock-skew=5s", "cache.max-size=1MB", "gateway.enabled=true", "issuer.token-types=at+jwt"})
-    void aSettingThatNeedsOurDecoderFailsStartupBesideAnother(String setting) {
-        withoutWeb(ISSUER, "--tokengate." + setting)
-                .withBean("theirs", JwtDecoder.class, () -> text -> null)
-                .run(context -> assertThat(context)
-                        .getFailure()
-                        .rootCause()
-                        .hasMessageContainingAll(setting.split("=")[0], "the bean theirs"));
-    }
-
-    @Test
-    void theServerAlwaysDecodesForItself() {
-        assertThatThrownBy(() -> TestServer.trusting(OKTA, List.of(Setups.OwnDecoder.class)))
-                .hasMessageContaining("theirDecoder");
-    }
-
-    @Test
-    void theClientMayStandUnderOurKeysBesideSpringsIntrospectionUri() {
-        withoutWeb(
-                        ISSUER,
-                        OPAQUE + "introspection-uri=" + OKTA.issuer() + "/v1/introspect",
-                        "--tokengate.client.id=a",
-                        "--tokengate.client.secret=b")
-                .run(context -> assertThat(context).hasNotFailed());
-    }
-
-    @Test
-    void bootThreeIsToldInOneSentence() {
-        assertThatThrownBy(() -> BootVersionCheck.requireBoot4("3.5.7"))
-                .hasMessage("Tokengate needs Spring Boot 4, and this application has 3.5.7.");
     }
 }

@@ -40,7 +40,7 @@ class RedisStoreConfiguration {
     }
 
     @Bean
-    RedisFollower tokengateRedisFollower(RedisConnector connector, Clock clock) {
+    RedisFollower tokengateRedisFollower(RedisConnector connector, @TokengateClock Clock clock) {
         return new RedisFollower(connector, connection, mirror, denylist, clock);
     }
 
