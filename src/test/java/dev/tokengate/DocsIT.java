@@ -56,7 +56,12 @@ class DocsIT {
         Files.createSymbolicLink(
                 Files.createDirectory(root.resolve("target")).resolve("tokengate.jar"),
                 PROJECT.resolve("target/tokengate.jar").toAbsolutePath());
-        server = Jar.in(root).serve("--spring.profiles.active=local");
+        // With the rule that the README starts it with.
+        server = Jar.in(root)
+                .serve(
+                        "--spring.profiles.active=local",
+                        "--tokengate.routes[0].path=/orders/**",
+                        "--tokengate.routes[0].scopes=orders:read");
     }
 
     @AfterAll
