@@ -8,7 +8,7 @@ final class Benchmark {
     static final Path WORK = Path.of("bench/target").toAbsolutePath();
 
     private static final List<String> SECTIONS =
-            List.of("throughput", "startup", "strain", "tenants", "java17", "outage", "fleet", "soak");
+            List.of("throughput", "startup", "strain", "tenants", "webflux", "java17", "outage", "fleet", "soak");
 
     private Benchmark() {}
 
@@ -31,6 +31,7 @@ final class Benchmark {
                     case "throughput" -> new Throughput(contenders, issuer).againstPeers(25);
                     case "strain" -> new Throughput(contenders, issuer).underStrain();
                     case "tenants" -> new Throughput(contenders, issuer).withTenants();
+                    case "webflux" -> new Throughput(contenders, issuer).onWebFlux();
                     case "java17" -> new Throughput(contenders, issuer).againstPeers(17);
                     case "startup" -> Startup.measure(contenders, issuer, brief ? 3 : 9);
                     case "outage" -> Endurance.outage(contenders, issuer);

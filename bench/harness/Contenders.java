@@ -74,6 +74,11 @@ final class Contenders {
         return application(version, "spring/target/library/spring.jar");
     }
 
+    Program webFlux(boolean withLibrary) throws IOException {
+        Path jar = BENCH.resolve(withLibrary ? "webflux/target/library/webflux.jar" : "webflux/target/webflux.jar");
+        return startSpring(new Program(), plainJar(25, jar));
+    }
+
     /** Virtual threads where Java has them, and otherwise a small pool. */
     private Program application(int version, String jar, String... settings) throws IOException {
         List<String> command = plainJar(version, BENCH.resolve(jar));

@@ -149,6 +149,14 @@ final class Throughput {
         rows.forEach(row -> row.load.server().close());
     }
 
+    /** One WebFlux application, without and with the dependency. */
+    void onWebFlux() throws Exception {
+        Row stock = add("Stock WebFlux", contenders.webFlux(false), CLAIMS, LONG_WARM_UP);
+        compare(add("Tokengate as a library in WebFlux", contenders.webFlux(true), CLAIMS, LONG_WARM_UP), stock);
+        measure();
+        rows.forEach(row -> row.load.server().close());
+    }
+
     /** The same number of tokens from one tenant of a template, and from a thousand. */
     void withTenants() throws Exception {
         Row one = tenants("Forward-auth, one tenant", 1);
