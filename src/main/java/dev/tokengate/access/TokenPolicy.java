@@ -123,7 +123,7 @@ public final class TokenPolicy {
     }
 
     /** For work that outlives its request, such as an {@code @Async} method or a WebSocket: it ends at a revocation, not at expiry. */
-    VerifiedJwt checkNotRevoked(VerifiedJwt token) {
+    public VerifiedJwt checkNotRevoked(VerifiedJwt token) {
         Refusal revoked = denylist == null
                 ? null
                 : denylist.objectionTo(

@@ -9,6 +9,7 @@ import dev.tokengate.requirement.Authorizer;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Refusal;
+import dev.tokengate.token.Trust;
 import dev.tokengate.token.VerifiedJwt;
 import java.util.List;
 import java.util.Map;
@@ -86,7 +87,8 @@ public final class ReactiveCallers {
                     Callable<@Nullable VerifiedJwt> check = () -> {
                         Map<String, String> variables = pathVariablesOf(exchange);
                         requirements.forEach(each -> authorizer.authorize(token, each, variables, () -> requirements));
-                        return token;
+                        // A stream or a WebSocket may call a bean long after the policy step.
+                        return token.trust() == Trust.ASSUMED ? token : policy.checkNotRevoked(token);
                     };
                     return requirements.stream().anyMatch(Requirement::introspect)
                             ? IssuerThreads.run(check)

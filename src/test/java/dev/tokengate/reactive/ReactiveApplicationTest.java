@@ -16,6 +16,7 @@ import dev.tokengate.testing.TestServer;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.RevokedTokens;
 import dev.tokengate.token.TokenCache;
+import dev.tokengate.token.VerifiedJwt;
 import example.host.FluxRoutes;
 import example.host.FluxSetups;
 import example.host.Host;
@@ -36,10 +37,12 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.context.annotation.Bean;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
 
 /** A WebFlux application on Netty, with the library. */
 class ReactiveApplicationTest {
@@ -56,7 +59,8 @@ class ReactiveApplicationTest {
                         FluxSetups.Routes.class,
                         FluxSetups.Chain.class,
                         FluxSetups.CatchAll.class,
-                        FluxSetups.Rewriting.class),
+                        FluxSetups.Rewriting.class,
+                        Revoking.class),
                 ISSUER);
     }
 
@@ -156,14 +160,30 @@ class ReactiveApplicationTest {
         }
     }
 
+    @RestController
     static class Revoking {
         static final Set<String> REVOKED = ConcurrentHashMap.newKeySet();
+
+        @Autowired
+        FluxRoutes.Ledger ledger;
+
+        @GetMapping("/midway")
+        Mono<String> revokeBetweenTwoCalls(VerifiedJwt token) {
+            return ledger.total()
+                    .doOnNext(first -> REVOKED.add(token.getTokenValue()))
+                    .then(ledger.total());
+        }
 
         @Bean
         RevokedTokens denylist() {
             return (token, text, introspected) ->
                     REVOKED.contains(text) ? new dev.tokengate.token.Refusal(Reason.TOKEN_REVOKED, "Revoked.") : null;
         }
+    }
+
+    @Test
+    void aRevocationStopsTheLaterCallsOfALongRequest() {
+        assertThat(app.http().get("/midway", with("ledger")).reason()).isEqualTo("token_revoked");
     }
 
     @ParameterizedTest
