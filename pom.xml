@@ -230,7 +230,7 @@
             <java>
               <includes>
                 <include>src/**/*.java</include>
-                <include>docs/example/src/**/*.java</include>
+                <include>docs/example*/src/**/*.java</include>
                 <include>bench/harness/*.java</include>
                 <include>bench/controller/*.java</include>
                 <include>bench/*/src/**/*.java</include>

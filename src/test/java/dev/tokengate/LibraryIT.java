@@ -8,8 +8,11 @@ import com.nimbusds.jwt.JWT;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
 import dev.tokengate.testing.Keycloak;
+import dev.tokengate.testing.LoopbackServer;
 import dev.tokengate.testing.Ports;
 import dev.tokengate.testing.Program;
+import dev.tokengate.testing.Redis;
+import dev.tokengate.testing.TestServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,6 +20,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.jar.JarFile;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -34,6 +38,7 @@ import org.springframework.util.FileSystemUtils;
 class LibraryIT {
     private static final Path PROJECT = Path.of(System.getProperty("project.dir", "."));
     private static final Path LIBRARY = PROJECT.resolve("target/library/tokengate.jar");
+    private static final String EDGE = "edge/target/edge.jar";
     private static final String JWT = "--spring.security.oauth2.resourceserver.jwt.";
     private static final List<String> SHORT_LIVED_JVM = List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
     private static final Duration PATIENCE = Duration.ofMinutes(2);
@@ -48,7 +53,7 @@ class LibraryIT {
     private final String url = "http://127.0.0.1:" + port;
     private final Http http = new Http(url);
 
-    /** One run of Maven builds and tests all three. */
+    /** One run of Maven builds and tests them all. */
     @BeforeAll
     static void buildTheApplications() throws IOException {
         String pom = Files.readString(PROJECT.resolve("pom.xml"));
@@ -62,6 +67,7 @@ class LibraryIT {
         String example = copy("docs/example", "example");
         String dependency = find("(?s)<dependency>\\s*<groupId>dev.tokengate<.*?</dependency>", example)
                 .group();
+        copy("docs/example-gateway", "edge");
         String stock = copy("src/test/migration", "stock");
         copy("src/test/migration", "migrated");
         Files.writeString(
@@ -73,7 +79,7 @@ class LibraryIT {
                   <modelVersion>4.0.0</modelVersion>
                   <groupId>com.example</groupId><artifactId>all</artifactId><version>1</version>
                   <packaging>pom</packaging>
-                  <modules><module>example</module><module>stock</module><module>migrated</module></modules>
+                  <modules><module>example</module><module>edge</module><module>stock</module><module>migrated</module></modules>
                 </project>
                 """);
 
@@ -187,6 +193,51 @@ class LibraryIT {
         }
     }
 
+    @Test
+    @Tag("real")
+    void theGatewayExampleRefusesWhatAServerHasRevoked() throws IOException {
+        assertThat(entriesOf(builds.resolve(EDGE)))
+                .noneMatch(name -> name.matches(".*(servlet|tomcat-embed-core|webmvc).*"));
+        AtomicInteger forwarded = new AtomicInteger();
+        try (FakeOkta okta = FakeOkta.start();
+                Redis redis = Redis.start(folder);
+                TestServer server = TestServer.trusting(okta, redis.settings()).awaitReady();
+                LoopbackServer backend = new LoopbackServer(
+                        null, request -> LoopbackServer.Response.json(200, forwarded.incrementAndGet()));
+                Program edge = serve(application(
+                        EDGE,
+                        "--ISSUER_URI=" + okta.issuer(),
+                        "--REDIS_URL=redis://127.0.0.1:" + redis.port(),
+                        "--BACKEND_URL=" + backend.url()))) {
+            String token = okta.token().scopes("profile").sign();
+            await().atMost(PATIENCE)
+                    .untilAsserted(() ->
+                            assertThat(orders(token).status()).as(edge.out()).isEqualTo(200));
+            assertThat(http.get("/whoami", bearer(token)).reason()).isEqualTo("scope_missing");
+
+            assertThat(server.http().post("/api/logout", "", bearer(token)).status())
+                    .isEqualTo(204);
+
+            await().until(() -> "token_revoked".equals(orders(token).header("X-Auth-Reason")));
+            int before = forwarded.get();
+            assertThat(orders(token).status()).isEqualTo(401);
+            assertThat(http.get("/orders").reason()).isEqualTo("token_missing");
+            assertThat(forwarded).hasValue(before);
+        }
+    }
+
+    @Test
+    void theGatewayExampleRunsOfflineInTheProfileLocal() {
+        try (Program edge =
+                serve(application(EDGE, "--spring.profiles.active=local", "--tokengate.revocation.store=none"))) {
+            await().atMost(PATIENCE).until(() -> edge.out().contains(url));
+            MatchResult curl = find("(?m)^curl -H \"Authorization: Bearer (\\S+)\" (\\S+)$", edge.out());
+
+            assertThat(curl.group(2)).isEqualTo(url + "/whoami");
+            assertThat(http.get("/whoami", bearer(curl.group(1))).body()).isEqualTo("developer");
+        }
+    }
+
     private Http.Reply orders(String token) {
         return http.get("/orders", bearer(token));
     }
@@ -196,11 +247,14 @@ class LibraryIT {
     }
 
     private ProcessBuilder example(String... settings) {
+        return application("example/target/orders.jar", settings);
+    }
+
+    private ProcessBuilder application(String jar, String... settings) {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(SHORT_LIVED_JVM);
-        command.addAll(
-                List.of("-jar", builds.resolve("example/target/orders.jar").toString()));
+        command.addAll(List.of("-jar", builds.resolve(jar).toString()));
         command.addAll(List.of("--server.address=127.0.0.1", "--server.port=" + port));
         command.addAll(List.of(settings));
         ProcessBuilder builder = new ProcessBuilder(command).directory(folder.toFile());
