@@ -38,9 +38,10 @@ public final class WebChainJoiner implements SmartInitializingSingleton {
         this.refusals = refusals;
     }
 
-    /** Before the web server takes its first request. A chain need not be a bean, so the proxies are asked. */
+    /** Before the web server takes its first request. A chain need not be a bean, and nor need its proxy. */
     @Override
     public void afterSingletonsInstantiated() {
+        beans.getBeansOfType(SecurityWebFilterChain.class).values().forEach(this::join);
         for (WebFilterChainProxy proxy :
                 beans.getBeansOfType(WebFilterChainProxy.class).values()) {
             List<SecurityWebFilterChain> chains = SpringFields.read(proxy, "filters");

@@ -39,9 +39,15 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.context.annotation.Bean;
+import org.springframework.http.ResponseEntity;
+import org.springframework.security.access.AccessDeniedException;
+import org.springframework.security.access.prepost.PreAuthorize;
+import org.springframework.security.config.annotation.method.configuration.EnableReactiveMethodSecurity;
+import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.bind.annotation.RestControllerAdvice;
 import reactor.core.publisher.Mono;
 
 /** A WebFlux application on Netty, with the library. */
@@ -142,6 +148,37 @@ class ReactiveApplicationTest {
                 .isEqualTo("acme");
         assertThat(app.http().form("/t/acme", Map.of("tenant", "rival"), with()).reason())
                 .isEqualTo("request_invalid");
+    }
+
+    @RestController
+    @EnableReactiveMethodSecurity
+    static class SpringsRules {
+        @GetMapping("/annotated")
+        @PreAuthorize("hasAuthority('SCOPE_admin')")
+        Mono<String> annotated() {
+            return Mono.just("ok");
+        }
+    }
+
+    @RestControllerAdvice
+    static class OwnDenials {
+        @ExceptionHandler
+        ResponseEntity<String> denied(AccessDeniedException denial) {
+            return ResponseEntity.status(404).body("hidden");
+        }
+    }
+
+    @Test
+    void anExceptionHandlerThatNamesDenialsGetsThemWithTheirReason() {
+        try (TestServer own =
+                Host.reactive(true, List.of(FluxRoutes.class, SpringsRules.class, OwnDenials.class), ISSUER)) {
+            assertThat(own.http().get("/annotated", with("admin")).body()).isEqualTo("ok");
+            for (String path : List.of("/plain", "/total", "/written", "/annotated")) {
+                Http.Reply reply = own.http().get(path, with("other"));
+                assertThat(reply.body()).as(path).isEqualTo("hidden");
+                assertThat(reply.header("X-Auth-Reason")).as(path).isEqualTo("scope_missing");
+            }
+        }
     }
 
     @Test
