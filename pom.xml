@@ -340,6 +340,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <forkCount>2</forkCount>
           <!-- Away from a developer's own .env, application.yml and data folder. -->
           <workingDirectory>${project.build.directory}/test-run</workingDirectory>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>

@@ -16,11 +16,14 @@ import dev.tokengate.servlet.ChainJoiner;
 import dev.tokengate.servlet.DefaultChain;
 import dev.tokengate.servlet.MetadataFilter;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.settings.WhenSet;
 import jakarta.servlet.Filter;
 import java.time.Clock;
+import java.util.TreeSet;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigureOrder;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
@@ -75,7 +78,14 @@ public class ServletAutoConfiguration {
 
     @Bean
     @ConditionalOnMissingBean
-    static Handlers tokengateWithoutMvc() {
+    static Handlers tokengateWithoutMvc(SettingsReader reader) {
+        for (String key : new TreeSet<>(reader.explicitKeys())) {
+            SettingsException.require(
+                    !key.matches("tokengate\\.(api|cookie|hooks|inspector)\\..+") || !reader.isSet(key),
+                    key,
+                    "is set, but its routes need Spring MVC",
+                    "Add spring-boot-starter-webmvc, or remove the setting.");
+        }
         return new Handlers() {};
     }
 

@@ -1,11 +1,9 @@
 package dev.tokengate.mvc;
 
 import dev.tokengate.access.Declaration;
-import dev.tokengate.access.DeclaredScopes;
 import dev.tokengate.access.Denial;
 import dev.tokengate.access.Overrides;
 import dev.tokengate.access.RequiresManager;
-import dev.tokengate.refusal.Handlers;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.servlet.PublicRoutes;
 import dev.tokengate.token.Reason;
@@ -14,42 +12,36 @@ import jakarta.servlet.DispatcherType;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.util.SimpleMethodInvocation;
 import org.springframework.util.StringUtils;
 import org.springframework.web.context.request.async.WebAsyncUtils;
-import org.springframework.web.cors.CorsConfigurationSource;
 import org.springframework.web.method.HandlerMethod;
 import org.springframework.web.servlet.HandlerInterceptor;
 import org.springframework.web.servlet.HandlerMapping;
 
 /** Holds the handler that Spring MVC chose to its declaration, before any of the request's body is read. */
-public final class HandlerGuard implements HandlerInterceptor, Handlers {
+public final class HandlerGuard implements HandlerInterceptor {
     private final RequiresManager manager;
     private final HandlerLookup lookup;
     private final PublicHandlers publicHandlers;
-    private final DeclaredScopes scopes;
+
     private final @Nullable StrictHost host;
     private final List<BiFunction<HttpServletRequest, Object, @Nullable String>> closers = new CopyOnWriteArrayList<>();
 
     HandlerGuard(
-            RequiresManager manager,
-            HandlerLookup lookup,
-            PublicHandlers publicHandlers,
-            DeclaredScopes scopes,
-            Optional<StrictHost> host) {
+            RequiresManager manager, HandlerLookup lookup, PublicHandlers publicHandlers, Optional<StrictHost> host) {
+
         this.manager = manager;
         this.lookup = lookup;
         this.publicHandlers = publicHandlers;
-        this.scopes = scopes;
+
         this.host = host.orElse(null);
     }
 
@@ -85,8 +77,8 @@ public final class HandlerGuard implements HandlerInterceptor, Handlers {
         return true;
     }
 
-    @Override
-    public void authorizeAhead(HttpServletRequest request) {
+    /** What cannot wait until Spring MVC has chosen the handler. */
+    void authorizeEarly(HttpServletRequest request) {
         String scope = host == null ? null : host.scopeFor().apply(request);
         if (scope != null) {
             manager.require(List.of(Requirement.scope(scope)), Map.of(), () -> request);
@@ -139,41 +131,5 @@ public final class HandlerGuard implements HandlerInterceptor, Handlers {
     static Map<String, String> pathVariablesOf(HttpServletRequest request) {
         Object variables = request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE);
         return variables == null ? Map.of() : (Map<String, String>) variables;
-    }
-
-    @Override
-    public boolean hasPublic() {
-        return publicHandlers.exist();
-    }
-
-    @Override
-    public boolean isPublic(HttpServletRequest request) {
-        return publicHandlers.matches(request);
-    }
-
-    @Override
-    public boolean isBuiltIn(HttpServletRequest request) {
-        return lookup.find(request).handler() instanceof HandlerMethod method
-                && DeclaredScopes.isBuiltIn(method.getBeanType());
-    }
-
-    @Override
-    public List<Requirement> requirementsOf(HttpServletRequest request) {
-        return lookup.find(request).handler() instanceof HandlerMethod method
-                ? Declaration.of(method).requirements()
-                : List.of();
-    }
-
-    @Override
-    public Stream<CorsConfigurationSource> corsOf(HttpServletRequest request) {
-        return Stream.ofNullable(lookup.find(request).chain())
-                .flatMap(found -> Stream.concat(Stream.of(found.getHandler()), found.getInterceptorList().stream()))
-                .filter(CorsConfigurationSource.class::isInstance)
-                .map(CorsConfigurationSource.class::cast);
-    }
-
-    @Override
-    public Collection<String> advertisedScopes() {
-        return scopes.advertised();
     }
 }

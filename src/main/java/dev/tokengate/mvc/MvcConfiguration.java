@@ -18,7 +18,14 @@ import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandl
 
 /** Joins Spring MVC through beans that it always finds. An application can switch a WebMvcConfigurer off. */
 @ConditionalOnClass(DispatcherServlet.class)
-@Import({Endpoints.class, HandlerLookup.class, PublicHandlers.class, HandlerGuard.class, RefusalResolver.class})
+@Import({
+    Endpoints.class,
+    HandlerLookup.class,
+    PublicHandlers.class,
+    HandlerGuard.class,
+    MvcHandlers.class,
+    RefusalResolver.class
+})
 public class MvcConfiguration {
     @Bean
     static MappedInterceptor tokengateHandlerGuard(HandlerGuard guard) {

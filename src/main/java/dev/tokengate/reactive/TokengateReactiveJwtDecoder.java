@@ -1,5 +1,6 @@
 package dev.tokengate.reactive;
 
+import dev.tokengate.token.NonBlockingDecoder;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.TokenDecoder;
 import java.security.cert.X509Certificate;
@@ -14,17 +15,19 @@ import reactor.core.scheduler.Schedulers;
 /** The {@code ReactiveJwtDecoder} bean. It leaves the calling thread only for a validator bean or for the issuer. */
 public class TokengateReactiveJwtDecoder implements ReactiveJwtDecoder {
     private final TokenDecoder checks;
+    private final NonBlockingDecoder nonBlocking;
 
     public TokengateReactiveJwtDecoder(TokenDecoder checks) {
         this.checks = checks;
+        this.nonBlocking = new NonBlockingDecoder(checks);
     }
 
     @Override
     public Mono<Jwt> decode(String text) {
         return Mono.deferContextual(context -> {
             Presentation presentation = presentationOf(context.getOrDefault(ServerWebExchange.class, null));
-            Mono<Jwt> local = Mono.fromSupplier(() -> checks.decodeWithoutIssuer(text, presentation));
-            return (checks.hasValidators() ? local.subscribeOn(Schedulers.boundedElastic()) : local)
+            Mono<Jwt> local = Mono.fromSupplier(() -> nonBlocking.decodeNow(text, presentation));
+            return (nonBlocking.hasValidators() ? local.subscribeOn(Schedulers.boundedElastic()) : local)
                     .switchIfEmpty(Mono.defer(() -> IssuerThreads.run(() -> checks.decode(text, presentation))));
         });
     }

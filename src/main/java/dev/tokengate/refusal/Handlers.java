@@ -4,6 +4,7 @@ import dev.tokengate.requirement.Requirement;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Collection;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.springframework.web.cors.CorsConfigurationSource;
 
@@ -28,7 +29,9 @@ public interface Handlers {
     }
 
     /** Authorizes what cannot wait until the framework has chosen the handler, and throws if it is denied. */
-    default void authorizeAhead(HttpServletRequest request) {}
+    default Consumer<HttpServletRequest> earlyAuthorization() {
+        return request -> {};
+    }
 
     default Stream<CorsConfigurationSource> corsOf(HttpServletRequest request) {
         return Stream.empty();

@@ -18,6 +18,7 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.security.access.AccessDeniedException;
@@ -31,13 +32,13 @@ public final class DenialFilter implements Filter {
     /** The request attribute that is set once the request has entered this filter. */
     public static final String ENTERED = DenialFilter.class.getName();
 
-    private final Handlers handlers;
+    private final Consumer<HttpServletRequest> earlyAuthorization;
     private final Callers callers;
     private final TokenCookie cookie;
     private final Refusals refusals;
 
     DenialFilter(BeanFactory beans) {
-        this.handlers = beans.getBean(Handlers.class);
+        this.earlyAuthorization = beans.getBean(Handlers.class).earlyAuthorization();
         this.callers = beans.getBean(Callers.class);
         this.cookie = beans.getBean(TokenCookie.class);
         this.refusals = beans.getBean(Refusals.class);
@@ -54,7 +55,7 @@ public final class DenialFilter implements Filter {
         }
         request.setAttribute(ENTERED, true);
         try {
-            handlers.authorizeAhead(request);
+            earlyAuthorization.accept(request);
             chain.doFilter(request, response);
         } catch (ServletException | RuntimeException failure) {
             Refusal refusal = response.isCommitted() ? null : explain(request, failure);

@@ -1,16 +1,14 @@
 package dev.tokengate.token;
 
 import com.nimbusds.jose.jwk.RSAKey;
-import dev.tokengate.issuer.KeyStatus;
 import dev.tokengate.token.Examination.Context;
 import java.time.Clock;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Runs the list in {@link Check}, to refuse or to report. Every entry point asks this one class. */
 public final class TokenDecoder {
-    private final Context context;
-    private final TokenCache cache;
+    final Context context;
+    final TokenCache cache;
 
     /** Without a cache, a denylist or introspection. */
     public TokenDecoder(Policy policy, Clock clock) {
@@ -45,44 +43,7 @@ public final class TokenDecoder {
         return verifyAndCache(exam);
     }
 
-    /**
-     * As {@link #decode}, for a thread that must not wait. It still calls the validator beans, which might.
-     *
-     * @return null where the issuer may have to be asked, for a key or about the token; then call {@link #decode}
-     */
-    public @Nullable VerifiedJwt decodeWithoutIssuer(String text, Presentation presentation) {
-        Introspection introspection = context.introspection();
-        if (introspection != null && introspection.isAlwaysOn()) {
-            return null;
-        }
-        Examination exam = new Examination(context, text, presentation);
-        if (cache.restore(exam)) {
-            return exam.verify(Check.ON_EVERY_USE);
-        }
-        if (introspection != null || mayFetchKey(exam)) {
-            return null;
-        }
-        cache.countMiss();
-        return verifyAndCache(exam);
-    }
-
-    public boolean hasValidators() {
-        return !context.validators().isEmpty();
-    }
-
-    private boolean mayFetchKey(Examination exam) {
-        try {
-            read(exam);
-        } catch (RefusedException unreadable) {
-            cache.countMiss();
-            throw unreadable;
-        }
-        KeyStatus keys = exam.issuer == null ? null : exam.issuer.keys().status();
-        Object kid = exam.header.get("kid");
-        return keys != null && !(keys.usable() && (kid == null || keys.keyIds().contains(kid)));
-    }
-
-    private VerifiedJwt verifyAndCache(Examination exam) {
+    VerifiedJwt verifyAndCache(Examination exam) {
         VerifiedJwt token = exam.verify(Check.ALL);
         cache.put(exam);
         return token;
@@ -104,7 +65,7 @@ public final class TokenDecoder {
     }
 
     /** Gets at the claims: by parsing the token, or from its issuer where only the issuer can check it. */
-    private void read(Examination exam) {
+    void read(Examination exam) {
         List<RSAKey> decryptionKeys = context.policy().decryptionKeys();
         if (!decryptionKeys.isEmpty()) {
             exam.decrypted = Decryption.decrypt(exam.text, decryptionKeys);

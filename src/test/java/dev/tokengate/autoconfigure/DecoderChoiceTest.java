@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.access.Requires;
 import dev.tokengate.lint.LintConfiguration;
+import dev.tokengate.mvc.HandlerGuard;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import example.host.Setups;
@@ -16,12 +17,17 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.security.autoconfigure.web.servlet.ServletWebSecurityAutoConfiguration;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.OAuth2ResourceServerAutoConfiguration;
+import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
+import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.servlet.DispatcherServlet;
 
 /** Who decodes, and what fails startup because of that. */
 @ExtendWith(OutputCaptureExtension.class)
@@ -102,5 +108,20 @@ class DecoderChoiceTest {
     void bootThreeIsToldInOneSentence() {
         assertThatThrownBy(() -> BootVersionCheck.requireBoot4("3.5.7"))
                 .hasMessage("Tokengate needs Spring Boot 4, and this application has 3.5.7.");
+    }
+
+    @Test
+    void withoutSpringMvcOnlyTheBuiltInRoutesFailStartup() {
+        WebApplicationContextRunner jersey = new WebApplicationContextRunner()
+                .withClassLoader(new FilteredClassLoader(DispatcherServlet.class))
+                .withConfiguration(AutoConfigurations.of(
+                        TokengateAutoConfiguration.class,
+                        ServletAutoConfiguration.class,
+                        ServletWebSecurityAutoConfiguration.class))
+                .withPropertyValues(ISSUER.substring(2));
+        jersey.run(context ->
+                assertThat(context).hasSingleBean(SecurityFilterChain.class).doesNotHaveBean(HandlerGuard.class));
+        jersey.withPropertyValues("tokengate.api.enabled=true")
+                .run(context -> assertThat(context).getFailure().rootCause().hasMessageContaining("need Spring MVC"));
     }
 }
