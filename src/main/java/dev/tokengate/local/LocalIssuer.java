@@ -33,7 +33,7 @@ import java.util.Map;
 import java.util.UUID;
 import org.springframework.security.crypto.keygen.KeyGenerators;
 
-/** Signs and vouches for local tokens, with the configured secret or one generated into the data folder. */
+/** Signs and verifies local tokens, with the configured secret or one generated into the data folder. */
 public final class LocalIssuer {
     public static final String NAME = "https://tokengate.localhost";
     public static final Duration TOKEN_LIFE = Duration.ofMinutes(15);

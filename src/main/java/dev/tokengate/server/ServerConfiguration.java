@@ -41,7 +41,7 @@ class ServerConfiguration {
 
     /**
      * Envoy sends the client's own request line, so Tomcat must let through what a backend might accept and leave
-     * the judging to the rules. On this server's own routes, Spring Security's firewall still refuses the dangerous ones.
+     * the decision to the rules. On this server's own routes, Spring Security's firewall still refuses the dangerous ones.
      */
     private static void takeAnyRequestLine(Connector connector) {
         connector.setAllowTrace(true);

@@ -4,7 +4,7 @@ import dev.tokengate.settings.StrictYaml;
 
 /** Puts {@link StrictYaml} before Spring's own loader, in the server alone. */
 final class YamlLoader extends StrictYaml {
-    /** Spring makes its loaders with no word of the application, and another one's files are not ours to judge. */
+    /** Spring gives a loader no context, and another application's files are not ours to check. */
     static final ThreadLocal<Boolean> IN_USE = ThreadLocal.withInitial(() -> false);
 
     @Override

@@ -1,4 +1,4 @@
-/** Whether a token is good, and if not, why, by one list of checks for every entrance. */
+/** Whether a token is good, and if not, why, by one list of checks for every entry point. */
 @NullMarked
 package dev.tokengate.token;
 

@@ -60,7 +60,7 @@ class HabitsTest {
     }
 
     @Test
-    void aValidatorBeanBindsEveryEntranceAndCachedTokens() {
+    void aValidatorBeanBindsEveryEntryPointAndCachedTokens() {
         String token = okta.token().claim("sub", "mallory").sign();
         assertThat(http.get("/caller", bearer(token)).status()).isEqualTo(200);
         server.bean(Habits.Beans.class).banned.add("mallory");

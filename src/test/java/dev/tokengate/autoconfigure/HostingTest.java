@@ -190,7 +190,7 @@ class HostingTest {
     }
 
     @Test
-    void springsRulesAreOursToJudgeOnlyInTheServer() {
+    void springsRulesAreOursToCheckOnlyInTheServer() {
         withoutWeb()
                 .withBean(SpringsFinal.class)
                 .run(context -> assertThat(context).hasNotFailed());

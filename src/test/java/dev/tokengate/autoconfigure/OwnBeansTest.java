@@ -169,7 +169,7 @@ class OwnBeansTest {
     }
 
     @Test
-    void twoSetsOfCorsSettingsStopTheStart() {
+    void twoSetsOfCorsSettingsFailStartup() {
         assertThatThrownBy(() -> TestServer.application(
                         OKTA, List.of(ChainWithCors.class), "--tokengate.cors.allowed-origins=" + FRIEND))
                 .hasMessageContaining("CORS settings of its own");

@@ -223,7 +223,7 @@ class ResourcesTest {
             gateway.claim-headers[0].header=X-Email                                    | claim-headers[0].claim
             routes-file=routes.yml routes[0].path=/a                                   | together with
             """)
-    void settingThatCannotWorkStopsTheStart(String settings, String message) {
+    void settingThatCannotWorkFailsStartup(String settings, String message) {
         MockEnvironment environment = new MockEnvironment().withProperty("tokengate.gateway.enabled", "true");
         Stream.of(settings.split(" "))
                 .forEach(setting ->

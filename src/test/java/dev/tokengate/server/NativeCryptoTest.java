@@ -50,13 +50,13 @@ class NativeCryptoTest {
                             .sign(new JWSHeader(JWSAlgorithm.RS384), text)
                             .decode());
 
-            List<Boolean> ofJdk = verdicts(key, header, text, signatures);
+            List<Boolean> ofJdk = results(key, header, text, signatures);
             assertThat(ofJdk).startsWith(true).containsOnlyOnce(true);
             try {
                 NativeCrypto.installIfPacked();
                 assertThat(Signature.getInstance("SHA256withRSA").getProvider().getName())
                         .isEqualTo(PROVIDER);
-                assertThat(verdicts(key, header, text, signatures))
+                assertThat(results(key, header, text, signatures))
                         .as(algorithm.getName())
                         .isEqualTo(ofJdk);
             } finally {
@@ -65,7 +65,7 @@ class NativeCryptoTest {
         }
     }
 
-    private static List<Boolean> verdicts(RSAKey jwk, JWSHeader header, byte[] text, List<byte[]> signatures)
+    private static List<Boolean> results(RSAKey jwk, JWSHeader header, byte[] text, List<byte[]> signatures)
             throws JOSEException {
         VerificationKey key = VerificationKey.ofPublic(jwk);
         return signatures.stream()

@@ -149,7 +149,7 @@ class SettingsTest {
         "TOKENGATE_ROUTES_0_SCOPES, '', is empty",
         "TOKENGATE_EXTRAISSUERS_0_AUDIENCE, x, is not a setting"
     })
-    void aSlipInAListItemStopsTheStartInTheRealEnvironmentToo(String name, String value, String cause) {
+    void aSlipInAListItemFailsStartupInTheRealEnvironmentToo(String name, String value, String cause) {
         Map<String, Object> variables = Map.of("ISSUER", ISSUER, "TOKENGATE_ROUTES_0_PATH", "/admin/**", name, value);
         assertThatThrownBy(() -> trust(new byte[0], variables)).hasMessageContaining(name + " " + cause);
     }

@@ -104,7 +104,7 @@ class AnyIssuerTest {
         return length == 1 ? Map.of("sub", "agent-1") : Map.of("sub", "agent-" + length, "act", chain(length - 1));
     }
 
-    static Stream<Arguments> verdicts() {
+    static Stream<Arguments> results() {
         return Stream.of(
                 arguments("an issuer that is no URL", plain(), null),
                 arguments("the audience in another claim", pool(), null),
@@ -150,7 +150,7 @@ class AnyIssuerTest {
 
     @ParameterizedTest(name = "{0}")
     @MethodSource
-    void verdicts(String name, TokenBuilder builder, String reason) {
+    void results(String name, TokenBuilder builder, String reason) {
         String token = builder.sign();
         for (Http.Reply reply : List.of(server.me(token), server.me(token))) {
             assertThat(reply.status()).as(reply.body()).isEqualTo(reason == null ? 200 : 401);

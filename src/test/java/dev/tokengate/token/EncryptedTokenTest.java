@@ -87,7 +87,7 @@ class EncryptedTokenTest {
         return encrypt(inner, NEW, usual());
     }
 
-    static Stream<Arguments> verdicts() {
+    static Stream<Arguments> results() {
         String good = okta.token().sign();
         String[] parts = encrypt(good).split("\\.");
         parts[3] = new StringBuilder(parts[3]).reverse().toString();
@@ -132,7 +132,7 @@ class EncryptedTokenTest {
 
     @ParameterizedTest(name = "{0}")
     @MethodSource
-    void verdicts(String name, String token, String reason) {
+    void results(String name, String token, String reason) {
         Http.Reply reply = server.me(token);
         assertThat(reply.status()).as(reply.body()).isEqualTo(reason == null ? 200 : 401);
         assertThat(reply.reason()).isEqualTo(reason);
