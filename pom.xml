@@ -341,8 +341,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>2</forkCount>
-          <!-- Away from a developer's own .env, application.yml and data folder. -->
-          <workingDirectory>${project.build.directory}/test-run</workingDirectory>
+          <!-- Away from a developer's own .env, application.yml and data folder. Two forks would race to create one. -->
+          <workingDirectory>${project.build.directory}/test-run-${surefire.forkNumber}</workingDirectory>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
