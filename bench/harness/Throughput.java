@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Warms every contender, then measures them in turn, round after round, so that a slow minute hits all alike. */
@@ -32,14 +31,9 @@ final class Throughput {
     }
 
     private record Comparison(Row ours, Row theirs) {
-        /** Round against round, since a shared machine's speed drifts from one minute to the next. */
+        /** Of the two medians, so that it follows from the table. */
         double ratio() {
-            return Benchmark.percentile(
-                    IntStream.range(0, ROUNDS)
-                            .mapToObj(i -> ours.results.get(i).perSecond()
-                                    / theirs.results.get(i).perSecond())
-                            .toList(),
-                    50);
+            return ours.perSecond() / theirs.perSecond();
         }
     }
 
