@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -164,6 +165,20 @@ public final class SettingsReader {
             return false;
         }
         return parts.length == 1 || Stream.of(parts[1].split("\\|")).anyMatch(value.toString()::equalsIgnoreCase);
+    }
+
+    /** The first of the {@link #explicitKeys} that matches the regular expression and {@link #isSet}. */
+    public Optional<String> firstSet(String pattern) {
+        return explicitKeys().stream()
+                .filter(key -> key.matches(pattern) && isSet(key))
+                .findFirst();
+    }
+
+    /** Fails startup for the {@link #firstSet} of the settings that could have no effect here. */
+    public void refuse(String pattern, String problem, String fix) {
+        firstSet(pattern).ifPresent(key -> {
+            throw new SettingsException(key, problem, fix);
+        });
     }
 
     /** The file that a setting's value was read from, by a {@code _FILE} variable or a config tree. */
