@@ -78,15 +78,19 @@ final class Examination {
      */
     VerifiedJwt verify(List<Check> checks) {
         for (Check check : checks) {
-            Finding finding = check.run(this);
-            if (finding.reason() != null) {
-                Refusal refusal = new Refusal(finding.reason(), finding.detail(), finding.hint());
-                throw (trust == null ? refusal : refusal.about(summary())).toException();
-            }
+            require(check);
         }
         requireNonNull(trust, "no check failed, yet the token is not known to be authentic");
         return new VerifiedJwt(
                 text, signedText(), header, claims, summary(), trust, issuer == null ? null : issuer.tenant());
+    }
+
+    void require(Check check) {
+        Finding finding = check.run(this);
+        if (finding.reason() != null) {
+            Refusal refusal = new Refusal(finding.reason(), finding.detail(), finding.hint());
+            throw (trust == null ? refusal : refusal.about(summary())).toException();
+        }
     }
 
     ClaimSummary summary() {

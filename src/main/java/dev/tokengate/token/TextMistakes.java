@@ -11,10 +11,15 @@ public final class TextMistakes {
 
     private TextMistakes() {}
 
+    /** RFC 6750, 2.1. */
+    public static boolean hasBearerSyntax(String text) {
+        return BEARER_TEXT.matcher(text).matches();
+    }
+
     /** As opposed to a mistake of the caller's, such as a truncated JWT. An encrypted token is opaque to us too. */
     public static boolean couldBeOpaqueToken(String text) {
         return text.length() <= UnverifiedToken.MAX_LENGTH
-                && BEARER_TEXT.matcher(text).matches()
+                && hasBearerSyntax(text)
                 && !WORDS_FOR_NOTHING.contains(text)
                 && (!text.startsWith("eyJ") || StringUtils.countOccurrencesOf(text, ".") == 4);
     }

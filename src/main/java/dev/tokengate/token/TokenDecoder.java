@@ -49,6 +49,14 @@ public final class TokenDecoder {
         return token;
     }
 
+    /** For work that outlives its request, such as an {@code @Async} method: it ends at a revocation, not at expiry. */
+    public void requireNotRevoked(VerifiedJwt token) {
+        Examination exam = new Examination(context, token.signedText(), Presentation.BEARER);
+        exam.trust = token.trust();
+        exam.summary = token.summary();
+        exam.require(Check.REVOCATION);
+    }
+
     public Report report(String text) {
         return report(text, Presentation.BEARER);
     }
