@@ -25,6 +25,8 @@ import org.jspecify.annotations.Nullable;
 public final class VerificationKey {
     public static final int MIN_RSA_BITS = 2048;
 
+    private static final String ANY_TENANT = "{tenantid}";
+
     private interface Verifier {
         boolean verify(JWSHeader header, byte[] signedPart, Base64URL signature) throws JOSEException;
     }
@@ -99,9 +101,24 @@ public final class VerificationKey {
         return new VerificationKey(jwk, algorithms, verifier, onlyIssuer);
     }
 
-    /** The JWK's {@code issuer} member, with which a key set that serves many issuers limits a key to some. */
-    public @Nullable String issuer() {
-        return issuer;
+    /**
+     * A key set that serves many issuers, as Entra's does, limits a key by its {@code issuer} member.
+     *
+     * @param tenant null for an issuer that is named in full
+     */
+    public boolean signsFor(@Nullable String iss, @Nullable String tenant) {
+        if (issuer == null || iss == null || issuer.equals(iss)) {
+            return true;
+        }
+        if (tenant != null) {
+            return issuer.replace(ANY_TENANT, tenant).equals(iss);
+        }
+        // Entra's version 1 issuers are on another host, and sign with keys that name those of version 2.
+        return issuer.contains(ANY_TENANT) || !hostOf(issuer).equalsIgnoreCase(hostOf(iss));
+    }
+
+    private static String hostOf(String url) {
+        return url.replaceFirst("^.*?//([^/]*).*", "$1");
     }
 
     public boolean suits(JWSAlgorithm algorithm) {

@@ -4,7 +4,6 @@ import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.KeySource;
 import dev.tokengate.issuer.KeyStatus;
 import dev.tokengate.key.VerificationKey;
-import dev.tokengate.settings.IssuerTemplate;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -17,20 +16,11 @@ record TenantKeys(String issuer, String tenant, KeySource set, boolean isOwnSet)
     @Override
     public List<VerificationKey> find(@Nullable String kid) throws IssuerException {
         try {
-            return set.find(kid).stream().filter(this::signsForTenant).toList();
+            return set.find(kid);
         } catch (IssuerException e) {
             // A 404 for the set of all tenants is an outage, and says nothing about this one.
             throw isOwnSet || !e.isNotFound() ? e : new IssuerException(String.valueOf(e.getMessage()));
         }
-    }
-
-    /** In Entra's set, a key's issuer is one tenant's, or a template with <code>{tenantid}</code>. */
-    private boolean signsForTenant(VerificationKey key) {
-        String limit = key.issuer();
-        return limit == null
-                || limit.replace("{tenantid}", tenant)
-                        .replace(IssuerTemplate.VARIABLE, tenant)
-                        .equals(issuer);
     }
 
     @Override

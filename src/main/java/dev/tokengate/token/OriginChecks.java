@@ -75,8 +75,8 @@ final class OriginChecks {
 
     static Finding key(Examination exam) {
         Header header = exam.token().joseHeader();
-        if (exam.issuer == null
-                || !exam.issuer.algorithms().contains(exam.token().algorithm())) {
+        TrustedIssuer issuer = exam.issuer;
+        if (issuer == null || !issuer.algorithms().contains(exam.token().algorithm())) {
             return skipped("Keys are looked up only for a trusted issuer and an allowed algorithm.");
         }
         if (!(header instanceof JWSHeader signed)) {
@@ -84,11 +84,11 @@ final class OriginChecks {
         }
         List<VerificationKey> suitable;
         try {
-            suitable = exam.issuer.keys().find(signed.getKeyID()).stream()
-                    .filter(key -> key.suits(signed.getAlgorithm()))
+            suitable = issuer.keys().find(signed.getKeyID()).stream()
+                    .filter(key -> key.suits(signed.getAlgorithm()) && key.signsFor(issuer.name(), issuer.tenant()))
                     .toList();
         } catch (IssuerException e) {
-            if (exam.issuer.tenant() != null && e.isNotFound()) {
+            if (issuer.tenant() != null && e.isNotFound()) {
                 return failed(Reason.ISSUER_UNTRUSTED, "The issuer does not know the token's tenant.", e.getMessage());
             }
             return failed(

@@ -46,10 +46,12 @@ class TenantsTest {
     static void start(@TempDir Path folder) throws IOException {
         okta = FakeOkta.start();
         REALMS.token("/realms/staff");
-        REALMS.override(
-                "/entra/common",
-                request -> Response.json(
-                        200, Map.of("keys", List.of(limited(FOR_ALL, "{tenantid}"), limited(FOR_ONE, "one")))));
+        for (String set : List.of("/entra/common", "/entra/named")) {
+            REALMS.override(
+                    set,
+                    request -> Response.json(
+                            200, Map.of("keys", List.of(limited(FOR_ALL, "{tenantid}"), limited(FOR_ONE, "one")))));
+        }
         Path settings = Files.writeString(folder.resolve("tenants.yml"), """
                 tokengate:
                   http.timeout: 2m
@@ -65,6 +67,8 @@ class TenantsTest {
                       tenants: ["*"]
                       require-claims: [{name: tid, any-of: ["{tenant}"]}]
                     - {issuer-uri: URL/realms/staff, jws-algorithms: ES256}
+                    - {issuer-uri: URL/entra/home/v2.0, jwk-set-uri: URL/entra/named/keys}
+                    - {issuer-uri: "https://v1.test/one/", jwk-set-uri: URL/entra/named/keys}
                   routes:
                     - {path: "/shops/{shop}/**", tenant: "{shop}"}
                     - {path: /acme, tenant: acme}
@@ -186,7 +190,17 @@ class TenantsTest {
         assertThat(outcomeOf(entra("one", FOR_ONE))).isEqualTo("ok");
         assertThat(outcomeOf(entra("two", FOR_ONE))).isEqualTo("key_unknown");
         assertThat(outcomeOf(entra("two", FOR_ALL).claim("tid", "one"))).isEqualTo("claim_invalid");
-        assertThat(REALMS.requestsTo("/entra/")).isEqualTo(1);
+        assertThat(REALMS.requestsTo("/entra/") - REALMS.requestsTo("/entra/named"))
+                .isEqualTo(1);
+    }
+
+    @Test
+    void aKeyThatNamesAnotherTenantDoesNotCountForAnIssuerNamedInFullEither() {
+        assertThat(outcomeOf(entra("home", FOR_ALL))).isEqualTo("ok");
+        assertThat(outcomeOf(entra("home", FOR_ONE))).isEqualTo("key_unknown");
+        assertThat(outcomeOf(entra("one", FOR_ONE).claim("iss", "https://v1.test/one/")))
+                .as("Entra's version 1 issuer is on another host, and signs with the same keys")
+                .isEqualTo("ok");
     }
 
     @Test
@@ -292,6 +306,7 @@ class TenantsTest {
     private static long fetchesForTokens() {
         return REALMS.requestsTo("/")
                 - REALMS.requestsTo("/entra/common")
+                - REALMS.requestsTo("/entra/named")
                 - REALMS.requestsTo("/realms/leaving")
                 - REALMS.requestsTo("/realms/staff");
     }
