@@ -13,8 +13,8 @@ import dev.tokengate.cli.keys.SignCommand;
 import dev.tokengate.cli.revocations.RevocationsCommand;
 import dev.tokengate.cli.routes.RoutesCommand;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.cli.verify.DecodeCommand;
 import dev.tokengate.cli.verify.VerifyCommand;
 import java.nio.file.Path;
@@ -68,25 +68,23 @@ public final class Cli {
 
     static int run(Shell shell, List<String> args) {
         if (String.join("", args).contains("\uFFFD")) {
-            return fail(
-                    shell,
-                    Failure.usage(
-                            "An argument has characters that this locale cannot pass on.", "Set LC_ALL=C.UTF-8."));
+            return fail(shell, Failure.usage("This locale cannot pass on an argument's text.", "Set LC_ALL=C.UTF-8."));
         }
-        Setup setup = new Setup(
-                shell, args.stream().filter(SETTING.asMatchPredicate()).toList());
-        String[] words =
-                args.stream().filter(SETTING.asMatchPredicate().negate()).toArray(String[]::new);
+        List<String> settings = args.stream().filter(SETTING.asMatchPredicate()).toList();
+        List<String> words =
+                args.stream().filter(SETTING.asMatchPredicate().negate()).toList();
         CommandLine tool = new CommandLine(new Cli());
         tool.getCommandSpec().version(version());
-        Map<String, Supplier<Object>> commands = commands(shell, setup, tool);
-        // picocli reads each command by reflection, which would be much of a short run.
-        if (words.length > 0
-                && commands.containsKey(words[0])
-                && !List.of("completion", "help").contains(words[0])) {
-            commands.keySet().retainAll(List.of(words[0]));
+        Map<String, Supplier<Subcommand>> commands = commands();
+        // picocli reads each command by reflection, which would be much of a short run. So it gets only the one named.
+        Supplier<Subcommand> named = words.isEmpty() ? null : commands.get(words.get(0));
+        if (named != null) {
+            tool.addSubcommand(named.get().runIn(shell, settings));
+        } else {
+            commands.values()
+                    .forEach(command -> tool.addSubcommand(command.get().runIn(shell, settings)));
+            tool.addSubcommand(new CompletionCommand(tool)).addSubcommand(new CommandLine.HelpCommand());
         }
-        commands.values().forEach(command -> tool.addSubcommand(command.get()));
         int code = tool.setExpandAtFiles(false)
                 .registerConverter(Path.class, name -> path(shell, name))
                 .setOut(shell.out())
@@ -94,26 +92,24 @@ public final class Cli {
                 .setColorScheme(CommandLine.Help.defaultColorScheme(shell.colour() ? Ansi.ON : Ansi.OFF))
                 .setParameterExceptionHandler((mistake, given) -> fail(shell, usage(mistake)))
                 .setExecutionExceptionHandler((thrown, command, parsed) -> fail(shell, Failure.of(thrown)))
-                .execute(words);
+                .execute(words.toArray(new String[0]));
         return shell.out().checkError() ? fail(shell, Failure.usage("Standard output cannot be written.")) : code;
     }
 
-    private static Map<String, Supplier<Object>> commands(Shell shell, Setup setup, CommandLine tool) {
-        Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
-        commands.put("secret", () -> new SecretCommand(shell));
-        commands.put("keygen", () -> new KeygenCommand(shell));
-        commands.put("sign", () -> new SignCommand(shell, setup));
-        commands.put("decode", () -> new DecodeCommand(shell));
-        commands.put("verify", () -> new VerifyCommand(shell, setup));
-        commands.put("token", () -> new TokenCommand(shell, setup));
-        commands.put("introspect", () -> new IntrospectCommand(shell, setup));
-        commands.put("revoke", () -> new RevokeCommand(shell, setup));
-        commands.put("revocations", () -> new RevocationsCommand(shell, setup));
-        commands.put("proof", () -> new ProofCommand(shell));
-        commands.put("routes", () -> RoutesCommand.with(shell, setup));
-        commands.put("doctor", () -> new DoctorCommand(shell, setup));
-        commands.put("completion", () -> new CompletionCommand(shell, tool));
-        commands.put("help", CommandLine.HelpCommand::new);
+    private static Map<String, Supplier<Subcommand>> commands() {
+        Map<String, Supplier<Subcommand>> commands = new LinkedHashMap<>();
+        commands.put("secret", SecretCommand::new);
+        commands.put("keygen", KeygenCommand::new);
+        commands.put("sign", SignCommand::new);
+        commands.put("decode", DecodeCommand::new);
+        commands.put("verify", VerifyCommand::new);
+        commands.put("token", TokenCommand::new);
+        commands.put("introspect", IntrospectCommand::new);
+        commands.put("revoke", RevokeCommand::new);
+        commands.put("revocations", RevocationsCommand::new);
+        commands.put("proof", ProofCommand::new);
+        commands.put("routes", RoutesCommand::new);
+        commands.put("doctor", DoctorCommand::new);
         return commands;
     }
 
@@ -149,17 +145,14 @@ public final class Cli {
             return Failure.usage("There is no option " + word + ".", help);
         }
         if (mistake.getCommandLine().getParent() == null) {
-            return Failure.usage(
-                    word.matches("[a-z-]{1,16}")
-                            ? "There is no command " + word + "."
-                            : "The first argument is not a command.",
-                    help);
+            boolean plain = word.matches("[a-z-]{1,16}");
+            return Failure.usage(plain ? "There is no command " + word + "." : "That is not a command.", help);
         }
         return Failure.usage("There is an argument too many; a value with spaces needs quotes.", help);
     }
 
     private static int fail(Shell shell, Failure failure) {
-        shell.tell(failure.sentences());
+        shell.tell((failure.problem() + " " + failure.fix()).strip());
         return failure.exit().code();
     }
 }

@@ -71,6 +71,8 @@ class TenantCommandsTest {
     void commandsThatNeedOneIssuerAskForIt() {
         tool.env("CLIENT_ID", "a").env("CLIENT_SECRET", "b").run("token").fails(2, "--issuer");
         tool.run("keygen", "--alg", "ES256").exits(0);
-        tool.run("sign", "--key", "private.pem").fails(2, "--issuer");
+        tool.run("sign", "--key", "private.pem").fails(2, "as --iss.");
+        tool.run("sign", "--key", "private.pem", "--iss", realms.url() + "/realms/acme")
+                .exits(0);
     }
 }

@@ -1,15 +1,22 @@
 package dev.tokengate.cli.client;
 
+import static dev.tokengate.cli.shell.Failure.require;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.keys.SigningKey;
-import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.issuer.ClientCredentials;
-import dev.tokengate.key.KeyFile;
 import dev.tokengate.settings.ClientSettings;
 import dev.tokengate.settings.IssuerSettings;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -30,8 +37,7 @@ public final class ClientOptions {
     @Option(names = "--kid", paramLabel = "ID", description = "That key's id at the issuer. Default: the JWK's own.")
     private @Nullable String kid;
 
-    @Nullable
-    public String issuer() {
+    public @Nullable String issuer() {
         return issuer;
     }
 
@@ -44,11 +50,7 @@ public final class ClientOptions {
     /** For the client credentials grant, which a public client cannot use. */
     public OAuthClient confidential(Shell shell, Setup setup) {
         OAuthClient client = client(shell, setup, setup.settings().client().secret());
-        if (!hasCredentials(setup)) {
-            throw Failure.usage(
-                    "The client has no secret.",
-                    "Set CLIENT_SECRET in .env, or give --key; for a user's token, use --device.");
-        }
+        require(hasCredentials(setup), "The client has no secret.", "Set CLIENT_SECRET, or give --key or --device.");
         return client;
     }
 
@@ -61,30 +63,30 @@ public final class ClientOptions {
 
     private OAuthClient client(Shell shell, Setup setup, @Nullable String configuredSecret) {
         IssuerSettings called = setup.issuer(issuer);
-        String id = clientId != null ? clientId : setup.settings().client().id();
-        if (id == null || id.isBlank()) {
-            throw Failure.usage("No client id is set.", "Set CLIENT_ID in .env, or give --client-id.");
-        }
-        if (keyFile != null && secretFile != null) {
-            throw Failure.usage("--key and --secret-file are both given.", "Choose one.");
-        }
+        ClientSettings configured = setup.settings().client();
+        String id = clientId != null ? clientId : requireNonNullElse(configured.id(), "");
+        require(!id.isBlank(), "No client id is set.", "Set CLIENT_ID in .env, or give --client-id.");
+        require(keyFile == null || secretFile == null, "--key and --secret-file are both given.", "Choose one.");
         if (keyFile != null) {
-            ClientAssertion assertion = new ClientAssertion(id, SigningKey.read(keyFile), kid, shell.clock());
+            SigningKey key = SigningKey.read(keyFile);
+            UnaryOperator<String> assertion =
+                    audience -> assertion(id, audience, key, shell.clock().instant());
             return new OAuthClient(called, setup.http(), new ClientCredentials(id, () -> null, null), assertion);
         }
-        if (kid != null) {
-            throw Failure.usage("--kid names the key of --key, which is not given.");
-        }
-        String secret = secretFile == null
-                ? configuredSecret
-                : InputFile.secret("--secret-file", secretFile).strip();
-        if (secretFile != null && secret != null && KeyFile.looksLikeKey(secret)) {
-            throw Failure.usage(
-                    "The file " + secretFile + " holds a key, which must not be sent as a secret.",
-                    "Give it as --key.");
-        }
-        ClientCredentials credentials = new ClientCredentials(
-                id, () -> secret, setup.settings().client().authMethod());
-        return new OAuthClient(called, setup.http(), credentials, null);
+        require(kid == null, "--kid names the key of --key, which is not given.");
+        String secret = secretFile == null ? configuredSecret : KeyFiles.secret(secretFile);
+        return new OAuthClient(
+                called, setup.http(), new ClientCredentials(id, () -> secret, configured.authMethod()), null);
+    }
+
+    /** For private_key_jwt (RFC 7523). An issuer takes each assertion once. */
+    private String assertion(String id, String audience, SigningKey key, Instant now) {
+        Map<String, Object> claims = new HashMap<>(Map.of("iss", id, "sub", id, "aud", audience));
+        claims.put("jti", UUID.randomUUID().toString());
+        claims.put("iat", now.getEpochSecond());
+        claims.put("exp", now.plus(5, ChronoUnit.MINUTES).getEpochSecond());
+        // No id is made up for a PEM key: Okta refuses one that it does not know.
+        String keyId = kid != null ? kid : key.jwk().getKeyID();
+        return key.sign(keyId == null ? Map.of() : Map.of("kid", keyId), claims);
     }
 }

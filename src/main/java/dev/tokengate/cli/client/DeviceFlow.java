@@ -1,7 +1,5 @@
 package dev.tokengate.cli.client;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
@@ -21,7 +19,7 @@ final class DeviceFlow {
 
     private DeviceFlow() {}
 
-    static Map<String, Object> signIn(Shell shell, OAuthClient client, List<String> scopes, @Nullable DpopKey dpop)
+    static OAuthResponse signIn(Shell shell, OAuthClient client, List<String> scopes, @Nullable DpopKey dpop)
             throws IssuerException {
         Claims start = new Claims(client.call("device_authorization_endpoint", OAuthClient.withScopes(Map.of(), scopes))
                 .document());
@@ -36,7 +34,6 @@ final class DeviceFlow {
         shell.tell("Open " + page + " and confirm the code " + userCode + " within " + Printable.span(left) + ".");
         Map<String, String> form =
                 Map.of("grant_type", "urn:ietf:params:oauth:grant-type:device_code", "device_code", deviceCode);
-        Failure ending = Failure.refused("Nobody confirmed the code in time.", "Start again for a new code.");
         Failure outage = null;
         while (left.compareTo(interval) >= 0) {
             shell.pause().accept(interval);
@@ -47,7 +44,8 @@ final class DeviceFlow {
                 if (response.is("slow_down")) {
                     interval = interval.plus(SLOW_DOWN);
                 } else if (!response.is("authorization_pending")) {
-                    return response.document();
+                    response.document(); // Throws for any other error.
+                    return response;
                 }
             } catch (IssuerException | Failure e) {
                 outage = Failure.of(e);
@@ -59,7 +57,7 @@ final class DeviceFlow {
                 interval = interval.plus(SLOW_DOWN);
             }
         }
-        throw requireNonNullElse(outage, ending);
+        throw outage != null ? outage : Failure.refused("Nobody confirmed the code in time.", "Start again.");
     }
 
     private static Duration seconds(Claims reply, String member, long otherwise) {

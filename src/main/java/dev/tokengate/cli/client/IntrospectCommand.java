@@ -2,9 +2,8 @@ package dev.tokengate.cli.client;
 
 import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
-import dev.tokengate.cli.shell.JsonText;
-import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.token.Claims;
 import java.util.Map;
@@ -17,10 +16,7 @@ import picocli.CommandLine.Option;
         name = "introspect",
         description = "Asks the issuer whether a token is active.",
         footer = {"  tokengate introspect \"$TOKEN\"", "  tokengate introspect --type refresh_token < refresh.key"})
-public final class IntrospectCommand implements Callable<Integer> {
-    private final Shell shell;
-    private final Setup setup;
-
+public final class IntrospectCommand extends Subcommand implements Callable<Integer> {
     @Mixin
     private final TokenToSend token = new TokenToSend();
 
@@ -30,20 +26,15 @@ public final class IntrospectCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Print the issuer's reply alone.")
     private boolean json;
 
-    public IntrospectCommand(Shell shell, Setup setup) {
-        this.shell = shell;
-        this.setup = setup;
-    }
-
     @Override
     public Integer call() throws IssuerException {
-        Map<String, Object> reply = client.any(shell, setup).introspect(token.form(shell));
+        Map<String, Object> reply = client.any(shell, setup()).introspect(token.form(shell));
         boolean active = Boolean.TRUE.equals(reply.get("active"));
         if (json) {
-            JsonText.print(shell, reply);
+            shell.printJson(reply);
         } else if (active) {
             shell.print(Shell.Style.GREEN, "ACTIVE", "");
-            JsonText.print(shell, reply);
+            shell.printJson(reply);
             Display.times(shell, new Claims(reply), shell.clock().instant());
         } else {
             shell.print(Shell.Style.RED, "INACTIVE", ": the token has expired, was revoked, or is not this issuer's.");

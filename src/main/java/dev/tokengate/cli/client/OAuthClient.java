@@ -1,7 +1,8 @@
 package dev.tokengate.cli.client;
 
+import static dev.tokengate.cli.shell.Failure.require;
+
 import dev.tokengate.cli.keys.DpopKey;
-import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.issuer.BearerTokenFile;
 import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.issuer.Discovery;
@@ -9,11 +10,11 @@ import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.IssuerReply;
 import dev.tokengate.settings.IssuerSettings;
-import dev.tokengate.text.Printable;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** One client's calls to an issuer's endpoints. */
@@ -22,15 +23,16 @@ public final class OAuthClient {
     private final IssuerClient http;
     private final Discovery discovery;
     private final ClientCredentials credentials;
-    private final @Nullable ClientAssertion assertion;
+    private final @Nullable UnaryOperator<String> assertion;
     private final Map<String, String> target = new LinkedHashMap<>();
     private @Nullable String dpopNonce;
 
+    /** @param assertion signs a new one for an audience; null for a client without a key */
     OAuthClient(
             IssuerSettings issuer,
             IssuerClient http,
             ClientCredentials credentials,
-            @Nullable ClientAssertion assertion) {
+            @Nullable UnaryOperator<String> assertion) {
         this.issuer = issuer;
         this.http = http;
         this.discovery = new Discovery(issuer.issuerUri(), BearerTokenFile.readOnce(issuer, http));
@@ -51,9 +53,8 @@ public final class OAuthClient {
     OAuthResponse token(Map<String, String> form, @Nullable DpopKey dpop) throws IssuerException {
         URI url = endpoint("token_endpoint");
         OAuthResponse response = tokenOnce(url, form, dpop);
-        return dpop != null && response.is("use_dpop_nonce") && dpopNonce != null
-                ? tokenOnce(url, form, dpop)
-                : response;
+        boolean needsNonce = dpop != null && response.is("use_dpop_nonce") && dpopNonce != null;
+        return needsNonce ? tokenOnce(url, form, dpop) : response;
     }
 
     /** @param endpoint its name in the discovery document */
@@ -90,12 +91,7 @@ public final class OAuthClient {
         if (name.equals("introspection_endpoint") && issuer.introspectionUri() != null) {
             return URI.create(issuer.introspectionUri());
         }
-        if (!issuer.isUrl()) {
-            throw Failure.usage(
-                    "The issuer " + Printable.quote(issuer.issuerUri()) + " is no URL, so its " + name
-                            + " cannot be found.",
-                    "Name another with --issuer.");
-        }
+        require(issuer.isUrl(), "The issuer is no URL, so its " + name + " is unknown.", "Name another with --issuer.");
         return discovery.endpoint(name);
     }
 
@@ -112,7 +108,8 @@ public final class OAuthClient {
         Map<String, String> all = new LinkedHashMap<>(form);
         all.putAll(target);
         if (assertion != null) {
-            all.putAll(assertion.fields(audience));
+            all.put("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer");
+            all.put("client_assertion", assertion.apply(audience));
         }
         IssuerReply reply = credentials.post(http, url, all, headers);
         if (credentials.secret() != null) {

@@ -21,12 +21,9 @@ public record OAuthResponse(IssuerReply reply, Map<String, String> sent, boolean
     private static final List<String> CONFIDENTIAL = List.of("client_secret", "refresh_token", "device_code", "token");
 
     /** Okta's 429 can carry the code invalid_grant, so the status is checked before the code. */
-    boolean isOutage() {
-        return reply.status() == 429 || reply.status() >= 500;
-    }
-
     public boolean is(String code) {
-        return reply.status() != 200 && !isOutage() && code.equals(error().text("error", "errorCode"));
+        boolean outage = reply.status() == 429 || reply.status() >= 500;
+        return reply.status() != 200 && !outage && code.equals(error().text("error", "errorCode"));
     }
 
     public Map<String, Object> document() throws IssuerException {
@@ -34,13 +31,25 @@ public record OAuthResponse(IssuerReply reply, Map<String, String> sent, boolean
         return reply.document();
     }
 
+    public String accessToken() throws IssuerException {
+        // It goes into a header line as it is.
+        if (document().get("access_token") instanceof String token && token.matches("\\p{Graph}++")) {
+            return token;
+        }
+        throw new IssuerException("its reply has no usable access_token");
+    }
+
+    /** Whether the token is bound to a DPoP key. */
+    public boolean isBound() throws IssuerException {
+        return "DPoP".equalsIgnoreCase(String.valueOf(document().get("token_type")));
+    }
+
     void requireSuccess() throws IssuerException {
         if (reply.status() == 200 || reply.status() == 204) {
             return;
         }
         if (reply.status() == 429) {
-            throw Failure.unreachable(
-                    "The issuer's rate limit is reached (HTTP 429).", "Try again " + whenToRetry() + ".");
+            throw Failure.unreachable("The issuer's rate limit is reached (429).", "Try again " + whenToRetry() + ".");
         }
         String code = error().text("error", "errorCode");
         if (code == null) {

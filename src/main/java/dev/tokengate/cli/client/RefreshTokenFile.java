@@ -1,5 +1,6 @@
 package dev.tokengate.cli.client;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.cli.shell.Failure;
@@ -28,19 +29,13 @@ final class RefreshTokenFile implements AutoCloseable {
     }
 
     static RefreshTokenFile existing(Path file) {
-        if (!Files.isRegularFile(file)) {
-            throw Failure.usage(
-                    "The file given as " + OPTION + " does not exist, or is no regular file.",
-                    "With --device, a sign-in creates it.");
-        }
+        require(Files.isRegularFile(file), OPTION + " does not exist as a file.", "With --device, a sign-in makes it.");
         return lock(file);
     }
 
     static RefreshTokenFile fresh(Path file, boolean force) {
-        if (Files.exists(file) && !(force && Files.isRegularFile(file))) {
-            throw Failure.usage(
-                    file + " already exists.", "Leave out --device to use its token, or replace it with --force.");
-        }
+        boolean free = !Files.exists(file) || (force && Files.isRegularFile(file));
+        require(free, file + " already exists.", "Leave out --device to use its token, or replace it with --force.");
         return lock(file);
     }
 

@@ -1,14 +1,13 @@
 package dev.tokengate.cli.client;
 
-import static java.util.Objects.requireNonNull;
+import static dev.tokengate.cli.shell.Failure.require;
 
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.Setup;
-import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Shell.Style;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.issuer.IssuerException;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
 import picocli.CommandLine.Command;
@@ -18,15 +17,20 @@ import picocli.CommandLine.Mixin;
         name = "revoke",
         description = "Asks the issuer to end a token.",
         footer = {"  tokengate revoke \"$TOKEN\"", "  tokengate revoke --type refresh_token < refresh.key"})
-public final class RevokeCommand implements Callable<Integer> {
+public final class RevokeCommand extends Subcommand implements Callable<Integer> {
     /** An email address, Okta's id of a user or an app, or a word too short for any issuer's token. */
     private static final Pattern NO_TOKEN = Pattern.compile("[^@]++@[\\p{L}\\d.-]++|(00u|0oa)\\p{Alnum}{17}|.{1,15}");
 
     private static final String DENYLIST =
             "To revoke a user or a client at your server, use `tokengate revocations add --subject USER` or `--client ID`.";
+    private static final String STILL_ACCEPTED =
+            "A server that does not ask the issuer accepts an access token until it expires; see `tokengate revocations`.";
 
-    private final Shell shell;
-    private final Setup setup;
+    private enum State {
+        ACTIVE,
+        INACTIVE,
+        UNKNOWN
+    }
 
     @Mixin
     private final TokenToSend token = new TokenToSend();
@@ -34,57 +38,42 @@ public final class RevokeCommand implements Callable<Integer> {
     @Mixin
     private final ClientOptions options = new ClientOptions();
 
-    public RevokeCommand(Shell shell, Setup setup) {
-        this.shell = shell;
-        this.setup = setup;
-    }
-
     @Override
     public Integer call() throws IssuerException {
         Map<String, String> form = token.form(shell);
-        if (NO_TOKEN.matcher(requireNonNull(form.get("token"))).matches()) {
-            throw Failure.usage("That is no token, so nothing was revoked.", DENYLIST);
-        }
-        OAuthClient client = options.any(shell, setup);
+        require(!NO_TOKEN.matcher(form.get("token")).matches(), "That is no token, so nothing was revoked.", DENYLIST);
+        OAuthClient client = options.any(shell, setup());
         // An issuer answers 200 even when it does nothing, so only introspection tells what happened.
-        Optional<Boolean> before = isActive(client, form);
+        State before = state(client, form);
         client.call("revocation_endpoint", form).requireSuccess();
-        Optional<Boolean> after = before.orElse(false) ? isActive(client, form) : before;
-        if (token.wasDecrypted() && !(before.orElse(false) && after.isPresent())) {
+        State after = before == State.ACTIVE ? state(client, form) : before;
+        if (token.wasDecrypted() && (before != State.ACTIVE || after == State.UNKNOWN)) {
             throw Failure.refused(
                     "The issuer did not confirm that it ended the token inside the encrypted one, so it may still be live.",
-                    "`tokengate revocations add --token` (POST /api/revocations) stops it at your server.");
+                    TokenToSend.AT_YOUR_SERVER);
         }
-        if (before.isPresent() && !before.get()) {
-            shell.print(Shell.Style.YELLOW, "INACTIVE", ": the issuer knew no such active token of this client.");
-            shell.tell(DENYLIST);
-            return Exit.SUCCESS.code();
-        }
-
-        if (after.orElse(false)) {
+        if (after == State.ACTIVE) {
             throw Failure.refused(
                     "The issuer took the request, but the token is still active.",
                     "A client can revoke only its own tokens; --client-id names another.");
         }
-        if (after.isPresent()) {
-            shell.print(Shell.Style.GREEN, "REVOKED", ": the issuer now reports the token as inactive.");
+        if (before == State.INACTIVE) {
+            shell.print(Style.YELLOW, "INACTIVE", ": the issuer knew no such active token of this client.");
+        } else if (after == State.INACTIVE) {
+            shell.print(Style.GREEN, "REVOKED", ": the issuer now reports the token as inactive.");
         } else {
-            shell.print(
-                    Shell.Style.YELLOW,
-                    "ACCEPTED",
-                    ": the issuer took the request; introspection could not confirm it.");
+            shell.print(Style.YELLOW, "ACCEPTED", ": the issuer took the request; introspection could not confirm it.");
         }
-        shell.tell(
-                "A server that does not ask the issuer accepts an access token until it expires; see `tokengate revocations`.");
+        shell.tell(before == State.INACTIVE ? DENYLIST : STILL_ACCEPTED);
         return Exit.SUCCESS.code();
     }
 
-    /** Empty when the issuer will not say, as Keycloak will not to a public client. */
-    private static Optional<Boolean> isActive(OAuthClient client, Map<String, String> form) {
+    private static State state(OAuthClient client, Map<String, String> form) {
         try {
-            return Optional.of(Boolean.TRUE.equals(client.introspect(form).get("active")));
+            return Boolean.TRUE.equals(client.introspect(form).get("active")) ? State.ACTIVE : State.INACTIVE;
         } catch (IssuerException | Failure e) {
-            return Optional.empty();
+            // Keycloak will not tell a public client.
+            return State.UNKNOWN;
         }
     }
 }

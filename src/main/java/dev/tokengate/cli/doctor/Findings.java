@@ -5,11 +5,16 @@ import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.cli.shell.Shell.Style;
+import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.settings.SettingsException;
 
 /** Prints {@code doctor}'s lines as they come. The first failure decides the exit code. */
 final class Findings {
+    interface Checks {
+        void run() throws IssuerException;
+    }
+
     private final Shell shell;
     private Exit exit = Exit.SUCCESS;
 
@@ -35,11 +40,6 @@ final class Findings {
         Display.row(shell, Style.RED, "failed", step, detail, fix);
     }
 
-    void fail(String step, Exception thrown) {
-        Failure failure = Failure.of(thrown);
-        fail(step, failure.exit(), failure.problem(), failure.fix());
-    }
-
     void add(String step, Finding found) {
         switch (found.outcome()) {
             case PASSED -> pass(step, found.detail());
@@ -49,12 +49,13 @@ final class Findings {
         }
     }
 
-    /** What would fail the server's startup fails this step, and the next steps still run. */
-    void run(String step, Runnable checks) {
+    /** A failure ends this step, and the next steps still run. */
+    void run(String step, Checks checks) {
         try {
             checks.run();
-        } catch (SettingsException e) {
-            fail(step, e);
+        } catch (SettingsException | Failure | IssuerException e) {
+            Failure failure = Failure.of(e);
+            fail(step, failure.exit(), failure.problem(), failure.fix());
         }
     }
 

@@ -1,9 +1,14 @@
 package dev.tokengate.cli.doctor;
 
+import static dev.tokengate.cli.shell.Failure.require;
+import static dev.tokengate.text.Printable.quote;
+
 import dev.tokengate.cli.keys.Algorithms;
 import dev.tokengate.cli.keys.PublishedKeys;
 import dev.tokengate.cli.shell.Exit;
+import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
+import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.BearerTokenFile;
 import dev.tokengate.issuer.Discovery;
 import dev.tokengate.issuer.HttpGet;
@@ -51,8 +56,8 @@ final class IssuerCheckup {
         this.findings = findings;
     }
 
-    /** @param forClient whether a client will need the endpoints, even if the keys do not */
-    void run(boolean forClient) {
+    /** @param forClient whether the client's steps will need the endpoints, even if the keys do not */
+    void run(boolean forClient, Findings.Checks clientSteps) {
         if (OPEN_TO_ALL.matcher(issuer.issuerUri()).matches()
                 && issuer.requireClaims().isEmpty()) {
             findings.warn(
@@ -66,7 +71,7 @@ final class IssuerCheckup {
             if (document == null) {
                 findings.skip("issuer", "There is no discovery document.");
             } else {
-                name(document);
+                findings.run("issuer", () -> name(document));
                 keysUrl = keysUrl != null ? keysUrl : document.text("jwks_uri");
             }
         } else {
@@ -78,19 +83,24 @@ final class IssuerCheckup {
         } else if (keysUrl == null) {
             findings.skip("keys", "There is no URL to fetch them from.");
         } else {
-            keys(keysUrl);
+            String url = keysUrl;
+            findings.run("keys", () -> keys(url));
         }
-        if (clockAhead != null) {
+        boolean dated = clockAhead != null;
+        if (dated) {
+            clock();
+        }
+        findings.run("client", clientSteps);
+        if (!dated) {
             clock();
         }
     }
 
     /** Keycloak sends no Date header, so its time is taken from the iat of a token that it has just issued. */
-    void finish(@Nullable Instant justIssued) {
-        if (clockAhead == null) {
-            clockAhead = justIssued == null ? null : Duration.between(clock.instant(), justIssued);
-            clock();
-        }
+    void justIssued(String token) {
+        TokenArgument.asJwt(token)
+                .map(jwt -> new Claims(jwt.claims()).time("iat"))
+                .ifPresent(issued -> clockAhead = Duration.between(clock.instant(), issued));
     }
 
     private @Nullable Claims discovery() {
@@ -118,25 +128,17 @@ final class IssuerCheckup {
 
     private void name(Claims document) {
         String announced = document.text("issuer");
-        if (!issuer.issuerUri().equals(announced)) {
-            findings.fail(
-                    "issuer",
-                    Exit.USAGE,
-                    "Discovery names " + Printable.quote(announced) + ", but the settings name "
-                            + Printable.quote(issuer.issuerUri()) + ".",
-                    "Set the issuer to exactly what discovery names, or change the server's issuer mode in Okta.");
-        } else if (issuer.looksLikeOktaOrg()
-                && setup.settings().introspection().mode() != IntrospectionSettings.Mode.ALWAYS
-                && (announced + "/oauth2/v1/keys").equals(document.text("jwks_uri"))) {
-            findings.fail(
-                    "issuer",
-                    Exit.USAGE,
-                    "This is Okta's org server, whose access tokens Okta does not support checking.",
-                    "Use a custom authorization server, such as " + announced
-                            + "/oauth2/default, or set tokengate.introspection.mode=always.");
-        } else {
-            findings.pass("issuer", "Discovery names " + announced + ", as the settings do.");
-        }
+        require(
+                issuer.issuerUri().equals(announced),
+                "Discovery names " + quote(announced) + ", but the settings name " + quote(issuer.issuerUri()) + ".",
+                "Set the issuer to exactly what discovery names, or change the server's issuer mode in Okta.");
+        boolean org = issuer.looksLikeOktaOrg() && (announced + "/oauth2/v1/keys").equals(document.text("jwks_uri"));
+        require(
+                !org || setup.settings().introspection().mode() == IntrospectionSettings.Mode.ALWAYS,
+                "This is Okta's org server, whose access tokens Okta does not support checking.",
+                "Use a custom server, such as " + announced
+                        + "/oauth2/default, or tokengate.introspection.mode=always.");
+        findings.pass("issuer", "Discovery names " + announced + ", as the settings do.");
     }
 
     private void keys(String url) {
@@ -144,27 +146,18 @@ final class IssuerCheckup {
         try {
             keys = PublishedKeys.in(dated(http.get(URI.create(url)))).keys();
         } catch (IssuerException | IllegalArgumentException e) {
-            findings.fail("keys", Exit.UNREACHABLE, e.getMessage() + ".", NETWORK);
-            return;
+            throw Failure.unreachable(e.getMessage() + ".", NETWORK);
         }
         List<VerificationKey> strong =
                 keys.stream().filter(key -> !key.isWeak()).toList();
         List<String> usable = strong.stream()
                 .filter(key -> !Collections.disjoint(Algorithms.suiting(key), issuer.jwsAlgorithms()))
-                .map(key -> Printable.quote(key.id()))
+                .map(key -> quote(key.id()))
                 .toList();
-        if (strong.isEmpty()) {
-            findings.fail(
-                    "keys", Exit.USAGE, "Every key is too weak: RSA keys need 2048 bits.", "Rotate the issuer's keys.");
-        } else if (usable.isEmpty()) {
-            findings.fail(
-                    "keys",
-                    Exit.USAGE,
-                    "No key is for " + issuer.jwsAlgorithms() + ".",
-                    "Set jws-algorithms to " + Algorithms.usualFor(strong) + ".");
-        } else {
-            findings.pass("keys", "For " + issuer.jwsAlgorithms() + ": " + String.join(", ", usable) + ".");
-        }
+        require(!strong.isEmpty(), "Every key is too weak: RSA keys need 2048 bits.", "Rotate the issuer's keys.");
+        String fix = "Set jws-algorithms to " + Algorithms.usualFor(strong) + ".";
+        require(!usable.isEmpty(), "No key is for " + issuer.jwsAlgorithms() + ".", fix);
+        findings.pass("keys", "For " + issuer.jwsAlgorithms() + ": " + String.join(", ", usable) + ".");
     }
 
     private void clock() {
@@ -180,11 +173,8 @@ final class IssuerCheckup {
                 : "This machine's clock is " + Printable.span(clockAhead)
                         + (clockAhead.isNegative() ? " ahead of" : " behind") + " the issuer's";
         if (apart.compareTo(skew) > 0) {
-            findings.fail(
-                    "clock",
-                    Exit.USAGE,
-                    detail + "; tokengate.clock-skew allows " + Printable.span(skew) + ".",
-                    "Turn on time synchronisation (NTP).");
+            String allowed = "; tokengate.clock-skew allows " + Printable.span(skew) + ".";
+            findings.fail("clock", Exit.USAGE, detail + allowed, "Turn on time synchronisation (NTP).");
         } else {
             findings.pass("clock", detail + ".");
         }

@@ -11,25 +11,27 @@ import java.util.stream.Stream;
 /** The algorithms that options may name, and which of them a key is for. */
 public final class Algorithms {
     public static final List<String> HMAC = List.of("HS256", "HS384", "HS512");
+    private static final List<String> ALL = Stream.concat(IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream(), HMAC.stream())
+            .toList();
 
     private Algorithms() {}
 
-    /** @return the algorithm in its proper spelling */
+    /** @return the signature algorithm in its proper spelling */
     public static String named(String name) {
-        return all().filter(name::equalsIgnoreCase)
-                .findFirst()
-                .orElseThrow(() -> Failure.usage(
-                        "--alg " + Printable.quote(name) + " is not supported.",
-                        "Choose RS, PS, ES or HS with 256, 384 or 512, or EdDSA."));
+        return among(ALL, name);
     }
 
-    private static Stream<String> all() {
-        return Stream.concat(IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream(), HMAC.stream());
+    static String among(List<String> choices, String name) {
+        return choices.stream()
+                .filter(name::equalsIgnoreCase)
+                .findFirst()
+                .orElseThrow(() -> Failure.usage(
+                        "--alg " + Printable.quote(name) + " is not supported.", "Choose one of " + choices + "."));
     }
 
     /** The usual one comes first. */
     public static List<String> suiting(VerificationKey key) {
-        return all().filter(name -> key.suits(JWSAlgorithm.parse(name))).toList();
+        return ALL.stream().filter(name -> key.suits(JWSAlgorithm.parse(name))).toList();
     }
 
     public static List<String> usualFor(List<VerificationKey> keys) {
@@ -44,8 +46,7 @@ public final class Algorithms {
         int needed = Integer.parseInt(hmac.substring(2)) / 8;
         if (secret.length < needed) {
             throw Failure.usage(
-                    "The secret is too weak: it has " + secret.length + " bytes, and " + hmac + " needs " + needed
-                            + ".",
+                    "The secret is too weak: it has %d bytes, and %s needs %d.".formatted(secret.length, hmac, needed),
                     "`tokengate secret` makes a strong one.");
         }
     }

@@ -1,11 +1,11 @@
 package dev.tokengate.cli.keys;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.util.Base64URL;
-import dev.tokengate.cli.shell.Failure;
 import java.net.URI;
 import java.nio.file.Path;
 import java.security.MessageDigest;
@@ -30,9 +30,7 @@ public final class DpopKey {
 
     /** Refuses a key whose proofs the server would refuse. */
     public static String thumbprintOf(JWK key) {
-        if (key instanceof OctetKeyPair) {
-            throw Failure.usage("A DPoP key must be RSA or EC.", "`tokengate keygen --alg ES256` makes one.");
-        }
+        require(!(key instanceof OctetKeyPair), "A DPoP key must be RSA or EC.", "Use `tokengate keygen --alg ES256`.");
         return SigningKey.thumbprint(key);
     }
 
@@ -45,10 +43,8 @@ public final class DpopKey {
         Map<String, Object> claims = new LinkedHashMap<>();
         claims.put("jti", UUID.randomUUID().toString());
         claims.put("htm", method);
-        claims.put(
-                "htu",
-                url.getScheme() + "://" + url.getRawAuthority()
-                        + (url.getRawPath().isEmpty() ? "/" : url.getRawPath()));
+        String path = url.getRawPath().isEmpty() ? "/" : url.getRawPath();
+        claims.put("htu", url.getScheme() + "://" + url.getRawAuthority() + path);
         claims.put("iat", clock.instant().getEpochSecond());
         if (nonce != null) {
             claims.put("nonce", nonce);

@@ -4,7 +4,7 @@ import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.JWSSigner;
-import com.nimbusds.jose.jca.JCAContext;
+import com.nimbusds.jose.crypto.impl.BaseJWSProvider;
 import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.util.Base64URL;
 import java.security.GeneralSecurityException;
@@ -15,10 +15,11 @@ import java.security.spec.NamedParameterSpec;
 import java.util.Set;
 
 /** Signs with the JDK's own provider. Nimbus's class of this name needs Tink. */
-public final class Ed25519Signer implements JWSSigner {
+public final class Ed25519Signer extends BaseJWSProvider implements JWSSigner {
     private final EdECPrivateKeySpec key;
 
     public Ed25519Signer(OctetKeyPair jwk) {
+        super(Set.of(JWSAlgorithm.EdDSA, JWSAlgorithm.Ed25519));
         this.key = new EdECPrivateKeySpec(NamedParameterSpec.ED25519, jwk.getDecodedD());
     }
 
@@ -32,15 +33,5 @@ public final class Ed25519Signer implements JWSSigner {
         } catch (GeneralSecurityException e) {
             throw new JOSEException("it is not a valid Ed25519 key", e);
         }
-    }
-
-    @Override
-    public Set<JWSAlgorithm> supportedJWSAlgorithms() {
-        return Set.of(JWSAlgorithm.EdDSA, JWSAlgorithm.Ed25519);
-    }
-
-    @Override
-    public JCAContext getJCAContext() {
-        return new JCAContext();
     }
 }

@@ -1,5 +1,7 @@
 package dev.tokengate.cli.keys;
 
+import static dev.tokengate.cli.shell.Failure.require;
+
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.text.Printable;
 import java.util.ArrayList;
@@ -22,9 +24,7 @@ final class JsonOptions {
             int equals = pair.indexOf('=');
             boolean isJson = equals > 0 && pair.charAt(equals - 1) == ':';
             String name = pair.substring(0, Math.max(0, isJson ? equals - 1 : equals));
-            if (name.isEmpty()) {
-                throw Failure.usage(option + " " + Printable.quote(pair) + " is neither name=text nor name:=JSON.");
-            }
+            require(!name.isEmpty(), option + " " + Printable.quote(pair) + " is neither name=text nor name:=JSON.");
             String value = pair.substring(equals + 1);
             values.computeIfAbsent(name, first -> new ArrayList<>())
                     .add(isJson ? Strict.parse(option + " " + name, value) : value);
@@ -42,9 +42,8 @@ final class JsonOptions {
     static final class Strict {
         private static final JsonMapper JSON = JsonMapper.builder()
                 .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
-                .enable(
-                        DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
-                        DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+                .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+                .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
                 .build();
 
         private Strict() {}

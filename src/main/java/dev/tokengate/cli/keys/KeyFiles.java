@@ -1,11 +1,10 @@
 package dev.tokengate.cli.keys;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.nimbusds.jose.JOSEException;
-import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
-import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.key.Certificates;
 import dev.tokengate.key.KeyFile;
@@ -48,10 +47,6 @@ public final class KeyFiles {
         }
     }
 
-    public static JWK anyKey(Path file) {
-        return InputFile.read(file, KeyFile::key);
-    }
-
     /** The first one in the file, which may also hold its private key and its chain. */
     public static X509Certificate certificate(Path file) {
         return InputFile.read(file, text -> {
@@ -63,13 +58,13 @@ public final class KeyFiles {
         });
     }
 
-    /** The bytes of the text, as with SECRET. */
-    public static byte[] hmacSecret(Path file) {
+    /** The text of --secret-file. */
+    public static String secret(Path file) {
         String secret = InputFile.secret("--secret-file", file).strip();
-        if (KeyFile.looksLikeKey(secret)) {
-            throw Failure.usage(
-                    "The file " + file + " holds a key, which is never taken as an HMAC secret.", "Give it as --key.");
-        }
-        return secret.getBytes(UTF_8);
+        require(
+                !KeyFile.looksLikeKey(secret),
+                "The file " + file + " holds a key, which is never taken as an HMAC secret or a client's.",
+                "Give it as --key.");
+        return secret;
     }
 }

@@ -1,5 +1,6 @@
 package dev.tokengate.cli.keys;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.Algorithm;
@@ -11,11 +12,10 @@ import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.KeyType;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.key.KeyFile;
 import dev.tokengate.key.VerificationKey;
 import dev.tokengate.settings.IssuerSettings;
-import dev.tokengate.text.Printable;
 import dev.tokengate.text.PrivateFile;
 import dev.tokengate.token.Decryption;
 import java.io.IOException;
@@ -27,9 +27,10 @@ import java.security.Key;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.text.ParseException;
+import java.util.ArrayList;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -44,16 +45,14 @@ import picocli.CommandLine.Option;
             "  tokengate keygen --alg ES256 --out dpop",
             "  tokengate keygen --alg RSA-OAEP-256 --out decryption"
         })
-public final class KeygenCommand implements Callable<Integer> {
-
-    private final Shell shell;
+public final class KeygenCommand extends Subcommand implements Callable<Integer> {
+    private static final String PRIVATE = "private.pem";
 
     @Option(
             names = "--alg",
             paramLabel = "ALG",
             description =
-                    "RS, PS or ES with 256, 384 or 512, or EdDSA; for encrypted tokens, RSA-OAEP-256, -384 or -512."
-                            + " Default: RS256.")
+                    "RS, PS or ES with 256, 384 or 512, or EdDSA; to encrypt, RSA-OAEP-256, -384 or -512. Default: RS256.")
     private String algorithmName = "RS256";
 
     @Option(names = "--bits", paramLabel = "N", description = "The size of an RSA key: 2048 (default), 3072 or 4096.")
@@ -65,35 +64,32 @@ public final class KeygenCommand implements Callable<Integer> {
     @Option(names = "--force", description = "Replace files that are already there.")
     private boolean force;
 
-    public KeygenCommand(Shell shell) {
-        this.shell = shell;
-    }
-
     @Override
     public Integer call() throws GeneralSecurityException, IOException, ParseException {
         Algorithm algorithm = algorithm();
         boolean encrypts = algorithm instanceof JWEAlgorithm;
-        Path folder = requireNonNullElse(out, shell.folder());
-        Path privateFile = folder.resolve("private.pem");
-        Path publicFile = folder.resolve("public.pem");
-        Path keySetFile = folder.resolve("jwks.json");
-        Path jwkFile = folder.resolve("jwk.json");
-        List<Path> files = List.of(privateFile, publicFile, keySetFile, jwkFile);
-        // Check every file before writing any, so that a failure cannot leave halves of different pairs.
-        for (Path file : encrypts ? files : files.subList(0, 3)) {
-            if (Files.isDirectory(file) || (!force && Files.exists(file, LinkOption.NOFOLLOW_LINKS))) {
-                throw Failure.usage(
-                        file + " already exists.", "Name another folder with --out, or replace a file with --force.");
-            }
-        }
         KeyPair pair = generate(algorithm);
         String publicPem = pem("PUBLIC KEY", pair.getPublic());
-        JWK jwk = published(KeyFile.key(publicPem), algorithm);
-        write(privateFile, pem("PRIVATE KEY", pair.getPrivate()), true);
-        write(publicFile, publicPem, false);
-        write(keySetFile, new JWKSet(jwk).toString() + "\n", false);
+        JWK key = KeyFile.key(publicPem);
+        Map<String, Object> jwk = key.toJSONObject();
+        jwk.putAll(
+                Map.of("kid", SigningKey.thumbprint(key), "use", encrypts ? "enc" : "sig", "alg", algorithm.getName()));
+
+        Path folder = requireNonNullElse(out, shell.folder());
+        Map<Path, String> files = new LinkedHashMap<>();
+        files.put(folder.resolve(PRIVATE), pem("PRIVATE KEY", pair.getPrivate()));
+        files.put(folder.resolve("public.pem"), publicPem);
+        files.put(folder.resolve("jwks.json"), new JWKSet(JWK.parse(jwk)) + "\n");
         if (encrypts) {
-            write(jwkFile, jwk.toJSONString() + "\n", false);
+            files.put(folder.resolve("jwk.json"), JWK.parse(jwk) + "\n");
+        }
+        // Check every file before writing any, so that a failure cannot leave halves of different pairs.
+        for (Path file : files.keySet()) {
+            boolean free = force ? !Files.isDirectory(file) : !Files.exists(file, LinkOption.NOFOLLOW_LINKS);
+            require(free, file + " already exists.", "Name another folder with --out, or replace a file with --force.");
+        }
+        files.forEach(this::write);
+        if (encrypts) {
             shell.tell("Give jwk.json to the issuer as its encryption key, and name private.pem in"
                     + " tokengate.issuer.decryption-key-locations.");
         }
@@ -101,54 +97,34 @@ public final class KeygenCommand implements Callable<Integer> {
     }
 
     private Algorithm algorithm() {
-        String capitals = algorithmName.toUpperCase(Locale.ROOT);
-        if (Decryption.ALGORITHMS.contains(capitals)) {
-            return JWEAlgorithm.parse(capitals);
-        }
-        if (Algorithms.HMAC.contains(capitals)) {
-            throw Failure.usage(capitals + " takes a secret, not a key pair.", "`tokengate secret` makes one.");
-        }
-        return IssuerSettings.PUBLIC_KEY_ALGORITHMS.stream()
-                .filter(algorithmName::equalsIgnoreCase)
-                .findFirst()
-                .map(JWSAlgorithm::parse)
-                .orElseThrow(() -> Failure.usage(
-                        "--alg " + Printable.quote(algorithmName) + " is not supported.",
-                        "To sign, choose RS, PS or ES with 256, 384 or 512, or EdDSA. To encrypt, choose one of "
-                                + String.join(", ", Decryption.ALGORITHMS) + "."));
+        require(!algorithmName.matches("(?i)HS\\d+"), "HMAC takes a secret.", "`tokengate secret` makes one.");
+        List<String> choices = new ArrayList<>(IssuerSettings.PUBLIC_KEY_ALGORITHMS);
+        choices.addAll(Decryption.ALGORITHMS);
+        String name = Algorithms.among(choices, algorithmName);
+        return Decryption.ALGORITHMS.contains(name) ? JWEAlgorithm.parse(name) : JWSAlgorithm.parse(name);
     }
 
     private KeyPair generate(Algorithm algorithm) throws GeneralSecurityException {
-        boolean rsa = KeyType.RSA.equals(KeyType.forAlgorithm(algorithm));
-        if (bits != null && !(rsa && List.of(2048, 3072, 4096).contains(bits))) {
-            throw Failure.usage("--bits takes 2048, 3072 or 4096, and is for RSA keys alone.");
-        }
-        if (algorithm.equals(JWSAlgorithm.EdDSA)) {
-            return KeyPairGenerator.getInstance("Ed25519").generateKeyPair();
-        }
-        KeyPairGenerator generator = KeyPairGenerator.getInstance(rsa ? "RSA" : "EC");
-        if (rsa) {
+        String type = algorithm.equals(JWSAlgorithm.EdDSA)
+                ? "Ed25519"
+                : KeyType.forAlgorithm(algorithm).getValue();
+        require(
+                bits == null || (type.equals("RSA") && List.of(2048, 3072, 4096).contains(bits)),
+                "--bits takes 2048, 3072 or 4096, and is for RSA keys alone.");
+        KeyPairGenerator generator = KeyPairGenerator.getInstance(type);
+        if (type.equals("RSA")) {
             generator.initialize(requireNonNullElse(bits, VerificationKey.MIN_RSA_BITS));
-        } else {
-            generator.initialize(Curve.forJWSAlgorithm((JWSAlgorithm) algorithm)
-                    .iterator()
-                    .next()
-                    .toECParameterSpec());
+        } else if (type.equals("EC")) {
+            Curve curve =
+                    Curve.forJWSAlgorithm((JWSAlgorithm) algorithm).iterator().next();
+            generator.initialize(curve.toECParameterSpec());
         }
         return generator.generateKeyPair();
     }
 
-    private static JWK published(JWK key, Algorithm algorithm) throws ParseException {
-        Map<String, Object> members = key.toJSONObject();
-        members.put("kid", SigningKey.thumbprint(key));
-        members.put("use", algorithm instanceof JWEAlgorithm ? "enc" : "sig");
-        members.put("alg", algorithm.getName());
-        return JWK.parse(members);
-    }
-
-    private void write(Path file, String text, boolean secret) {
+    private void write(Path file, String text) {
         try {
-            if (!secret) {
+            if (!file.endsWith(PRIVATE)) {
                 Files.writeString(file, text);
             } else if (force) {
                 PrivateFile.replace(file, text);

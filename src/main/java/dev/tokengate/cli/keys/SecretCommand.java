@@ -1,9 +1,10 @@
 package dev.tokengate.cli.keys;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.server.DotEnv;
 import dev.tokengate.settings.SecretFile;
@@ -22,20 +23,14 @@ import picocli.CommandLine.Option;
         name = "secret",
         description = "Makes a secret for the profile local: 32 random bytes, as hex.",
         footer = {"  tokengate secret", "  tokengate secret --write"})
-public final class SecretCommand implements Runnable {
+public final class SecretCommand extends Subcommand implements Runnable {
     private static final String NAME = "SECRET";
-
-    private final Shell shell;
 
     @Option(names = "--write", description = "Put it into .env as SECRET instead of printing it.")
     private boolean write;
 
     @Option(names = "--force", description = "Replace a SECRET that .env already has.")
     private boolean force;
-
-    public SecretCommand(Shell shell) {
-        this.shell = shell;
-    }
 
     @Override
     public void run() {
@@ -44,19 +39,16 @@ public final class SecretCommand implements Runnable {
             return;
         }
         Path file = shell.folder().resolve(DotEnv.FILE);
-        if (Files.isDirectory(file)) {
-            throw Failure.usage(file + " is a folder.", "Set SECRET in the environment instead.");
-        }
+        require(!Files.isDirectory(file), file + " is a folder.", "Set SECRET in the environment instead.");
         Map<String, String> present = DotEnv.read(file);
-        if (!present.getOrDefault(NAME + SecretFile.SUFFIX, "").isBlank()) {
-            throw Failure.usage(
-                    file + " takes its SECRET from SECRET_FILE.",
-                    "Remove that line, or put the output of `secret` into that file.");
-        }
-        if (!force && !present.getOrDefault(NAME, "").isBlank()) {
-            throw Failure.usage(
-                    file + " already has a SECRET.", "--force replaces it, which ends every token signed with it.");
-        }
+        require(
+                present.getOrDefault(NAME + SecretFile.SUFFIX, "").isBlank(),
+                file + " takes its SECRET from SECRET_FILE.",
+                "Remove that line, or put the output of `secret` into that file.");
+        require(
+                force || present.getOrDefault(NAME, "").isBlank(),
+                file + " already has a SECRET.",
+                "--force replaces it, which ends every token signed with it.");
         try {
             PrivateFile.replace(file, withSecret(file));
         } catch (IOException e) {

@@ -1,9 +1,9 @@
 package dev.tokengate.cli.keys;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.JOSEException;
-import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.JWSObject;
 import com.nimbusds.jose.JWSSigner;
@@ -28,43 +28,38 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A private key from a file, with the one algorithm that it signs with. */
-public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
+public record SigningKey(JWK jwk, String algorithm, JWSSigner signer) {
     /** For a client's own key, which the issuer would refuse if it were weak. */
     public static SigningKey read(Path file) {
         return read(file, null, false, "");
     }
 
     /** @param wanted null for the JWK's own algorithm, or else the usual one for its kind */
-    static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak) {
-        return read(file, wanted, allowWeak, " --allow-weak-key signs with this one anyway.");
-    }
-
-    private static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak, String ifWeak) {
+    static SigningKey read(Path file, @Nullable String wanted, boolean allowWeak, String ifWeak) {
         JWK jwk = InputFile.read(file, KeyFile::privateKey);
+        String name = "The key in " + file;
         try {
             // A private JWK's key_ops say "sign", which would rule its public half out.
             Map<String, Object> publicHalf = jwk.toPublicJWK().toJSONObject();
             publicHalf.remove("key_ops");
             VerificationKey kind = VerificationKey.ofPublic(JWK.parse(publicHalf));
-            if (kind.isWeak() && !allowWeak) {
-                throw Failure.usage(
-                        "The key in " + file + " is too weak: it has " + kind.rsaBits()
-                                + " bits, and RSA keys need 2048.",
-                        "`tokengate keygen` makes a strong one." + ifWeak);
-            }
+            require(
+                    allowWeak || !kind.isWeak(),
+                    name + " is too weak: it has " + kind.rsaBits() + " bits, and RSA keys need 2048.",
+                    "`tokengate keygen` makes a strong one." + ifWeak);
             List<String> suitable = Algorithms.suiting(kind);
-            if (suitable.isEmpty() || (wanted != null && !suitable.contains(wanted))) {
-                throw Failure.usage(
-                        "The key in " + file + " cannot sign with "
-                                + requireNonNullElse(wanted, "any supported algorithm") + ".",
-                        suitable.isEmpty() ? "" : "It suits " + String.join(", ", suitable) + ".");
-            }
+            require(!suitable.isEmpty(), name + " cannot sign with any supported algorithm.");
+            String algorithm = requireNonNullElse(wanted, suitable.get(0));
+            require(
+                    suitable.contains(algorithm),
+                    name + " cannot sign with " + algorithm + ".",
+                    "It suits " + String.join(", ", suitable) + ".");
             JWSSigner signer = jwk instanceof RSAKey rsa
                     ? new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()))
                     : jwk instanceof ECKey ec ? new ECDSASigner(ec) : new Ed25519Signer(jwk.toOctetKeyPair());
-            return new SigningKey(jwk, JWSAlgorithm.parse(requireNonNullElse(wanted, suitable.get(0))), signer);
+            return new SigningKey(jwk, algorithm, signer);
         } catch (JOSEException | ParseException e) {
-            throw Failure.usage("The key in " + file + " cannot be used: " + e.getMessage() + ".");
+            throw Failure.usage(name + " cannot be used: " + e.getMessage() + ".");
         }
     }
 
@@ -79,7 +74,7 @@ public record SigningKey(JWK jwk, JWSAlgorithm algorithm, JWSSigner signer) {
 
     /** @param parameters the header's, except for {@code alg} */
     public String sign(Map<String, Object> parameters, Map<String, Object> claims) {
-        return sign(signer, algorithm.getName(), parameters, claims);
+        return sign(signer, algorithm, parameters, claims);
     }
 
     static String sign(JWSSigner signer, String algorithm, Map<String, Object> parameters, Map<String, Object> claims) {

@@ -33,7 +33,7 @@ final class EntryPrinter {
 
     void printOne(Shell shell, Map<String, Object> entry) {
         if (json) {
-            JsonText.print(shell, entry);
+            shell.printJson(entry);
         } else {
             print(shell, List.of(entry));
         }

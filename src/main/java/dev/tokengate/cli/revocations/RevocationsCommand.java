@@ -2,12 +2,12 @@ package dev.tokengate.cli.revocations;
 
 import static dev.tokengate.cli.revocations.ServerApi.READ;
 import static dev.tokengate.cli.revocations.ServerApi.WRITE;
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.OptionValues;
-import dev.tokengate.cli.shell.Setup;
-import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.IssuerException;
 import java.io.IOException;
@@ -16,6 +16,7 @@ import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -36,15 +37,7 @@ import picocli.CommandLine.Parameters;
             "  tokengate revocations remove --subject alice@example.com",
             "  tokengate revocations export backup.jsonl --server https://auth.example.com"
         })
-public final class RevocationsCommand {
-    private final Shell shell;
-    private final Setup setup;
-
-    public RevocationsCommand(Shell shell, Setup setup) {
-        this.shell = shell;
-        this.setup = setup;
-    }
-
+public final class RevocationsCommand extends Subcommand {
     /** The options that name what an entry revokes. */
     static final class EntryOptions {
         @Option(names = "--subject", paramLabel = "USER", description = "A user's sub, uid or email address.")
@@ -78,9 +71,7 @@ public final class RevocationsCommand {
             @Mixin ServerOptions server)
             throws IssuerException {
         Map<String, Object> body = new LinkedHashMap<>(entry.byKind());
-        if (body.size() + (token == null ? 0 : 1) != 1) {
-            throw Failure.usage("Give exactly one of --subject, --client, --jti and --token.");
-        }
+        require(body.size() + (token == null ? 0 : 1) == 1, "Give exactly one of --subject, --client, --jti, --token.");
         if (token != null) {
             server.requireSeparateInput(token.equals("-"));
             body.put("token", TokenArgument.read(shell, token, TokenArgument.ACCESS));
@@ -88,17 +79,11 @@ public final class RevocationsCommand {
         body.putAll(OptionValues.present("issuer", issuer, "note", note));
         if (life != null) {
             // Read as seconds, "--for 24" would end a revocation long before its author meant it to.
-            if (life.matches("\\+?\\d+")) {
-                throw Failure.usage("--for needs a unit.", "Write it like 90s, 15m, 24h or 7d.");
-            }
-            body.put(
-                    "expiresAt",
-                    shell.clock()
-                            .instant()
-                            .plus(OptionValues.duration("--for", life))
-                            .toString());
+            require(!life.matches("\\+?\\d+"), "--for needs a unit.", "Write it like 90s, 15m, 24h or 7d.");
+            Instant end = shell.clock().instant().plus(OptionValues.duration("--for", life));
+            body.put("expiresAt", end.toString());
         }
-        printer.printOne(shell, server.connect(shell, setup, WRITE).add(body));
+        printer.printOne(shell, server.connect(shell, setup(), WRITE).add(body));
     }
 
     @Command(description = "Shows the entries.", footer = "  tokengate revocations list --kind subject --json")
@@ -110,7 +95,7 @@ public final class RevocationsCommand {
             @Mixin EntryPrinter printer,
             @Mixin ServerOptions server)
             throws IssuerException {
-        server.connect(shell, setup, READ)
+        server.connect(shell, setup(), READ)
                 .list(OptionValues.present("kind", kind, "value", value), page -> printer.print(shell, page));
         printer.finish(shell);
     }
@@ -125,10 +110,9 @@ public final class RevocationsCommand {
             @Mixin ServerOptions server)
             throws IssuerException {
         Map<String, String> wanted = entry.byKind();
-        if (wanted.size() + (id == null ? 0 : 1) != 1 || (id != null && !id.matches("[\\w-]+"))) {
-            throw Failure.usage("Give exactly one of an entry's id, --subject, --client and --jti.");
-        }
-        ServerApi api = server.connect(shell, setup, id != null ? WRITE : READ + " " + WRITE);
+        boolean one = id == null ? wanted.size() == 1 : wanted.isEmpty() && id.matches("[\\w-]+");
+        require(one, "Give exactly one of an entry's id, --subject, --client and --jti.");
+        ServerApi api = server.connect(shell, setup(), id != null ? WRITE : READ + " " + WRITE);
         List<String> ids = new ArrayList<>(id != null ? List.of(id) : List.of());
         // A value has one entry for each issuer that it was revoked for.
         wanted.forEach((kind, value) -> api.list(
@@ -149,14 +133,13 @@ public final class RevocationsCommand {
                     Path file,
             @Mixin ServerOptions server)
             throws IOException, IssuerException {
-        ServerApi api = server.connect(shell, setup, READ);
+        ServerApi api = server.connect(shell, setup(), READ);
         if (file == null || file.endsWith("-")) {
-            api.export(shell::print);
+            api.export(shell.out());
             return;
         }
-        if (Files.exists(file) && !Files.isRegularFile(file)) {
-            throw Failure.usage(file + " is no regular file.", "Leave it out to write to standard output.");
-        }
+        boolean regular = !Files.exists(file) || Files.isRegularFile(file);
+        require(regular, file + " is no regular file.", "Leave it out to write to standard output.");
         try {
             shell.tell("Wrote " + entries(exportTo(file, api)) + " to " + file + ".");
         } catch (IOException e) {
@@ -172,7 +155,7 @@ public final class RevocationsCommand {
         try {
             long count;
             try (Writer out = Files.newBufferedWriter(draft)) {
-                count = api.export(line -> out.append(line).append('\n'));
+                count = api.export(out);
             }
             Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
             return count;
@@ -191,13 +174,12 @@ public final class RevocationsCommand {
             throws IOException, IssuerException {
         boolean piped = file.endsWith("-");
         server.requireSeparateInput(piped);
-        if (!piped && (!Files.isReadable(file) || Files.isDirectory(file))) {
-            throw Failure.usage("The file " + file + " does not exist, or cannot be read.");
-        }
+        boolean readable = piped || (Files.isReadable(file) && !Files.isDirectory(file));
+        require(readable, "The file " + file + " does not exist, or cannot be read.");
         try (InputStream lines = new UploadProgress(
                 shell, piped ? shell.in() : Files.newInputStream(file), piped ? 0 : Files.size(file))) {
             shell.print(
-                    "Imported " + entries(server.connect(shell, setup, WRITE).importLines(lines)) + ".");
+                    "Imported " + entries(server.connect(shell, setup(), WRITE).importLines(lines)) + ".");
         }
     }
 

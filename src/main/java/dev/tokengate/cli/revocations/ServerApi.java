@@ -8,10 +8,13 @@ import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.issuer.IssuerClient;
 import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.text.Printable;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.io.Writer;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpRequest.BodyPublisher;
@@ -19,39 +22,26 @@ import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.text.ParseException;
 import java.time.Duration;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Calls {@code /api/revocations}, and turns each error into a sentence and an exit code. */
-final class ServerApi {
+record ServerApi(
+        IssuerClient http,
+        URI base,
+        Duration timeout,
+        String token,
+        String scopes,
+        @Nullable DpopKey dpop) {
     static final String READ = "revocations:read";
     static final String WRITE = "revocations:write";
 
     private static final String JSON = "application/json";
     private static final String JSON_LINES = "application/x-ndjson";
     private static final int MAX_REPLY_BYTES = 64 << 20;
-
-    interface LineSink {
-        void accept(String line) throws IOException;
-    }
-
-    private final IssuerClient http;
-    private final URI base;
-    private final Duration timeout;
-    private final String token;
-    private final String scopes;
-    private final @Nullable DpopKey dpop;
-
-    ServerApi(IssuerClient http, URI base, Duration timeout, String token, String scopes, @Nullable DpopKey dpop) {
-        this.http = http;
-        this.base = base;
-        this.timeout = timeout;
-        this.token = token;
-        this.scopes = scopes;
-        this.dpop = dpop;
-    }
 
     Map<String, Object> add(Map<String, Object> entry) {
         return json(send("POST", "", JSON, BodyPublishers.ofString(JSONObjectUtils.toJSONString(entry))), "id");
@@ -85,7 +75,7 @@ final class ServerApi {
     }
 
     /** @return the number of entries */
-    long export(LineSink sink) throws IOException {
+    long export(Writer out) throws IOException {
         HttpResponse<InputStream> response = send("GET", "/export");
         if (response.statusCode() != 200
                 || !response.headers().firstValue("Content-Type").orElse("").startsWith(JSON_LINES)) {
@@ -93,18 +83,18 @@ final class ServerApi {
         }
         long count = 0;
         try (BufferedReader lines = new BufferedReader(new InputStreamReader(response.body(), UTF_8))) {
-            for (String line = nextLine(lines); line != null; line = nextLine(lines)) {
-                sink.accept(line);
-                count++;
+            for (Iterator<String> each = lines.lines().iterator(); each.hasNext(); count++) {
+                out.write(Printable.escape(each.next()) + "\n");
             }
+        } catch (UncheckedIOException fromReading) {
+            throw cutShort();
         }
         return count;
     }
 
     /** @return the number of entries */
     long importLines(InputStream lines) {
-        // A server that refuses the token hangs up on a long body, and its reason would be lost. So ask with none
-        // first.
+        // A server that refuses the token hangs up on a long body, and its reason is lost. So first ask with no body.
         json(send("POST", "/import", JSON_LINES, BodyPublishers.noBody()), "imported");
         Map<String, Object> reply =
                 json(send("POST", "/import", JSON_LINES, BodyPublishers.ofInputStream(() -> lines)), "imported");
@@ -154,14 +144,6 @@ final class ServerApi {
         }
     }
 
-    private static @Nullable String nextLine(BufferedReader lines) {
-        try {
-            return lines.readLine();
-        } catch (IOException e) {
-            throw cutShort();
-        }
-    }
-
     private Failure failure(int status, Map<String, Object> problem) {
         String said = "The server answered HTTP " + status
                 + (problem.get("reason") instanceof String reason ? " " + reason : "")
@@ -185,5 +167,10 @@ final class ServerApi {
 
     private static Failure cutShort() {
         return Failure.unreachable("The server's reply was cut short.", "Try again.");
+    }
+
+    @Override
+    public String toString() {
+        return "ServerApi[" + base + ", token hidden]";
     }
 }

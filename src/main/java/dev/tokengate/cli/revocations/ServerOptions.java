@@ -1,8 +1,9 @@
 package dev.tokengate.cli.revocations;
 
+import static dev.tokengate.cli.shell.Failure.require;
+
 import dev.tokengate.cli.client.ClientOptions;
 import dev.tokengate.cli.client.OAuthResponse;
-import dev.tokengate.cli.client.TokenCommand;
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.InputFile;
@@ -37,9 +38,8 @@ final class ServerOptions {
     private @Nullable Path dpopKey;
 
     void requireSeparateInput(boolean commandReadsStandardInput) {
-        if (commandReadsStandardInput && tokenFile != null && tokenFile.endsWith("-")) {
-            throw Failure.usage("Standard input cannot hold both your own token and the command's input.");
-        }
+        boolean both = commandReadsStandardInput && tokenFile != null && tokenFile.endsWith("-");
+        require(!both, "Standard input cannot hold both your own token and the command's input.");
     }
 
     ServerApi connect(Shell shell, Setup setup, String scopes) throws IssuerException {
@@ -74,9 +74,7 @@ final class ServerOptions {
             String token = tokenFile.endsWith("-")
                     ? TokenArgument.read(shell, "-", TokenArgument.ACCESS)
                     : TokenArgument.clean(InputFile.secret("--token-file", tokenFile), TokenArgument.ACCESS);
-            if (!token.matches("\\p{Graph}++")) {
-                throw Failure.usage("--token-file holds something other than a token.");
-            }
+            require(token.matches("\\p{Graph}++"), "--token-file holds something other than a token.");
             return token;
         }
         List<String> wanted = List.of(scopes.split(" "));
@@ -88,13 +86,12 @@ final class ServerOptions {
                         "The issuer does not grant the client " + scopes + ".",
                         "Add that to the authorization server's scopes, or give --token-file.");
             }
-            return TokenCommand.accessToken(response.document());
+            return response.accessToken();
         }
-        if (!LocalIssuer.hasSecret(setup.settings())) {
-            throw Failure.usage(
-                    "There is no token to call the server with.",
-                    "Give --token-file, set CLIENT_ID and CLIENT_SECRET, or run this in the folder of a server in the profile local.");
-        }
+        require(
+                LocalIssuer.hasSecret(setup.settings()),
+                "There is no token to call the server with.",
+                "Give --token-file, set CLIENT_ID and CLIENT_SECRET, or run this in the folder of a server in the profile local.");
         LocalIssuer local = LocalIssuer.open(setup.settings(), setup.trust());
         Map<String, Object> claims = local.claims(wanted, shell.clock().instant());
         // Not the default subject of `sign`: revoking that one must not lock this command out.

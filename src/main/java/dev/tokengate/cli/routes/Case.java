@@ -1,10 +1,11 @@
 package dev.tokengate.cli.routes;
 
+import static dev.tokengate.cli.shell.Failure.require;
+
 import dev.tokengate.cli.shell.Failure;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.resource.RequestTarget;
-import dev.tokengate.text.TextFile;
 import dev.tokengate.token.Reason;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.constructor.SafeConstructor;
+import org.yaml.snakeyaml.error.Mark;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
 
@@ -39,8 +41,7 @@ record Case(
     static List<Case> allIn(Path file, Instant now) {
         if (!(load(file) instanceof Map<?, ?> top && top.size() == 1 && top.get("cases") instanceof List<?> items)
                 || items.isEmpty()) {
-            throw Failure.usage(
-                    file + " has no cases, or another top key.", "Give it the one key cases, with a list under it.");
+            throw Failure.usage(file + " has no cases, or another top key.", "Give it one list, under the key cases.");
         }
         List<Case> cases = new ArrayList<>();
         for (Object item : items) {
@@ -55,16 +56,13 @@ record Case(
         // Many cases may share one caller's claims. What those expand to is bounded below.
         options.setMaxAliasesForCollections(Integer.MAX_VALUE);
         try {
-            return new Yaml(new SafeConstructor(options)).load(TextFile.read(file));
-        } catch (IOException e) {
-            throw Failure.usage(file + " " + e.getMessage() + ".", "");
+            return InputFile.read(file, new Yaml(new SafeConstructor(options))::load);
         } catch (MarkedYAMLException e) {
-            String line = e.getProblemMark() == null
-                    ? ""
-                    : ", line " + (e.getProblemMark().getLine() + 1) + ",";
-            throw Failure.usage(file + line + " is not valid YAML: " + e.getProblem() + ".", "");
+            Mark mark = e.getProblemMark();
+            String line = mark == null ? "" : ", line " + (mark.getLine() + 1) + ",";
+            throw Failure.usage(file + line + " is not valid YAML: " + e.getProblem() + ".");
         } catch (YAMLException e) {
-            throw Failure.usage(file + " is not valid YAML: " + e.getMessage() + ".", "");
+            throw Failure.usage(file + " is not valid YAML: " + e.getMessage() + ".");
         }
     }
 
@@ -72,26 +70,17 @@ record Case(
         String where = file + ", " + name + ": ";
         if (!(item instanceof Map<?, ?> keys)
                 || !keys.keySet().stream().allMatch(key -> key != null && KEYS.contains(key))) {
-            throw Failure.usage(
-                    where + "The keys of a case are " + String.join(", ", KEYS) + ".", "Correct or remove any other.");
+            throw Failure.usage(where + "The keys of a case are " + KEYS + ".", "Correct or remove any other.");
         }
         String[] request =
                 keys.get("request") instanceof String text ? text.strip().split(" +", 2) : new String[0];
-        if (request.length != 2) {
-            throw Failure.usage(
-                    where + "request is not a method and a URL.",
-                    "Write it like GET https://shop.example.com/orders/7.");
-        }
-        if (!(keys.get("expect") instanceof String expect)
-                || !(expect.equals("allowed")
-                        || Stream.of(Reason.values())
-                                .anyMatch(reason -> reason.code().equals(expect)))) {
-            throw Failure.usage(
-                    where + "expect is missing or unknown.", "Give allowed, or a reason such as scope_missing.");
-        }
-        if (keys.containsKey("rule") && !(keys.get("rule") instanceof String)) {
-            throw Failure.usage(where + "rule is not text.", "Give a rule's id, in quotes if it is a number.");
-        }
+        require(request.length == 2, where + "request is not a method and a URL.", "Write it like GET /orders/7.");
+        String expect = keys.get("expect") instanceof String text ? text : "";
+        boolean known = expect.equals("allowed")
+                || Stream.of(Reason.values()).map(Reason::code).anyMatch(expect::equals);
+        require(known, where + "expect is missing or unknown.", "Give allowed, or a reason such as scope_missing.");
+        boolean named = keys.get("rule") instanceof String || !keys.containsKey("rule");
+        require(named, where + "rule is not text.", "Give a rule's id, in quotes if it is a number.");
         return new Case(
                 name + ": " + String.join(" ", request),
                 OfflineGateway.request(request[0], request[1], where),

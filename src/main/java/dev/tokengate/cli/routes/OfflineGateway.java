@@ -2,9 +2,7 @@ package dev.tokengate.cli.routes;
 
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
-import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.gateway.GatewayAuthorizer;
-import dev.tokengate.gateway.Rule;
 import dev.tokengate.gateway.RuleSet;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.requirement.Authorizer;
@@ -18,7 +16,6 @@ import dev.tokengate.token.ExternalTokens;
 import dev.tokengate.token.Introspection;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Trust;
 import dev.tokengate.token.TrustedIssuer;
@@ -37,10 +34,10 @@ final class OfflineGateway {
     private final GatewayAuthorizer authorizer;
     private final Clock clock;
 
-    OfflineGateway(Shell shell, Setup setup) {
+    OfflineGateway(Setup setup, Clock clock) {
         this.settings = setup.settings();
         this.trust = setup.trust();
-        this.clock = shell.clock();
+        this.clock = clock;
         RuleSet rules = setup.routes();
         this.authorizer = new GatewayAuthorizer(
                 settings, () -> rules, new Resources(settings), new Authorizer(Introspection.NONE, settings, clock));
@@ -80,18 +77,6 @@ final class OfflineGateway {
             return RequestTarget.typed(method, null, url);
         } catch (RefusedException e) {
             throw Failure.usage(where + e.refusal().detail(), "Write it like GET https://shop.example.com/orders/7.");
-        }
-    }
-
-    static String why(GatewayAuthorizer.Decision decision) {
-        Refusal refusal = decision.refusal();
-        return decision.sentence() + (refusal == null || refusal.hint() == null ? "" : " " + refusal.hint());
-    }
-
-    static void showRules(Shell shell, GatewayAuthorizer.Decision decision, String indent) {
-        for (Rule rule : decision.rules()) {
-            shell.print(indent + (rule.equals(decision.rule()) ? "Decided by " : "Also bound by ") + rule);
-            rule.options().forEach(option -> shell.print(indent + "  " + option));
         }
     }
 }

@@ -16,9 +16,9 @@ public final class Display {
 
     public static void token(Shell shell, Map<String, Object> header, Map<String, Object> claims, Instant now) {
         shell.print(Style.BOLD, "Header", "");
-        JsonText.print(shell, header);
+        shell.printJson(header);
         shell.print(Style.BOLD, "Claims", "");
-        JsonText.print(shell, claims);
+        shell.printJson(claims);
         times(shell, new Claims(claims), now);
     }
 
@@ -31,14 +31,12 @@ public final class Display {
 
     private static void time(Shell shell, Claims claims, Instant now, String name, String past, String future) {
         Instant time = claims.time(name);
+        String label = "%-10s".formatted(name);
         if (time != null) {
             String span = Printable.span(Duration.between(time, now));
-            shell.print(
-                    Style.BOLD,
-                    "%-10s".formatted(name),
-                    time + "  " + (time.isAfter(now) ? future : past).replace("%s", span));
+            shell.print(Style.BOLD, label, time + "  " + (time.isAfter(now) ? future : past).replace("%s", span));
         } else if (claims.has(name)) {
-            shell.print(Style.BOLD, "%-10s".formatted(name), "is not a number of seconds since 1970");
+            shell.print(Style.BOLD, label, "is not a number of seconds since 1970");
         }
     }
 

@@ -6,6 +6,7 @@ import dev.tokengate.token.RefusedException;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Path;
+import org.springframework.lang.Contract;
 
 /** Why a command cannot go on, and what to do about it. */
 public final class Failure extends RuntimeException {
@@ -23,6 +24,19 @@ public final class Failure extends RuntimeException {
         this.fix = fix;
     }
 
+    /** Ends the command with a usage error unless the condition holds. */
+    @Contract("false, _, _ -> fail")
+    public static void require(boolean condition, String problem, String fix) {
+        if (!condition) {
+            throw usage(problem, fix);
+        }
+    }
+
+    @Contract("false, _ -> fail")
+    public static void require(boolean condition, String problem) {
+        require(condition, problem, "");
+    }
+
     public static Failure usage(String problem, String fix) {
         return new Failure(Exit.USAGE, problem, fix);
     }
@@ -37,10 +51,6 @@ public final class Failure extends RuntimeException {
 
     public static Failure unreachable(String problem, String fix) {
         return new Failure(Exit.UNREACHABLE, problem, fix);
-    }
-
-    public static Failure emptyOption(String option) {
-        return usage(option + " is empty.", "Is the variable that should hold it set?");
     }
 
     public static Failure secretInFlag(String flag) {
@@ -63,10 +73,10 @@ public final class Failure extends RuntimeException {
             return failure;
         }
         if (thrown instanceof IssuerException) {
-            return new Failure(Exit.UNREACHABLE, "The issuer cannot be used: " + thrown.getMessage() + ".", "");
+            return unreachable("The issuer cannot be used: " + thrown.getMessage() + ".", "");
         }
         if (thrown instanceof RefusedException refused) {
-            return new Failure(Exit.REFUSED, refused.refusal().detail(), "");
+            return refused(refused.refusal().detail(), "");
         }
         SettingsException setting = SettingsException.within(thrown);
         return setting != null
@@ -84,9 +94,5 @@ public final class Failure extends RuntimeException {
 
     public String fix() {
         return fix;
-    }
-
-    public String sentences() {
-        return (problem + " " + fix).strip();
     }
 }

@@ -15,12 +15,11 @@ import org.springframework.util.ReflectionUtils;
 public final class JsonText {
     private JsonText() {}
 
-    /** What is unsafe for a terminal becomes a Unicode escape, which leaves the JSON's meaning as it is. */
-    public static void print(Shell shell, Object json) {
-        write(json, "").lines().forEach(shell::print);
-    }
-
-    /** @param indent of the line that the value starts on */
+    /**
+     * What is unsafe for a terminal becomes a Unicode escape, which leaves the JSON's meaning as it is.
+     *
+     * @param indent of the line that the value starts on
+     */
     public static String write(@Nullable Object value, String indent) {
         String deeper = indent + "  ";
         if (value instanceof Record fields) {
@@ -53,6 +52,7 @@ public final class JsonText {
     private static Map<String, Object> membersOf(Record fields) {
         Map<String, Object> members = new LinkedHashMap<>();
         for (RecordComponent field : fields.getClass().getRecordComponents()) {
+            ReflectionUtils.makeAccessible(field.getAccessor());
             Object value = ReflectionUtils.invokeMethod(field.getAccessor(), fields);
             if (value != null || !field.getAccessor().isAnnotationPresent(JsonInclude.class)) {
                 members.put(field.getName(), value);

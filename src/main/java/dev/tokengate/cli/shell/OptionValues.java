@@ -1,5 +1,6 @@
 package dev.tokengate.cli.shell;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.text.Printable;
@@ -67,10 +68,8 @@ public final class OptionValues {
         for (int i = 0; i < namesAndValues.length; i += 2) {
             String name = requireNonNull(namesAndValues[i]);
             String value = namesAndValues[i + 1];
-            if (value != null && value.isBlank()) {
-                throw Failure.emptyOption("--" + name);
-            }
             if (value != null) {
+                require(!value.isBlank(), "--" + name + " is empty.", "Is the variable that should hold it set?");
                 present.put(name, value);
             }
         }

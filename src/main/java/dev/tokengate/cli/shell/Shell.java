@@ -60,6 +60,10 @@ public record Shell(
         print(rest);
     }
 
+    public void printJson(Object json) {
+        JsonText.write(json, "").lines().forEach(this::print);
+    }
+
     /** A line for the person, beside the result. */
     public void tell(String line) {
         err.println(Printable.escape(Printable.withoutTokens(line)));

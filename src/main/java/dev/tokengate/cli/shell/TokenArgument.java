@@ -1,19 +1,26 @@
 package dev.tokengate.cli.shell;
 
+import static dev.tokengate.cli.shell.Failure.require;
+
+import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.key.KeyFile;
 import dev.tokengate.text.Pasted;
 import dev.tokengate.text.Printable;
 import dev.tokengate.text.TextFile;
 import dev.tokengate.token.Claims;
+import dev.tokengate.token.Decryption;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.UnverifiedToken;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.text.ParseException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The token that a command works on, from its arguments or from standard input. */
@@ -30,6 +37,16 @@ public final class TokenArgument {
             description = "The token, or a token endpoint's JSON reply. Default: standard input.")
     private List<String> words = new ArrayList<>();
 
+    @Option(names = "--decryption-key", paramLabel = "FILE", description = "For an encrypted token. May be repeated.")
+    private List<Path> decryptionKeys = new ArrayList<>();
+
+    /** The token inside an encrypted one, if there is a key for it. Any other stays as it is. */
+    public String decrypt(String token) {
+        List<RSAKey> keys = new ArrayList<>();
+        decryptionKeys.forEach(file -> keys.addAll(InputFile.read(file, KeyFile::decryptionKeys)));
+        return Decryption.unwrap(token, keys);
+    }
+
     /** @param member which token to take out of a JSON reply */
     public String read(Shell shell, String member) {
         return read(shell, words.isEmpty() ? "-" : String.join(" ", words), member);
@@ -39,9 +56,7 @@ public final class TokenArgument {
         if (!argument.equals("-")) {
             return clean(argument, member);
         }
-        if (shell.interactive()) {
-            throw Failure.usage("No token was given.", "Pass it as an argument, or pipe it in.");
-        }
+        require(!shell.interactive(), "No token was given.", "Pass it as an argument, or pipe it in.");
         try {
             return clean(TextFile.read(shell.in()), member);
         } catch (IOException e) {
@@ -51,22 +66,14 @@ public final class TokenArgument {
 
     /** Frees a token from what copying and pasting put around it. */
     public static String clean(String pasted, String member) {
-        String text = Pasted.visible(pasted);
-        if (text.startsWith("{")) {
-            text = fromReply(text, member);
-        }
-        text = Pasted.unwrapped(text);
-        if (Arrays.stream(text.split("\\s+"))
-                        .filter(WHOLE_JWT.asMatchPredicate())
-                        .count()
-                > 1) {
-            throw Failure.usage("There are several tokens.", "Give one at a time.");
-        }
+        String visible = Pasted.visible(pasted);
+        String text = Pasted.unwrapped(visible.startsWith("{") ? fromReply(visible, member) : visible);
+        long tokens = Arrays.stream(text.split("\\s+"))
+                .filter(WHOLE_JWT.asMatchPredicate())
+                .count();
+        require(tokens <= 1, "There are several tokens.", "Give one at a time.");
         String token = text.replaceAll("\\s", "");
-        if (token.isEmpty()) {
-            throw Failure.usage(
-                    "The token is empty.", "Did the command that should give it fail, or is its variable unset?");
-        }
+        require(!token.isEmpty(), "The token is empty.", "Did the command for it fail, or is its variable unset?");
         return token;
     }
 

@@ -1,12 +1,13 @@
 package dev.tokengate.cli.verify;
 
+import static dev.tokengate.cli.shell.Failure.require;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.JOSEException;
 import dev.tokengate.cli.keys.Algorithms;
 import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.keys.PublishedKeys;
-import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.FixedKeys;
@@ -57,11 +58,7 @@ final class TrustOptions {
     @Option(names = "--client-id", paramLabel = "ID", description = "The client that the token must belong to.")
     private @Nullable String clientId;
 
-    @Option(
-            names = "--alg",
-            paramLabel = "ALG",
-            split = ",",
-            description = "Default: from the settings, or the usual one for your key.")
+    @Option(names = "--alg", paramLabel = "ALG", split = ",", description = "Default: as set, or the key's usual one.")
     private List<String> algorithmNames = new ArrayList<>();
 
     @Option(names = "--id-token", description = "Check an ID token, whose audience is the client id.")
@@ -78,19 +75,12 @@ final class TrustOptions {
 
     /** Refuses options that cannot go together, before anything waits for a token. */
     void validate() {
-        if (Stream.of(keyFile, secretFile, keysUrl).filter(Objects::nonNull).count() > 1) {
-            throw Failure.usage("Only one of --key, --secret-file and --jwks-url can be given.");
-        }
-        if (nonce != null && !idToken) {
-            throw Failure.usage("--nonce is for ID tokens.", "Add --id-token.");
-        }
-        if (idToken && !audiences.isEmpty()) {
-            throw Failure.usage(
-                    "The audience of an ID token is the client id.", "Give --client-id instead of --audience.");
-        }
-        if (allowWeakKey && !hasOwnKey()) {
-            throw Failure.usage("--allow-weak-key is for a key of your own; the server never accepts a weak one.");
-        }
+        long keys =
+                Stream.of(keyFile, secretFile, keysUrl).filter(Objects::nonNull).count();
+        require(keys <= 1, "Only one of --key, --secret-file and --jwks-url can be given.");
+        require(nonce == null || idToken, "--nonce is for ID tokens.", "Add --id-token.");
+        require(!idToken || audiences.isEmpty(), "An ID token's audience is the client id.", "Give --client-id.");
+        require(!allowWeakKey || hasOwnKey(), "--allow-weak-key is for a key of your own; the server accepts none.");
     }
 
     boolean hasOwnKey() {
@@ -130,11 +120,10 @@ final class TrustOptions {
     TrustedIssuer issuerWith(Setup setup, List<VerificationKey> keys) {
         List<String> algorithms = algorithms();
         for (String algorithm : algorithms) {
-            if (keys.stream().noneMatch(key -> Algorithms.suiting(key).contains(algorithm))) {
-                throw Failure.usage(
-                        "The key is not one for " + algorithm + ".",
-                        Algorithms.HMAC.contains(algorithm) ? "A public key is never taken as an HMAC secret." : "");
-            }
+            require(
+                    keys.stream().anyMatch(key -> Algorithms.suiting(key).contains(algorithm)),
+                    "The key is not one for " + algorithm + ".",
+                    Algorithms.HMAC.contains(algorithm) ? "A public key is never taken as an HMAC secret." : "");
         }
         List<String> expected = audiences(setup, List.of());
         return TrustedIssuer.withOwnKey(
@@ -181,7 +170,7 @@ final class TrustOptions {
             return PublishedKeys.in(setup.http().get(setup.url("--jwks-url", keysUrl)))
                     .keys();
         }
-        byte[] secret = KeyFiles.hmacSecret(requireNonNull(secretFile));
+        byte[] secret = KeyFiles.secret(requireNonNull(secretFile)).getBytes(UTF_8);
         if (!allowWeakKey) {
             Stream.concat(Stream.of("HS256"), algorithms().stream().filter(Algorithms.HMAC::contains))
                     .forEach(algorithm -> Algorithms.requireLongEnough(secret, algorithm));
@@ -203,10 +192,7 @@ final class TrustOptions {
 
     private String client(Setup setup) {
         String id = clientId != null ? clientId : setup.settings().client().id();
-        if (id == null) {
-            throw Failure.usage(
-                    "An ID token is checked against its client's id.", "Set CLIENT_ID or give --client-id.");
-        }
+        require(id != null, "An ID token is checked against its client's id.", "Set CLIENT_ID or give --client-id.");
         return id;
     }
 

@@ -1,22 +1,23 @@
 package dev.tokengate.cli.verify;
 
+import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.JOSEException;
-import dev.tokengate.cli.keys.DecryptionOptions;
 import dev.tokengate.cli.keys.DpopKey;
 import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.JsonText;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.OptionValues;
-import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.Issuers;
+import dev.tokengate.key.KeyFile;
 import dev.tokengate.key.VerificationKey;
 import dev.tokengate.local.LocalIssuer;
 import dev.tokengate.settings.TrustSettings;
@@ -52,11 +53,8 @@ import picocli.CommandLine.Option;
             "  tokengate verify --at 2026-01-31T12:00:00Z < token.txt",
             "  tokengate verify --id-token --nonce \"$NONCE\" \"$ID_TOKEN\""
         })
-public final class VerifyCommand implements Callable<Integer> {
+public final class VerifyCommand extends Subcommand implements Callable<Integer> {
     private static final String LOCAL_ONLY = "Only a server in the profile local accepts this token.";
-
-    private final Shell shell;
-    private final Setup setup;
 
     @Mixin
     private final TokenArgument argument = new TokenArgument();
@@ -64,19 +62,13 @@ public final class VerifyCommand implements Callable<Integer> {
     @Mixin
     private final TrustOptions trust = new TrustOptions();
 
-    @Mixin
-    private final DecryptionOptions decryption = new DecryptionOptions();
-
     @Option(names = "--scope", paramLabel = "SCOPE", description = "A scope that the token must have. May be repeated.")
     private List<String> scopes = new ArrayList<>();
 
     @Option(names = "--dpop-key", paramLabel = "FILE", description = "The key that the token must be bound to.")
     private @Nullable Path dpopKey;
 
-    @Option(
-            names = "--client-cert",
-            paramLabel = "FILE",
-            description = "The TLS certificate that the token is sent with.")
+    @Option(names = "--client-cert", paramLabel = "FILE", description = "The TLS certificate it is sent with.")
     private @Nullable Path clientCert;
 
     @Option(names = "--at", paramLabel = "TIME", description = "Check as of this time: ISO 8601 or epoch seconds.")
@@ -85,22 +77,16 @@ public final class VerifyCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Print the Report, as POST /api/tokens/verify gives it.")
     private boolean json;
 
-    public VerifyCommand(Shell shell, Setup setup) {
-        this.shell = shell;
-        this.setup = setup;
-    }
-
     @Override
     public Integer call() throws IssuerException, JOSEException {
         trust.validate();
-        if (!scopes.isEmpty() && OptionValues.scopes(scopes).isEmpty()) {
-            throw Failure.emptyOption("--scope");
-        }
+        List<String> needed = OptionValues.scopes(scopes);
+        require(scopes.isEmpty() || !needed.isEmpty(), "--scope is empty.", "Is the variable that should hold it set?");
         Clock clock = at == null ? shell.clock() : Clock.fixed(OptionValues.instant("--at", at), ZoneOffset.UTC);
-        String token = decryption.unwrap(argument.read(shell, trust.member()));
+        String token = argument.decrypt(argument.read(shell, trust.member()));
         ExtendedReport result = trust.hasOwnKey() ? byOwnKey(token, clock) : bySettings(token, clock);
         if (dpopKey != null) {
-            result.requireProofKey(DpopKey.thumbprintOf(KeyFiles.anyKey(dpopKey)));
+            result.requireProofKey(DpopKey.thumbprintOf(InputFile.read(dpopKey, KeyFile::key)));
         } else if (result.claims().proofKey() != null) {
             result.addHint("binding", Result.FAILED, "--dpop-key checks it as sent with a proof.");
         }
@@ -114,12 +100,12 @@ public final class VerifyCommand implements Callable<Integer> {
         if (!json) {
             result.addHint("expiry", Result.FAILED, "--ignore-expiry skips this check.");
         }
-        if (!scopes.isEmpty()) {
-            result.requireScopes(OptionValues.scopes(scopes));
+        if (!needed.isEmpty()) {
+            result.requireScopes(needed);
         }
         Report report = result.report();
         if (json) {
-            JsonText.print(shell, report);
+            shell.printJson(report);
         } else {
             show(report, clock.instant());
         }
@@ -127,9 +113,9 @@ public final class VerifyCommand implements Callable<Integer> {
     }
 
     private ExtendedReport byOwnKey(String token, Clock clock) throws IssuerException, JOSEException {
-        List<VerificationKey> keys = trust.ownKeys(setup);
+        List<VerificationKey> keys = trust.ownKeys(setup());
         ExtendedReport result =
-                check(token, new TokenDecoder(trust.policy(setup, List.of(trust.issuerWith(setup, keys))), clock));
+                check(token, new TokenDecoder(trust.policy(setup(), List.of(trust.issuerWith(setup(), keys))), clock));
         result.addHint(
                 "algorithm", Result.FAILED, "The algorithm comes from --alg or the kind of key, never from the token.");
         if (keys.stream().anyMatch(VerificationKey::isWeak)) {
@@ -139,9 +125,9 @@ public final class VerifyCommand implements Callable<Integer> {
     }
 
     private ExtendedReport bySettings(String token, Clock clock) {
-        TrustSettings configured = trust.configured(setup);
-        try (Issuers issuers = new Issuers(setup.settings(), configured, setup.http(), shell.clock());
-                Tenants tenants = new Tenants(setup.settings(), shell.clock())) {
+        TrustSettings configured = trust.configured(setup());
+        try (Issuers issuers = new Issuers(setup().settings(), configured, setup().http(), shell.clock());
+                Tenants tenants = new Tenants(setup().settings(), shell.clock())) {
             List<TrustedIssuer> trusted =
                     new ArrayList<>(issuers.all().stream().map(tenants::trust).toList());
             // Outside its profile the server ignores the local secret, so a bad one must not fail an issuer's token.
@@ -150,9 +136,9 @@ public final class VerifyCommand implements Callable<Integer> {
                     .isPresent();
             boolean local = (configured.local() || hmac || trusted.isEmpty())
                     && trust.admitsLocalTokens()
-                    && LocalIssuer.hasSecret(setup.settings());
+                    && LocalIssuer.hasSecret(setup().settings());
             if (local) {
-                trusted.add(LocalIssuer.open(setup.settings(), configured).trusted());
+                trusted.add(LocalIssuer.open(setup().settings(), configured).trusted());
             } else if (trusted.isEmpty()) {
                 throw Failure.usage(
                         trust.admitsLocalTokens()
@@ -160,18 +146,19 @@ public final class VerifyCommand implements Callable<Integer> {
                                 : "There is no issuer to check the token against, and the options rule out local tokens.",
                         "Set ISSUER or SECRET in .env, or give --key, --secret-file or --jwks-url.");
             }
-            Policy policy = trust.policy(setup, trusted);
+            Policy policy = trust.policy(setup(), trusted);
             // Options can name another issuer, and the server's client secret is not for that one.
-            boolean asServer = policy.isForAccessTokens() && configured.equals(setup.trust());
+            boolean asServer = policy.isForAccessTokens() && configured.equals(setup().trust());
             ExtendedReport result = check(
                     token,
                     asServer
-                            ? new TokenDecoder(policy, Introspection.of(setup.settings(), issuers.all(), clock), clock)
+                            ? new TokenDecoder(
+                                    policy, Introspection.of(setup().settings(), issuers.all(), clock), clock)
                             : new TokenDecoder(policy, clock));
             if (local && hmac && result.report().hasValidSignature()) {
                 result.addHint("issuer", Result.PASSED, LOCAL_ONLY);
             } else {
-                result.compareClient(setup.settings().client().id());
+                result.compareClient(setup().settings().client().id());
             }
             return result;
         }
