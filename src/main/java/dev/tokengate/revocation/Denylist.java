@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The whole list in memory, which is all that a request consults. Only a {@link Store} changes it. */
 public final class Denylist implements RevokedTokens {
+    private static final int BATCH = 1000;
     private static final Refusal NOT_LOADED = new Refusal(
             Reason.STORE_UNAVAILABLE, "The list of revoked tokens is not loaded yet, so the token was not checked.");
     private static final Refusal TOKEN = revoked("The denylist has an entry for this very token.");
@@ -30,11 +31,11 @@ public final class Denylist implements RevokedTokens {
     private final EntryTable digests;
     private final EntryTable subjects;
     private final EntryTable clients;
-    private final Clock clock;
+
     private volatile boolean loaded;
 
     public Denylist(@TokengateClock Clock clock) {
-        this.clock = clock;
+
         this.jtis = new EntryTable(Kind.JTI, clock);
         this.digests = new EntryTable(Kind.DIGEST, clock);
         this.subjects = new EntryTable(Kind.SUBJECT, clock);
@@ -56,28 +57,19 @@ public final class Denylist implements RevokedTokens {
         if (clients.covers(token.clientId() != null ? token.clientId() : token.subject(), token)) {
             return CLIENT;
         }
-        return !token.actingParties().isEmpty() && cutsOffActor(token) ? ACTOR : null;
-    }
-
-    /** In both tables, since an actor's {@code sub} is often a client's id. */
-    private boolean cutsOffActor(ClaimSummary token) {
+        // In both tables, since an actor's sub is often a client's id.
         for (String party : token.actingParties()) {
             if (subjects.covers(party, token) || clients.covers(party, token)) {
-                return true;
+                return ACTOR;
             }
         }
-        return false;
+        return null;
     }
 
     private boolean namesToken(ClaimSummary token, String text, boolean introspected) {
         String jti = token.id();
-        if (jtis.covers(jti, token)) {
-            return true;
-        }
         // An introspection response may leave out the jti that the JWT itself has.
-        if (jti == null
-                && introspected
-                && jtis.covers(TokenIdentity.claims(text).text("jti"), token)) {
+        if (jtis.covers(jti == null && introspected ? TokenIdentity.claims(text).text("jti") : jti, token)) {
             return true;
         }
         // Hashing is skipped for a signed JWT with a usable jti, which is never listed by its digest.
@@ -111,13 +103,8 @@ public final class Denylist implements RevokedTokens {
         }
     }
 
-    int size(Kind kind) {
-        return table(kind).size();
-    }
-
     /** Returns an entry that has ended too, until it is swept. */
-    @Nullable
-    public Entry get(EntryKey key) {
+    public @Nullable Entry get(EntryKey key) {
         return table(key.kind()).get(key);
     }
 
@@ -125,48 +112,45 @@ public final class Denylist implements RevokedTokens {
         table(entry.key().kind()).merge(entry);
     }
 
-    public void remove(EntryKey key) {
-        removeIfEnded(key, Entry.UNLIMITED);
+    /** Removes the entry if it ends at or before the given time, and says whether it did. */
+    public boolean remove(EntryKey key, long endedBy) {
+        return table(key.kind()).remove(key, endedBy);
     }
 
-    public void removeIfEnded(EntryKey key, long now) {
-        table(key.kind()).remove(key, now);
-    }
-
-    /** Passes on the keys of the entries that end by the given time, without a copy of the whole list. */
-    public void inBatches(long endingBy, int batchSize, Consumer<List<EntryKey>> action) {
-        Batches<EntryKey> batches = new Batches<>(batchSize, action);
-        endingBy(endingBy).forEach(entry -> batches.add(entry.key()));
-        batches.flush();
+    /** Passes on the keys of the entries that end by the given time, a thousand at once. */
+    public void inBatches(long time, Consumer<List<EntryKey>> action) {
+        List<EntryKey> batch = new ArrayList<>();
+        endingBy(time).forEach(entry -> {
+            batch.add(entry.key());
+            if (batch.size() == BATCH) {
+                action.accept(batch);
+                batch.clear();
+            }
+        });
+        if (!batch.isEmpty()) {
+            action.accept(batch);
+        }
     }
 
     int size() {
         return jtis.size() + digests.size() + subjects.size() + clients.size();
     }
 
-    /** Every live entry, in no order and without a copy of the list. */
-    void forEach(Consumer<Entry> action) {
-        long now = clock.millis();
-        endingBy(Entry.UNLIMITED).filter(entry -> entry.expiresAt() > now).forEach(action);
-    }
-
-    private Stream<Entry> endingBy(long time) {
+    /** In no order, and without a copy of the list. */
+    Stream<Entry> endingBy(long time) {
         return Stream.of(jtis, digests, subjects, clients).flatMap(table -> table.endingBy(time));
     }
 
     /** Live entries by kind, value and issuer. A null filter lets everything through. */
     List<Entry> page(@Nullable Kind onlyKind, @Nullable String onlyValue, @Nullable EntryKey after, int limit) {
-        List<Entry> page = new ArrayList<>();
-        for (Kind kind : after == null ? EnumSet.allOf(Kind.class) : EnumSet.range(after.kind(), Kind.CLIENT)) {
-            if (page.size() < limit && (onlyKind == null || onlyKind == kind)) {
-                EntryKey start = after != null && after.kind() == kind ? after : null;
-                page.addAll(table(kind).page(onlyValue, start, limit - page.size(), clock.millis()));
-            }
-        }
-        return page;
+        return EnumSet.range(after == null ? Kind.JTI : after.kind(), Kind.CLIENT).stream()
+                .filter(kind -> onlyKind == null || onlyKind == kind)
+                .flatMap(kind -> table(kind).page(onlyValue, after, limit).stream())
+                .limit(limit)
+                .toList();
     }
 
-    private EntryTable table(Kind kind) {
+    EntryTable table(Kind kind) {
         return switch (kind) {
             case JTI -> jtis;
             case DIGEST -> digests;

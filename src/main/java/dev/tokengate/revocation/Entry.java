@@ -30,10 +30,6 @@ public record Entry(EntryKey key, long cutOff, long expiresAt, long createdAt, S
         return new Entry(key, UNLIMITED, end, now.toEpochMilli(), by, note);
     }
 
-    Entry endingAt(Instant end) {
-        return new Entry(key, cutOff, end.toEpochMilli(), createdAt, by, note);
-    }
-
     /** Covers what either covers, so neither order nor repetition matters. The Redis store's script does the same. */
     public Entry mergedWith(Entry next) {
         if (next.cutOff <= cutOff && next.expiresAt <= expiresAt) {

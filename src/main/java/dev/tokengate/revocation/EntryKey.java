@@ -2,9 +2,11 @@ package dev.tokengate.revocation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tokengate.text.Invisible;
 import java.util.Base64;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.lang.Contract;
 
 /**
  * What is revoked. The list holds at most one entry for each.
@@ -24,13 +26,33 @@ public record EntryKey(Kind kind, String issuer, String value) {
      * invisible character at either end is revoked both as it stands and trimmed.
      */
     public static Stream<EntryKey> reported(Kind kind, String name) {
-        return Stream.of(name, Members.trim(name))
+        return Stream.of(name, trim(name))
                 .distinct()
                 .filter(EntryKey::canHold)
                 .map(value -> new EntryKey(kind, ANY_ISSUER, value));
     }
 
+    /** Without spaces and invisible characters at either end. */
+    public static String trim(String text) {
+        int[] points = text.codePoints().toArray();
+        int start = 0;
+        int end = points.length;
+        while (start < end && hasBlank(new String(points, start, 1))) {
+            start++;
+        }
+        // Checked with the character before it too: a variation selector after an emoji belongs to the name.
+        while (start < end && hasBlank(new String(points, end - 1, 1)) && hasBlank(new String(points, end - 2, 2))) {
+            end--;
+        }
+        return new String(points, start, end - start);
+    }
+
+    private static boolean hasBlank(String part) {
+        return part.contains(" ") || Invisible.indexIn(part) >= 0;
+    }
+
     /** Whether the value is of a sane length, and would come back from a store as it went in. */
+    @Contract("null -> false")
     public static boolean canHold(@Nullable String value) {
         if (value == null || value.isEmpty() || value.length() > MAX_VALUE_LENGTH) {
             return false;

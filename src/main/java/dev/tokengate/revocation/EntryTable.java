@@ -74,16 +74,13 @@ final class EntryTable {
     @Nullable
     Entry get(EntryKey key) {
         AtomicReferenceArray<@Nullable Row> table = slots;
-        for (int i = home(key.value().hashCode(), table); ; i = next(i, table)) {
-            Row row = table.get(i);
-            if (row == null || row.isFor(key)) {
-                return row == null ? null : entry(row);
-            }
-        }
+        Row row = table.get(slotFor(key, table));
+        // A free slot may have been taken since.
+        return row != null && row.isFor(key) ? entry(row) : null;
     }
 
     synchronized void merge(Entry entry) {
-        int slot = slotFor(entry.key());
+        int slot = slotFor(entry.key(), slots);
         Row old = slots.get(slot);
         slots.set(slot, row(old == null ? entry : entry(old).mergedWith(entry)));
         if (old == null) {
@@ -94,14 +91,15 @@ final class EntryTable {
         }
     }
 
-    /** Removes the entry if it ends at or before the given time. */
-    synchronized void remove(EntryKey key, long endedBy) {
-        int slot = slotFor(key);
+    synchronized boolean remove(EntryKey key, long endedBy) {
+        int slot = slotFor(key, slots);
         Row row = slots.get(slot);
-        if (row != null && row.expiresAt <= endedBy) {
-            slots.set(slot, REMOVED);
-            size.decrementAndGet();
+        if (row == null || row.expiresAt > endedBy) {
+            return false;
         }
+        slots.set(slot, REMOVED);
+        size.decrementAndGet();
+        return true;
     }
 
     /** Lazy. It has every entry that stays in the table while it is read. */
@@ -110,9 +108,10 @@ final class EntryTable {
     }
 
     /** The first live entries after the given one, by value. One pass, so that no sorted index has to be kept. */
-    List<Entry> page(@Nullable String value, @Nullable EntryKey after, int limit, long now) {
+    List<Entry> page(@Nullable String value, @Nullable EntryKey after, int limit) {
+        long now = clock.millis();
         String wanted = value == null ? null : kind.normalize(value);
-        Row start = after == null
+        Row start = after == null || after.kind() != kind
                 ? null
                 : new Row(0, after.value().getBytes(UTF_8), new Origin(after.issuer(), "", ""), 0, 0, 0);
         TreeSet<Row> first = new TreeSet<>(ORDER);
@@ -128,8 +127,7 @@ final class EntryTable {
     }
 
     /** The key's slot, or the free one where it belongs. */
-    private int slotFor(EntryKey key) {
-        AtomicReferenceArray<@Nullable Row> table = slots;
+    private int slotFor(EntryKey key, AtomicReferenceArray<@Nullable Row> table) {
         for (int i = home(key.value().hashCode(), table); ; i = next(i, table)) {
             Row row = table.get(i);
             if (row == null || row.isFor(key)) {

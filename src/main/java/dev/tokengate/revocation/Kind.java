@@ -1,25 +1,17 @@
 package dev.tokengate.revocation;
 
-import dev.tokengate.text.Printable;
 import java.util.Locale;
-import java.util.Map;
-import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** What an entry's value is compared with. */
 public enum Kind {
     /** One token, by its {@code jti}. */
     JTI,
-    /** One token, by {@link TokenText#digest}. */
+    /** One token, by {@link TokenIdentity#digest}. */
     DIGEST,
     /** A cut-off for {@code sub} or {@code uid}; an address also matches {@code email}. */
     SUBJECT,
     /** A cut-off for a client. */
     CLIENT;
-
-    private static final Map<String, Kind> BY_CODE =
-            Stream.of(values()).collect(Collectors.toMap(Kind::code, kind -> kind));
 
     private final String code = name().toLowerCase(Locale.ROOT);
 
@@ -36,12 +28,13 @@ public enum Kind {
         return this == SUBJECT && value.indexOf('@') >= 0 ? value.toLowerCase(Locale.ROOT) : value;
     }
 
-    static Optional<Kind> find(String code) {
-        return Optional.ofNullable(BY_CODE.get(code));
-    }
-
+    /** The message quotes nothing, since the code may be a token that was pasted in the wrong place. */
     public static Kind of(String code) {
-        return find(code)
-                .orElseThrow(() -> new IllegalArgumentException("the kind " + Printable.quote(code) + " is unknown"));
+        for (Kind kind : values()) {
+            if (kind.code.equals(code)) {
+                return kind;
+            }
+        }
+        throw new IllegalArgumentException("the kind must be jti, digest, subject or client");
     }
 }

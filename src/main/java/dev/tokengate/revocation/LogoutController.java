@@ -5,7 +5,6 @@ import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
-import dev.tokengate.token.Caller;
 import dev.tokengate.token.Trust;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletResponse;
@@ -39,11 +38,12 @@ final class LogoutController {
     @Requires
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void logout(VerifiedJwt token, HttpServletResponse response) {
-        Caller caller = token.caller();
+
         EntryKey key = TokenIdentity.keyOf(token.signedText(), token.getId(), Denylist.issuerOf(token.summary()));
         // After a bare reply, the expiry only says when the issuer is asked again.
         Instant expiry = acceptsBareReplies && token.trust() == Trust.INTROSPECTION ? null : token.getExpiresAt();
-        revocations.add(List.of(Entry.oneToken(key, expiry, clock.instant(), BY, "")), caller);
+        revocations.add(
+                List.of(Entry.oneToken(key, expiry, clock.instant(), BY, "")), Revocations.name(token.caller()));
         // Only now: after a 503 the browser needs its token to try again.
         cookie.clear(response);
     }

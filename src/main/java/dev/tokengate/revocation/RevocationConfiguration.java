@@ -9,20 +9,12 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplicat
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 
 /** The denylist, its API, and its state for health checks and metrics. */
 @AutoConfiguration
 @WhenSet("tokengate.revocation.store=embedded|redis")
-@Conditional(StoreLibrary.class)
-@Import({
-    Denylist.class,
-    Revocations.class,
-    Sweeper.class,
-    RevocationConfiguration.Api.class,
-    RevocationConfiguration.Monitoring.class
-})
+@Import({Denylist.class, Revocations.class, Sweeper.class})
 class RevocationConfiguration {
     @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
     @Import({RevocationRequests.class, RevocationsController.class, TransferController.class, LogoutController.class})
@@ -43,7 +35,10 @@ class RevocationConfiguration {
         MeterBinder tokengateDenylistMetrics(Denylist denylist, Store store) {
             return registry -> {
                 for (Kind kind : Kind.values()) {
-                    Gauge.builder("tokengate.denylist.entries", denylist, list -> list.size(kind))
+                    Gauge.builder(
+                                    "tokengate.denylist.entries",
+                                    denylist,
+                                    list -> list.table(kind).size())
                             .tag("kind", kind.code())
                             .register(registry);
                 }

@@ -1,5 +1,7 @@
 package dev.tokengate.revocation;
 
+import static dev.tokengate.revocation.Members.bad;
+import static dev.tokengate.revocation.Members.require;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.local.LocalIssuer;
@@ -9,8 +11,6 @@ import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Decryption;
 import dev.tokengate.token.Policy;
-import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TextMistakes;
 import dev.tokengate.token.TokenDecoder;
@@ -19,9 +19,6 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import org.springframework.security.oauth2.jwt.JwtException;
-import org.springframework.util.StringUtils;
 
 /** Turns the body of a POST into an entry. What would be accepted and yet revoke nothing is a 400. */
 final class RevocationRequests {
@@ -48,14 +45,21 @@ final class RevocationRequests {
     }
 
     Entry read(Map<String, Object> json, String by) {
-        try {
-            Members body = new Members(json, MEMBERS);
-            Instant now = clock.instant();
-            Entry entry = entry(body, now, by);
-            return body.has("expiresAt") ? entry.endingAt(end(body, new Claims(json), now)) : entry;
-        } catch (Members.Invalid e) {
-            throw bad(StringUtils.capitalize(e.clause()) + ".");
+        json.keySet().forEach(member -> Members.requireKnown(member, MEMBERS));
+        Members body = new Members(json);
+        Instant now = clock.instant();
+        Entry entry = entry(body, now, by);
+        if (!body.has("expiresAt")) {
+            return entry;
         }
+        Instant end =
+                json.get("expiresAt") instanceof Number ? new Claims(json).time("expiresAt") : body.time("expiresAt");
+        require(
+                end != null && !end.isAfter(LATEST_END),
+                "expiresAt",
+                "must be a time such as 2030-01-31T12:00:00Z, or seconds since 1970");
+        require(end.isAfter(now), "expiresAt", "lies in the past, so the entry would revoke nothing");
+        return new Entry(entry.key(), entry.cutOff(), end.toEpochMilli(), entry.createdAt(), by, entry.note());
     }
 
     private Entry entry(Members body, Instant now, String by) {
@@ -64,10 +68,13 @@ final class RevocationRequests {
             throw bad("The body needs exactly one of token, jti, subject and client.");
         }
         String member = named.get(0);
-        String issuer = issuer(body);
+        String issuer = body.has("issuer") ? body.identifier("issuer") : EntryKey.ANY_ISSUER;
+        if (body.has("issuer") && policy.hasIssuers() && !policy.trusts(issuer)) {
+            throw bad("The issuer is not one that this server trusts. Give it exactly as in iss, or leave it out.");
+        }
         String note = body.has("note") ? body.line("note", MAX_NOTE_LENGTH) : "";
         if (member.equals("token")) {
-            return forToken(unwrap(Members.trim(body.text(member))), issuer, now, by, note);
+            return forToken(unwrap(EntryKey.trim(body.text(member))), issuer, now, by, note);
         }
         EntryKey key = new EntryKey(Kind.of(member), issuer, body.identifier(member));
         return key.kind().isCutOff() ? Entry.cutOff(key, now, now, by, note) : Entry.oneToken(key, null, now, by, note);
@@ -79,7 +86,6 @@ final class RevocationRequests {
      * digest covers them.
      */
     private Entry forToken(String token, String issuer, Instant now, String by, String note) {
-        requireWhole(token);
         Claims claims = TokenIdentity.claims(token);
         boolean verified = signatures.report(token).hasValidSignature();
         String tokenIssuer = requireNonNullElse(claims.text("iss"), LocalIssuer.NAME);
@@ -91,50 +97,18 @@ final class RevocationRequests {
         return Entry.oneToken(key, expiryIsTrusted ? claims.time("exp") : null, now, by, note);
     }
 
-    /** The fault is in the body. A 401 would tell the caller that their own token is bad. */
-    private String unwrap(String token) {
+    /** Decrypted, and whole. Any text could be an opaque token, so one is taken only by a server that accepts those. */
+    private String unwrap(String sent) {
         try {
-            return Decryption.unwrap(token, policy.decryptionKeys());
+            String token = Decryption.unwrap(sent, policy.decryptionKeys());
+            boolean looksLikeJwt = TokenIdentity.isJwt(token) || token.contains(".eyJ");
+            if (!acceptsOpaque || looksLikeJwt || !TextMistakes.couldBeOpaqueToken(token)) {
+                UnverifiedToken.parse(token);
+            }
+            return token;
         } catch (RefusedException e) {
+            // The fault is in the body. A 401 would tell the caller that their own token is bad.
             throw bad(e.refusal().detail());
         }
-    }
-
-    /** Any text could be an opaque token, so one is taken only by a server that accepts such tokens. */
-    private void requireWhole(String token) {
-        boolean looksLikeJwt = TokenIdentity.isJwt(token) || token.contains(".eyJ");
-        if (!acceptsOpaque || looksLikeJwt || !TextMistakes.couldBeOpaqueToken(token)) {
-            try {
-                UnverifiedToken.parse(token);
-            } catch (RefusedException e) {
-                throw bad(e.refusal().detail());
-            }
-        }
-    }
-
-    private String issuer(Members body) {
-        if (!body.has("issuer")) {
-            return EntryKey.ANY_ISSUER;
-        }
-        String issuer = body.identifier("issuer");
-        if (policy.hasIssuers() && !policy.trusts(issuer)) {
-            throw bad("The issuer is not one that this server trusts. Give it exactly as in iss, or leave it out.");
-        }
-        return issuer;
-    }
-
-    private static Instant end(Members body, Claims asClaims, Instant now) {
-        Instant end = Optional.ofNullable(body.time("expiresAt")).orElseGet(() -> asClaims.time("expiresAt"));
-        if (end == null || end.isAfter(LATEST_END)) {
-            throw bad("The member expiresAt must be a time such as 2030-01-31T12:00:00Z, or seconds since 1970.");
-        }
-        if (!end.isAfter(now)) {
-            throw bad("The member expiresAt lies in the past, so the entry would revoke nothing.");
-        }
-        return end;
-    }
-
-    static JwtException bad(String detail) {
-        return new Refusal(Reason.REQUEST_INVALID, detail).toException();
     }
 }

@@ -7,6 +7,7 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.util.ClassUtils;
 
 /**
  * Where the denylist is kept.
@@ -49,7 +50,13 @@ public record RevocationSettings(
 
     @Override
     public void validate(Settings settings, SettingsReader reader) {
+        if (store == Store.EMBEDDED) {
+            requireLibrary("org.xerial:sqlite-jdbc", "org.sqlite.JDBC");
+        }
         if (store == Store.REDIS) {
+            String starter = "org.springframework.boot:spring-boot-starter-data-redis";
+            requireLibrary(starter, "io.lettuce.core.RedisURI");
+            requireLibrary(starter, "org.springframework.boot.data.redis.autoconfigure.DataRedisProperties");
             reader.requireResolvedUnder("spring.data.redis");
         } else if (reader.isServer() && !reader.explicitKeys().contains("tokengate.revocation.store")) {
             // By default each node of a fleet would keep a list of its own. An application has other uses for Redis.
@@ -58,5 +65,13 @@ public record RevocationSettings(
                     "has no effect while the store is the embedded one",
                     "Set tokengate.revocation.store to redis, or to embedded if you mean that.");
         }
+    }
+
+    private static void requireLibrary(String dependency, String className) {
+        require(
+                ClassUtils.isPresent(className, null),
+                "tokengate.revocation.store",
+                "needs a library that this application lacks",
+                "Add the dependency " + dependency + ".");
     }
 }

@@ -7,7 +7,6 @@ import dev.tokengate.text.Printable;
 import dev.tokengate.token.Caller;
 import java.time.Instant;
 import java.util.List;
-import java.util.function.Function;
 import org.slf4j.event.Level;
 
 /** The one way to change the denylist, which records each change. A store that fails throws CannotCheckException. */
@@ -21,28 +20,31 @@ public final class Revocations {
         this.store = store;
     }
 
-    /** All or none. When it returns they are stored, and in force on this node. */
-    public void add(List<Entry> entries) {
-        add(entries, Entry::by);
-    }
-
-    /** The audit log names the caller, whoever the entries name as their creator. */
-    void add(List<Entry> entries, Caller caller) {
-        String name = name(caller);
-        add(entries, entry -> name);
-    }
-
-    private void add(List<Entry> entries, Function<Entry, String> actor) {
+    /**
+     * All or none. When it returns they are stored, and in force on this node.
+     *
+     * @param by whom the audit log names, whoever the entries name as their creator
+     */
+    public void add(List<Entry> entries, String by) {
         if (!entries.isEmpty()) {
             store.add(entries);
-            entries.forEach(entry -> recordAdded(entry, actor.apply(entry)));
+        }
+        for (Entry entry : entries) {
+            AuditRecord event = record("revoked", entry.key(), by);
+            event.add("note", entry.note());
+            String line = "Revoked: " + describe(entry.key());
+            if (entry.cutOff() != Entry.UNLIMITED) {
+                String cutOff = Instant.ofEpochMilli(entry.cutOff()).toString();
+                event.add("cutOff", cutOff);
+                line += " cutOff=" + cutOff;
+            }
+            event.write(line + " by=" + Printable.quote(by) + " note=" + Printable.quote(entry.note()));
         }
     }
 
-    boolean remove(EntryKey key, Caller caller) {
+    boolean remove(EntryKey key, String by) {
         boolean removed = store.remove(key);
         if (removed) {
-            String by = name(caller);
             record("revocation_deleted", key, by)
                     .write("Revocation deleted: " + describe(key) + " by=" + Printable.quote(by));
         }
@@ -59,19 +61,6 @@ public final class Revocations {
         String subject = requireNonNullElse(caller.subject(), "a token without sub");
         String client = caller.clientId();
         return Printable.escape(client == null || client.equals(subject) ? subject : subject + " via " + client);
-    }
-
-    private static void recordAdded(Entry entry, String by) {
-        AuditRecord event = record("revoked", entry.key(), by);
-        event.add("note", entry.note());
-        String cutOff = "";
-        if (entry.cutOff() != Entry.UNLIMITED) {
-            String time = Instant.ofEpochMilli(entry.cutOff()).toString();
-            event.add("cutOff", time);
-            cutOff = " cutOff=" + time;
-        }
-        event.write("Revoked: " + describe(entry.key()) + cutOff + " by=" + Printable.quote(by) + " note="
-                + Printable.quote(entry.note()));
     }
 
     /** Unlike the records of requests, these are never rate limited. */

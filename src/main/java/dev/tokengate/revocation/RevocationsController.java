@@ -1,5 +1,6 @@
 package dev.tokengate.revocation;
 
+import static dev.tokengate.revocation.Members.bad;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.access.Requires;
@@ -82,7 +83,7 @@ final class RevocationsController {
                     Map<String, Object> body,
             Caller caller) {
         Entry entry = requests.read(body, Revocations.name(caller));
-        revocations.add(List.of(entry));
+        revocations.add(List.of(entry), entry.by());
         return Item.of(requireNonNullElse(denylist.get(entry.key()), entry));
     }
 
@@ -91,18 +92,21 @@ final class RevocationsController {
     Page list(
             @RequestParam(required = false) @Nullable String kind,
             @RequestParam(required = false) @Nullable String value,
-            @RequestParam(required = false) @Nullable String cursor,
+            @RequestParam(defaultValue = "") String cursor,
             @RequestParam(defaultValue = "100") int limit,
             HttpServletRequest request) {
         if (!PARAMETERS.containsAll(request.getParameterMap().keySet())) {
-            throw RevocationRequests.bad(
-                    "The parameters are kind, value, cursor and limit, as in ?kind=subject&value=alice.");
+            throw bad("The parameters are kind, value, cursor and limit, as in ?kind=subject&value=alice.");
         }
         if (limit < 1 || limit > MAX_PAGE) {
-            throw RevocationRequests.bad("The limit must be from 1 to " + MAX_PAGE + ".");
+            throw bad("The limit must be from 1 to " + MAX_PAGE + ".");
         }
-        List<Entry> found = denylist.page(
-                kind == null ? null : kind(kind), value == null ? null : Members.trim(value), after(cursor), limit + 1);
+        EntryKey after = cursor.isEmpty() ? null : EntryKey.withId(cursor);
+        if (after == null && !cursor.isEmpty()) {
+            throw bad("The cursor must be the value of next from the page before.");
+        }
+        Kind onlyKind = kind == null ? null : Members.kind(kind);
+        List<Entry> found = denylist.page(onlyKind, value == null ? null : EntryKey.trim(value), after, limit + 1);
         List<Item> items = found.stream().limit(limit).map(Item::of).toList();
         return new Page(items, found.size() > limit ? items.get(limit - 1).id() : null);
     }
@@ -112,24 +116,8 @@ final class RevocationsController {
     @ResponseStatus(HttpStatus.NO_CONTENT)
     void delete(@PathVariable String id, Caller caller) {
         EntryKey key = EntryKey.withId(id);
-        if (key == null || !revocations.remove(key, caller)) {
+        if (key == null || !revocations.remove(key, Revocations.name(caller))) {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND, "No entry has this id.");
         }
-    }
-
-    private static Kind kind(String code) {
-        return Kind.find(code)
-                .orElseThrow(() -> RevocationRequests.bad("The kind must be jti, digest, subject or client."));
-    }
-
-    private static @Nullable EntryKey after(@Nullable String cursor) {
-        if (cursor == null || cursor.isEmpty()) {
-            return null;
-        }
-        EntryKey after = EntryKey.withId(cursor);
-        if (after == null) {
-            throw RevocationRequests.bad("The cursor must be the value of next from the page before.");
-        }
-        return after;
     }
 }

@@ -15,7 +15,7 @@ import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 final class Sweeper implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Sweeper.class);
     private static final long EVERY_MILLIS = 60_000;
-    private static final int BATCH = 1000;
+
     private static final int ROUNDS_AN_HOUR = 60;
     private static final int ROUNDS_A_DAY = 24 * ROUNDS_AN_HOUR;
 
@@ -48,7 +48,7 @@ final class Sweeper implements AutoCloseable {
         // Redis deletes only what has ended by its own clock too. The margin allows for that clock being behind.
         long time = cautiousTime() - EVERY_MILLIS;
         try {
-            denylist.inBatches(time, BATCH, ended -> store.dropEnded(ended, time));
+            denylist.inBatches(time, ended -> store.dropEnded(ended, time));
         } catch (CannotCheckException e) {
             log.warn("Ended entries stay until the next round. {}", e.refusal().hint());
         } catch (RuntimeException e) {

@@ -1,7 +1,6 @@
 package dev.tokengate.revocation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.token.Claims;
@@ -58,7 +57,7 @@ public final class TokenIdentity {
     /** The token by its jti, or by its digest where it has no jti that the list can hold. */
     static EntryKey keyOf(String text, @Nullable String jti, String issuer) {
         return EntryKey.canHold(jti)
-                ? new EntryKey(Kind.JTI, issuer, requireNonNull(jti))
+                ? new EntryKey(Kind.JTI, issuer, jti)
                 : new EntryKey(Kind.DIGEST, issuer, digest(text));
     }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Clock;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -15,7 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 class EntryTableTest {
-    private final EntryTable table = new EntryTable(Kind.JTI, Clock.systemUTC());
+    private final EntryTable table = new EntryTable(Kind.JTI, Clock.fixed(Instant.EPOCH, ZoneOffset.UTC));
 
     @Test
     void behavesLikeAMapThroughGrowthRemovalAndCollisions() {
@@ -36,9 +37,9 @@ class EntryTableTest {
             assertThat(table.get(target)).isEqualTo(model.get(target));
         }
 
-        List<Entry> paged = new ArrayList<>(table.page(null, null, 500, 0));
+        List<Entry> paged = new ArrayList<>(table.page(null, null, 500));
         while (paged.size() < model.size()) {
-            List<Entry> page = table.page(null, paged.get(paged.size() - 1).key(), 500, 0);
+            List<Entry> page = table.page(null, paged.get(paged.size() - 1).key(), 500);
             assertThat(page).isNotEmpty();
             paged.addAll(page);
         }

@@ -74,7 +74,7 @@ class StoreSettingsTest {
 
     private static void revoke(ApplicationContext node, String jti) {
         await().atMost(Admin.PATIENCE).until(node.getBean(Store.class)::isUp);
-        node.getBean(Revocations.class).add(List.of(Entry.oneToken(jti(jti), null, Instant.now(), "test", "")));
+        node.getBean(Revocations.class).add(List.of(Entry.oneToken(jti(jti), null, Instant.now(), "test", "")), "test");
     }
 
     private static EntryKey jti(String value) {

@@ -99,6 +99,6 @@ final class EventHookController {
         if (!batch.isArray()) {
             throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "The body needs a list at data.events.");
         }
-        revocations.add(events.cutOffs(batch.valueStream().toList(), clock.instant()));
+        revocations.add(events.cutOffs(batch.valueStream().toList(), clock.instant()), OktaEvents.BY);
     }
 }

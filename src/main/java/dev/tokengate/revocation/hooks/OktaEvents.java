@@ -23,7 +23,7 @@ import tools.jackson.databind.JsonNode;
 /** Decides whom an event of Okta's System Log cuts off. */
 final class OktaEvents {
     private static final Logger log = LoggerFactory.getLogger(OktaEvents.class);
-    private static final String BY = "Okta event hook";
+    static final String BY = "Okta event hook";
 
     /** Whom an event is about. The actor is usually an admin. */
     private enum Party {

@@ -10,7 +10,6 @@ import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.revocation.Kind;
-import dev.tokengate.revocation.Members;
 import dev.tokengate.revocation.Revocations;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TokengateClock;
@@ -93,7 +92,7 @@ final class UniversalLogoutController {
         List<Entry> entries = new ArrayList<>();
         EntryKey.reported(Kind.SUBJECT, user).forEach(key -> entries.add(Entry.cutOff(key, cutOff, now, BY, "")));
         entries.add(Entry.oneToken(jti, signer.expiresAt(), now, BY, "The logout request itself, which is now used."));
-        revocations.add(entries);
+        revocations.add(entries, BY);
         // Concurrent copies, on any nodes, can all get this far. Only one of them gets 204.
         if (!replays.isFirstUse(
                 "logout " + jti.issuer() + " " + jti.value(), signer.expiresAt().plus(clockSkew))) {
@@ -114,7 +113,7 @@ final class UniversalLogoutController {
                     HttpStatus.BAD_REQUEST, "The body needs a sub_id whose format is email or iss_sub.");
         }
         String user = member(subject, "sub");
-        if (!tokens.knows(Members.trim(member(subject, "iss")))) {
+        if (!tokens.knows(EntryKey.trim(member(subject, "iss")))) {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND, "This server has no users of that issuer.");
         }
         return user;
@@ -122,7 +121,7 @@ final class UniversalLogoutController {
 
     private static String member(JsonNode subject, String name) {
         String value = OktaEvents.text(subject, name);
-        if (!EntryKey.canHold(Members.trim(value))) {
+        if (!EntryKey.canHold(EntryKey.trim(value))) {
             throw new ResponseStatusException(
                     HttpStatus.BAD_REQUEST, "The sub_id needs " + name + " as a string of 1 to 1024 characters.");
         }

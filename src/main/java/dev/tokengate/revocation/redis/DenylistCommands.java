@@ -1,11 +1,13 @@
 package dev.tokengate.revocation.redis;
 
+import static io.lettuce.core.ScriptOutputType.INTEGER;
+import static io.lettuce.core.ScriptOutputType.MULTI;
+import static io.lettuce.core.ScriptOutputType.VALUE;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.revocation.Entry;
 import dev.tokengate.revocation.EntryKey;
 import dev.tokengate.text.Printable;
-import io.lettuce.core.MapScanCursor;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisReadOnlyException;
 import io.lettuce.core.ScanArgs;
@@ -18,6 +20,7 @@ import io.lettuce.core.cluster.api.sync.RedisClusterCommands;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.NestedExceptionUtils;
@@ -26,15 +29,15 @@ import org.springframework.core.NestedExceptionUtils;
  * One connection, with every command that touches the list. The list is a hash of all entries and a stream of the
  * latest changes. The scripts change both in one step. Nodes of other versions share these keys.
  */
-final class DenylistCommands {
-    /** The one field of the hash that is no entry. */
-    static final String FORMAT_FIELD = "format";
-
+record DenylistCommands(
+        StatefulConnection<String, String> connection, RedisClusterCommands<String, String> redis, String prefix) {
+    /** In the field "format", the only one of the hash that is no entry. */
     static final String FORMAT = "1";
 
     private static final int MIGRATION_RETRIES = 25;
     private static final Duration MIGRATION_PAUSE = Duration.ofMillis(20);
 
+    /** What every script starts with. */
     private static final String COMMON = """
             local entries, changes, incomplete, FORMAT = KEYS[1], KEYS[2], KEYS[3], '1'
             local function announce(target, entry)
@@ -44,7 +47,7 @@ final class DenylistCommands {
             local function later(a, b) return (tonumber(a) or math.huge) > (tonumber(b) or math.huge) end
             """;
 
-    private static final String LATEST = COMMON + """
+    private static final String LATEST = """
             local format = redis.call('HGET', entries, 'format')
             if not format then return false end
             if format ~= FORMAT then
@@ -55,7 +58,7 @@ final class DenylistCommands {
             """;
 
     /** Deleting the stream of a lost hash makes every node notice the loss. */
-    private static final String CREATE = COMMON + """
+    private static final String CREATE = """
             if redis.call('HSETNX', entries, 'format', FORMAT) == 1 then
               if ARGV[1] == 'true' then redis.call('SET', incomplete, '') end
               redis.call('DEL', changes)
@@ -64,12 +67,12 @@ final class DenylistCommands {
             return 0
             """;
 
-    private static final String MARK_COMPLETE = COMMON + """
+    private static final String MARK_COMPLETE = """
             if redis.call('XRANGE', changes, ARGV[1], ARGV[1])[1] then redis.call('DEL', incomplete) end
             return 0
             """;
 
-    private static final String READ = COMMON + """
+    private static final String READ = """
             local found = {}
             if redis.call('HGET', entries, 'format') ~= FORMAT then return found end
             for _, change in ipairs(redis.call('XRANGE', changes, ARGV[1], '+', 'COUNT', ARGV[2])) do
@@ -80,7 +83,7 @@ final class DenylistCommands {
             return found
             """;
 
-    private static final String ADD = COMMON + """
+    private static final String ADD = """
             for i = 1, #ARGV, 2 do
               local target, entry = ARGV[i], ARGV[i + 1]
               local oldCutOff, oldEnd = split(redis.call('HGET', entries, target) or '')
@@ -98,13 +101,13 @@ final class DenylistCommands {
             return 0
             """;
 
-    private static final String REMOVE = COMMON + """
+    private static final String REMOVE = """
             local removed = redis.call('HDEL', entries, ARGV[1])
             announce(ARGV[1], '')
             return removed
             """;
 
-    private static final String DROP_ENDED = COMMON + """
+    private static final String DROP_ENDED = """
             local now = math.min(tonumber(ARGV[1]), redis.call('TIME')[1] * 1000)
             for i = 2, #ARGV do
               local _, ending = split(redis.call('HGET', entries, ARGV[i]) or '')
@@ -119,30 +122,15 @@ final class DenylistCommands {
             return type(info) == 'string' and string.match(info, '\\n' .. ARGV[2] .. ':(%S+)') or ''
             """;
 
-    private final StatefulConnection<String, String> connection;
-    private final RedisClusterCommands<String, String> redis;
-    private final String prefix;
-
-    DenylistCommands(
-            StatefulConnection<String, String> connection, RedisClusterCommands<String, String> redis, String prefix) {
-        this.connection = connection;
-        this.redis = redis;
-        this.prefix = prefix;
-    }
-
     /** The id of the latest change; null when there is no list. */
     @Nullable
     String latest() {
-        return run(LATEST, ScriptOutputType.VALUE);
+        return run(LATEST, VALUE);
     }
 
     /** Creates an empty list unless there is one. */
     void create(boolean markIncomplete) {
-        run(
-                CREATE,
-                ScriptOutputType.INTEGER,
-                keys("entries", "changes", "incomplete"),
-                Boolean.toString(markIncomplete));
+        run(CREATE, INTEGER, keys("entries", "changes", "incomplete"), Boolean.toString(markIncomplete));
     }
 
     /** Whether the list was lost, and no node has finished writing it back. */
@@ -153,13 +141,13 @@ final class DenylistCommands {
     /** Does nothing if the list has been lost again since the given change. */
     void markComplete(String position) {
         if (isIncomplete()) {
-            run(MARK_COMPLETE, ScriptOutputType.INTEGER, keys("entries", "changes", "incomplete"), position);
+            run(MARK_COMPLETE, INTEGER, keys("entries", "changes", "incomplete"), position);
         }
     }
 
     /** Id, key and entry of each change from the given one on, itself included. */
     List<String> changesFrom(String position, int count) {
-        return run(READ, ScriptOutputType.MULTI, position, Integer.toString(count));
+        return run(READ, MULTI, position, Integer.toString(count));
     }
 
     /** Returns when there is a later change, or after the limit. It blocks the connection meanwhile. */
@@ -168,32 +156,31 @@ final class DenylistCommands {
         redis.xread(XReadArgs.Builder.block(limit).count(1), XReadArgs.StreamOffset.from(key("changes"), position));
     }
 
-    MapScanCursor<String, String> scan(ScanCursor from, int count) {
-        return redis.hscan(key("entries"), from, ScanArgs.Builder.limit(count));
+    /** Passes on about so many entries, and returns where to go on. */
+    ScanCursor scan(ScanCursor from, int count, Consumer<Entry> action) {
+        var batch = redis.hscan(key("entries"), from, ScanArgs.Builder.limit(count));
+        batch.getMap().remove("format");
+        batch.getMap().forEach((key, entry) -> action.accept(parse(key, entry)));
+        return batch;
     }
 
     /** Merges as {@link Entry#mergedWith} does. */
     void add(List<Entry> entries) {
-        run(
-                ADD,
-                ScriptOutputType.INTEGER,
-                entries.stream()
-                        .flatMap(entry -> Stream.of(entry.key().text(), text(entry)))
-                        .toArray(String[]::new));
+        Stream<String> pairs =
+                entries.stream().flatMap(entry -> Stream.of(entry.key().text(), text(entry)));
+        run(ADD, INTEGER, pairs.toArray(String[]::new));
     }
 
     /** Announces the removal in any case: a node may hold what Redis has lost. */
     boolean remove(EntryKey key) {
-        return this.<Long>run(REMOVE, ScriptOutputType.INTEGER, key.text()) > 0;
+        return this.<Long>run(REMOVE, INTEGER, key.text()) > 0;
     }
 
     /** Uses and returns the earlier of now and Redis's time, so that a node with a fast clock drops no live entry. */
     long dropEnded(List<EntryKey> keys, long now) {
-        return this.<Long>run(
-                DROP_ENDED,
-                ScriptOutputType.INTEGER,
-                Stream.concat(Stream.of(Long.toString(now)), keys.stream().map(EntryKey::text))
-                        .toArray(String[]::new));
+        Stream<String> texts = keys.stream().map(EntryKey::text);
+        return run(
+                DROP_ENDED, INTEGER, Stream.concat(Stream.of("" + now), texts).toArray(String[]::new));
     }
 
     boolean isFirstUse(String digest, Duration life) {
@@ -203,7 +190,7 @@ final class DenylistCommands {
     /** Null for a list that was never set up, or was wiped. */
     @Nullable
     String format() {
-        return redis.hget(key("entries"), FORMAT_FIELD);
+        return redis.hget(key("entries"), "format");
     }
 
     /**
@@ -212,14 +199,14 @@ final class DenylistCommands {
      * @throws RedisReadOnlyException from a replica, which this node has to leave
      */
     @Nullable
-    String writeError() {
+    String writeRefusal() {
         try {
             redis.set(key("probe"), "", SetArgs.Builder.xx());
             return null;
         } catch (RedisReadOnlyException e) {
             throw e;
         } catch (RedisCommandExecutionException e) {
-            return describe(e);
+            return "Redis refuses writes: " + describe(e) + ".";
         }
     }
 
@@ -228,21 +215,6 @@ final class DenylistCommands {
         if (info("replication", "role").equals("slave")) {
             throw new RedisReadOnlyException("it is a replica, not the primary");
         }
-    }
-
-    /** Differs from one Redis process to the next. Empty where Redis does not tell. */
-    String serverId() {
-        return info("server", "run_id");
-    }
-
-    /** Empty where Redis does not tell. */
-    String evictionPolicy() {
-        return info("memory", "maxmemory_policy");
-    }
-
-    @SuppressWarnings("FutureReturnValueIgnored") // Nothing could be done about a connection that does not close.
-    void closeAsync() {
-        connection.closeAsync();
     }
 
     /** Whether Redis answered, with an error such as "out of memory". */
@@ -256,8 +228,9 @@ final class DenylistCommands {
                 .replaceFirst("\\.$", "");
     }
 
-    private String info(String section, String field) {
-        return run(INFO, ScriptOutputType.VALUE, section, field);
+    /** Empty where Redis does not tell. */
+    String info(String section, String field) {
+        return run(INFO, VALUE, section, field);
     }
 
     /** Names only keys that exist: while a Cluster migrates their slot, it refuses a script that names an absent one. */
@@ -271,7 +244,7 @@ final class DenylistCommands {
     private <T> T run(String script, ScriptOutputType output, String[] keys, String... arguments) {
         for (int retries = 0; ; retries++) {
             try {
-                return redis.eval(script, output, keys, arguments);
+                return redis.eval(COMMON + script, output, keys, arguments);
             } catch (RedisCommandExecutionException e) {
                 if (retries == MIGRATION_RETRIES || !describe(e).startsWith("TRYAGAIN")) {
                     throw e;

@@ -19,10 +19,10 @@ public final class RedisCheckup {
     private RedisCheckup() {}
 
     public static List<Finding> run(RevocationSettings settings, Environment environment) {
-        RedisAddress address = RedisAddress.of(environment, null, null);
+        RedisAddress address = new RedisAddress(environment, null, null);
         try (RedisConnector connector = new RedisConnector(address, settings.keyPrefix())) {
             // One more than there are servers: in a cold JVM, loading classes can use up the first attempt's time.
-            for (int left = address.uris().size(); ; left--) {
+            for (int left = address.uris.size(); ; left--) {
                 try {
                     DenylistCommands redis = connector.connect();
                     redis.requirePrimary();
@@ -41,23 +41,17 @@ public final class RedisCheckup {
     }
 
     private static Finding writes(DenylistCommands redis) {
-        String error = redis.writeError();
-        return error == null
+        String refusal = redis.writeRefusal();
+        return refusal == null
                 ? Finding.passed("Redis answers, and takes writes.")
-                : new Finding(
-                        Outcome.FAILED,
-                        "Redis refuses writes: " + error + ".",
-                        "Until that ends, nothing can be revoked.");
+                : new Finding(Outcome.FAILED, refusal, "Until that ends, nothing can be revoked.");
     }
 
     private static Finding list(DenylistCommands redis, RevocationSettings settings) {
         String format = redis.format();
         if (format != null && !format.equals(DenylistCommands.FORMAT)) {
-            return new Finding(
-                    Outcome.FAILED,
-                    "The denylist has format " + Printable.quote(format) + ", but this version reads "
-                            + DenylistCommands.FORMAT + ".",
-                    "Run the newer Tokengate that wrote it.");
+            String detail = "The denylist has format " + Printable.quote(format) + ", which this version cannot read.";
+            return new Finding(Outcome.FAILED, detail, "Run the newer Tokengate that wrote it.");
         }
         if (!settings.createStore() && (format == null || redis.isIncomplete())) {
             return new Finding(Outcome.FAILED, "Redis cannot be used: " + MISSING, Store.HOW_TO_CREATE);
@@ -67,7 +61,7 @@ public final class RedisCheckup {
     }
 
     private static Finding eviction(DenylistCommands redis) {
-        String policy = redis.evictionPolicy();
+        String policy = redis.info("memory", "maxmemory_policy");
         if (policy.isEmpty()) {
             return new Finding(
                     Outcome.WARNING, "Redis does not tell its maxmemory-policy.", "Make sure that it is noeviction.");

@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
+import org.springframework.util.Assert;
 
 /** Opens connections, on a client that nothing else in the application shares. For one thread at a time. */
 final class RedisConnector implements AutoCloseable {
@@ -26,6 +27,7 @@ final class RedisConnector implements AutoCloseable {
     private int current;
 
     RedisConnector(RedisAddress address, String prefix) {
+        Assert.notEmpty(address.uris, "The connection details of Redis name no server.");
         this.address = address;
         this.prefix = prefix;
         // The store reconnects by itself. Lettuce would queue commands meanwhile, and send some of them twice.
@@ -33,16 +35,16 @@ final class RedisConnector implements AutoCloseable {
                 .autoReconnect(false)
                 .maintNotificationsConfig(MaintNotificationsConfig.disabled())
                 .socketOptions(SocketOptions.builder()
-                        .connectTimeout(address.connectTimeout())
+                        .connectTimeout(address.connectTimeout)
                         .build())
-                .sslOptions(tls(address.bundle()))
+                .sslOptions(tls(address.bundle))
                 .build();
         resources = ClientResources.builder()
                 .ioThreadPoolSize(THREADS)
                 .computationThreadPoolSize(THREADS)
                 .build();
-        if (address.isCluster()) {
-            RedisClusterClient cluster = RedisClusterClient.create(resources, address.uris());
+        if (address.isCluster) {
+            RedisClusterClient cluster = RedisClusterClient.create(resources, address.uris);
             // Lettuce connects to a node on the first command for it, so that command has to be queued.
             cluster.setOptions(ClusterClientOptions.builder(options)
                     .disconnectedBehavior(ClientOptions.DisconnectedBehavior.ACCEPT_COMMANDS)
@@ -56,7 +58,7 @@ final class RedisConnector implements AutoCloseable {
     }
 
     Duration timeout() {
-        return address.timeout();
+        return address.timeout;
     }
 
     /** Resolves the name, or asks Sentinel or the Cluster, anew. Of several servers it takes the first that connects. */
@@ -66,9 +68,9 @@ final class RedisConnector implements AutoCloseable {
             var connection = cluster.connect();
             return new DenylistCommands(connection, connection.sync(), prefix);
         }
-        for (int left = address.uris().size() - 1; ; left--) {
+        for (int left = address.uris.size() - 1; ; left--) {
             try {
-                var connection = ((RedisClient) client).connect(address.uris().get(current));
+                var connection = ((RedisClient) client).connect(address.uris.get(current));
                 return new DenylistCommands(connection, connection.sync(), prefix);
             } catch (RuntimeException e) {
                 if (left == 0) {
@@ -82,12 +84,15 @@ final class RedisConnector implements AutoCloseable {
 
     /** After a failure: another of the listed servers or Sentinels may lead to the primary. */
     void skipServer() {
-        current = (current + 1) % address.uris().size();
+        current = (current + 1) % address.uris.size();
     }
 
     /** Closes it once the commands in flight have finished or timed out. */
+    @SuppressWarnings("FutureReturnValueIgnored") // Nothing could be done about a connection that does not close.
     void closeLater(DenylistCommands old) {
-        resources.timer().newTimeout(due -> old.closeAsync(), timeout().toMillis(), TimeUnit.MILLISECONDS);
+        resources
+                .timer()
+                .newTimeout(due -> old.connection().closeAsync(), timeout().toMillis(), TimeUnit.MILLISECONDS);
     }
 
     @Override

@@ -2,7 +2,6 @@ package dev.tokengate.revocation.redis;
 
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.RevocationSettings;
-import dev.tokengate.revocation.StoreLock;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
@@ -18,34 +17,17 @@ import org.springframework.core.env.Environment;
 @AutoConfiguration
 @WhenSet("tokengate.revocation.store=redis")
 class RedisStoreConfiguration {
-    private final SharedConnection connection = new SharedConnection();
-    private final StoreLock lock = new StoreLock();
-    private final RedisMirror mirror;
-    private final RevocationSettings settings;
-    private final Denylist denylist;
-
-    RedisStoreConfiguration(Settings settings, Denylist denylist) {
-        this.settings = settings.feature(RevocationSettings.class);
-        this.denylist = denylist;
-        this.mirror = new RedisMirror(connection, lock, denylist, this.settings.createStore());
-    }
-
     @Bean
-    RedisConnector tokengateRedisConnector(
+    RedisStore tokengateStore(
+            Settings all,
             Environment environment,
             ObjectProvider<DataRedisConnectionDetails> details,
-            ObjectProvider<SslBundles> bundles) {
-        RedisAddress address = RedisAddress.of(environment, details.getIfAvailable(), bundles.getIfAvailable());
-        return new RedisConnector(address, settings.keyPrefix());
-    }
-
-    @Bean
-    RedisFollower tokengateRedisFollower(RedisConnector connector, @TokengateClock Clock clock) {
-        return new RedisFollower(connector, connection, mirror, denylist, clock);
-    }
-
-    @Bean
-    RedisStore tokengateStore(RedisFollower follower, @TokengateClock Clock clock) {
-        return new RedisStore(connection, lock, mirror, follower, denylist, clock);
+            ObjectProvider<SslBundles> bundles,
+            Denylist denylist,
+            @TokengateClock Clock clock) {
+        RevocationSettings settings = all.feature(RevocationSettings.class);
+        RedisAddress address = new RedisAddress(environment, details.getIfAvailable(), bundles.getIfAvailable());
+        RedisConnector connector = new RedisConnector(address, settings.keyPrefix());
+        return new RedisStore(connector, denylist, settings.createStore(), clock);
     }
 }

@@ -4,8 +4,7 @@ import dev.tokengate.revocation.Denylist;
 import dev.tokengate.revocation.RevocationSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.WhenSet;
-import java.nio.file.Path;
-import java.sql.SQLException;
+import java.io.IOException;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
 
@@ -13,11 +12,8 @@ import org.springframework.context.annotation.Bean;
 @WhenSet("tokengate.revocation.store=embedded")
 class SqliteStoreConfiguration {
     @Bean
-    SqliteStore tokengateStore(Settings settings, Denylist denylist) throws SQLException {
-        Path file = settings.dataFile(SqliteFile.NAME);
-        if (!settings.feature(RevocationSettings.class).createStore()) {
-            SqliteFile.requireExisting(file);
-        }
-        return new SqliteStore(file, denylist);
+    SqliteStore tokengateStore(Settings settings, Denylist denylist) throws IOException {
+        boolean mayCreate = settings.feature(RevocationSettings.class).createStore();
+        return new SqliteStore(new SqliteFile(settings.dataFile(SqliteFile.NAME), mayCreate), denylist);
     }
 }

@@ -13,7 +13,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
-import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Clock;
 import java.time.Instant;
@@ -31,9 +30,9 @@ class SqliteFileTest {
     private Path file;
 
     @BeforeEach
-    void fill(@TempDir Path folder) throws SQLException {
+    void fill(@TempDir Path folder) throws IOException {
         file = folder.resolve("revocations.db");
-        try (SqliteStore store = open()) {
+        try (SqliteStore store = open(file)) {
             store.add(IntStream.range(0, 500)
                     .mapToObj(
                             i -> Entry.oneToken(new EntryKey(Kind.JTI, "*", "j" + i), null, Instant.EPOCH, "test", ""))
@@ -75,34 +74,34 @@ class SqliteFileTest {
     @Test
     void aLogWithoutItsDatabaseFailsStartup() throws IOException {
         Files.move(file, file.resolveSibling("revocations.db-wal"));
-        assertThatThrownBy(this::open).hasMessageContaining("only its -wal file");
+        assertThatThrownBy(() -> open(file)).hasMessageContaining("only its -wal file");
         assertThat(file).doesNotExist();
     }
 
     @Test
     void aFolderThatCannotBeMadeIsNamed() {
-        assertThatThrownBy(() -> new SqliteFile(file.resolve("revocations.db")))
+        assertThatThrownBy(() -> open(file.resolve("revocations.db")))
                 .isInstanceOf(SettingsException.class)
                 .hasMessageContaining("cannot be opened");
     }
 
     @Test
-    void anOddFolderNameIsTakenAsItIs() throws SQLException {
+    void anOddFolderNameIsTakenAsItIs() throws IOException {
         Path odd = file.resolveSibling("a b?mode=memory#%41").resolve("revocations.db");
-        new SqliteFile(odd).close();
-        new SqliteFile(odd).close();
+        open(odd).close();
+        open(odd).close();
         assertThat(odd).isNotEmptyFile();
     }
 
     @Test
     void aMigrationKeepsTheEntriesAndIsAllOrNothing() throws Exception {
         String step = "ALTER TABLE entries ADD COLUMN extra TEXT";
-        assertThatThrownBy(() -> new SqliteFile(file, List.of("done", step, "not sql")))
+        assertThatThrownBy(() -> new SqliteFile(file, false).open(List.of("done", step, "not sql")))
                 .isInstanceOf(SettingsException.class);
-        open().close();
+        open(file).close();
 
-        try (SqliteFile migrated = new SqliteFile(file, List.of("done", step));
-                Statement sql = migrated.connection().createStatement()) {
+        try (Connection migrated = new SqliteFile(file, false).open(List.of("done", step));
+                Statement sql = migrated.createStatement()) {
             assertThat(sql.executeQuery("SELECT count(*) FROM entries WHERE extra IS NULL")
                             .getInt(1))
                     .isEqualTo(500);
@@ -114,13 +113,15 @@ class SqliteFileTest {
         }
     }
 
-    private SqliteStore open() throws SQLException {
-        return new SqliteStore(file, new Denylist(Clock.systemUTC()));
+    private static SqliteStore open(Path path) throws IOException {
+        return new SqliteStore(new SqliteFile(path, true), new Denylist(Clock.systemUTC()));
     }
 
     private void assertRefusedAndUntouched(String message) throws IOException {
         byte[] before = Files.readAllBytes(file);
-        assertThatThrownBy(this::open).isInstanceOf(SettingsException.class).hasMessageContaining(message);
+        assertThatThrownBy(() -> open(file))
+                .isInstanceOf(SettingsException.class)
+                .hasMessageContaining(message);
         assertThat(file).hasBinaryContent(before);
     }
 }
