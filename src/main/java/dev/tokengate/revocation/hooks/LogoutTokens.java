@@ -61,12 +61,10 @@ final class LogoutTokens implements AutoCloseable {
                 ownIssuers.add(originOf(each.issuerUri()));
             }
         }
-        String keysUrl = settings.feature(HookSettings.class).logout().jwkSetUri();
-        if (keysUrl != null) {
-            settings.http().requireSecure("tokengate.hooks.logout.jwk-set-uri", keysUrl);
-        }
-        for (String app :
-                requireNonNull(settings.feature(HookSettings.class).logout().clientId())) {
+        HookSettings.Logout hook = settings.feature(HookSettings.class).logout();
+        String keysUrl = hook.jwkSetUri();
+
+        for (String app : requireNonNull(hook.clientId())) {
             HttpGet http = keysUrl == null ? url -> getWithAppKeys(client, url, app) : client;
             KeyEndpoint endpoint = new KeyEndpoint(new Discovery(issuer, client), keysUrl, http);
             keys.put(app, new RemoteKeys(endpoint, settings.keys(), clock));
@@ -111,19 +109,21 @@ final class LogoutTokens implements AutoCloseable {
     }
 
     static String issuer(Settings settings, TrustSettings trust) {
-        String configured = settings.feature(HookSettings.class).logout().issuerUri();
-        require(
-                configured != null
-                        || (!trust.issuers().isEmpty() && trust.issuers().get(0).isUrl()),
-                SETTING,
-                "is not set, and there is no main issuer's URL to take it from",
-                "Give your Okta org, such as https://example.okta.com.");
-        String issuer = configured != null
-                ? configured
-                : originOf(trust.issuers().get(0).issuerUri());
+        HookSettings.Logout hook = settings.feature(HookSettings.class).logout();
+        String issuer = hook.issuerUri();
+        if (issuer == null) {
+            require(
+                    !trust.issuers().isEmpty() && trust.issuers().get(0).isUrl(),
+                    SETTING,
+                    "is not set, and there is no main issuer's URL to take it from",
+                    "Give your Okta org, such as https://example.okta.com.");
+            issuer = originOf(trust.issuers().get(0).issuerUri());
+        }
         // Beside a jwk-set-uri the issuer is only a name.
-        if (settings.feature(HookSettings.class).logout().jwkSetUri() == null) {
+        if (hook.jwkSetUri() == null) {
             settings.http().requireSecure(SETTING, issuer);
+        } else {
+            settings.http().requireSecure("tokengate.hooks.logout.jwk-set-uri", hook.jwkSetUri());
         }
         return issuer;
     }

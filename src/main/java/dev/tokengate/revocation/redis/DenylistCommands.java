@@ -37,6 +37,11 @@ record DenylistCommands(
     private static final int MIGRATION_RETRIES = 25;
     private static final Duration MIGRATION_PAUSE = Duration.ofMillis(20);
 
+    /** While a Cluster migrates the keys' slot, it refuses a script that names an absent key. So most omit the marker. */
+    private static final List<String> KEYS = List.of("entries", "changes");
+
+    private static final List<String> WITH_MARKER = List.of("entries", "changes", "incomplete");
+
     /** What every script starts with. */
     private static final String COMMON = """
             local entries, changes, incomplete, FORMAT = KEYS[1], KEYS[2], KEYS[3], '1'
@@ -47,90 +52,29 @@ record DenylistCommands(
             local function later(a, b) return (tonumber(a) or math.huge) > (tonumber(b) or math.huge) end
             """;
 
-    private static final String LATEST = """
-            local format = redis.call('HGET', entries, 'format')
-            if not format then return false end
-            if format ~= FORMAT then
-              return redis.error_reply('ERR the list has format ' .. format .. ', but this version reads ' .. FORMAT)
-            end
-            local last = redis.call('XREVRANGE', changes, '+', '-', 'COUNT', 1)[1]
-            return last and last[1] or announce('', '')
-            """;
-
-    /** Deleting the stream of a lost hash makes every node notice the loss. */
-    private static final String CREATE = """
-            if redis.call('HSETNX', entries, 'format', FORMAT) == 1 then
-              if ARGV[1] == 'true' then redis.call('SET', incomplete, '') end
-              redis.call('DEL', changes)
-              announce('', '')
-            end
-            return 0
-            """;
-
-    private static final String MARK_COMPLETE = """
-            if redis.call('XRANGE', changes, ARGV[1], ARGV[1])[1] then redis.call('DEL', incomplete) end
-            return 0
-            """;
-
-    private static final String READ = """
-            local found = {}
-            if redis.call('HGET', entries, 'format') ~= FORMAT then return found end
-            for _, change in ipairs(redis.call('XRANGE', changes, ARGV[1], '+', 'COUNT', ARGV[2])) do
-              table.insert(found, change[1])
-              table.insert(found, change[2][2])
-              table.insert(found, change[2][4])
-            end
-            return found
-            """;
-
-    private static final String ADD = """
-            for i = 1, #ARGV, 2 do
-              local target, entry = ARGV[i], ARGV[i + 1]
-              local oldCutOff, oldEnd = split(redis.call('HGET', entries, target) or '')
-              if oldCutOff then
-                local cutOff, ending, rest = split(entry)
-                entry = (later(cutOff, oldCutOff) or later(ending, oldEnd))
-                  and (later(cutOff, oldCutOff) and cutOff or oldCutOff) .. '\\t'
-                    .. (later(ending, oldEnd) and ending or oldEnd) .. '\\t' .. rest
-              end
-              if entry then
-                redis.call('HSET', entries, target, entry)
-                announce(target, entry)
-              end
-            end
-            return 0
-            """;
-
-    private static final String REMOVE = """
-            local removed = redis.call('HDEL', entries, ARGV[1])
-            announce(ARGV[1], '')
-            return removed
-            """;
-
-    private static final String DROP_ENDED = """
-            local now = math.min(tonumber(ARGV[1]), redis.call('TIME')[1] * 1000)
-            for i = 2, #ARGV do
-              local _, ending = split(redis.call('HGET', entries, ARGV[i]) or '')
-              if ending and not later(ending, now) then redis.call('HDEL', entries, ARGV[i]) end
-            end
-            return now
-            """;
-
-    /** A script, so that in a Cluster the node with the list answers. INFO, because hosted services forbid CONFIG. */
-    private static final String INFO = """
-            local info = redis.pcall('INFO', ARGV[1])
-            return type(info) == 'string' and string.match(info, '\\n' .. ARGV[2] .. ':(%S+)') or ''
-            """;
-
     /** The id of the latest change; null when there is no list. */
     @Nullable
     String latest() {
-        return run(LATEST, VALUE);
+        return run(VALUE, List.of(), """
+                local format = redis.call('HGET', entries, 'format')
+                if not format then return false end
+                if format ~= FORMAT then
+                  return redis.error_reply('ERR the list has format ' .. format .. ', but this version reads ' .. FORMAT)
+                end
+                local last = redis.call('XREVRANGE', changes, '+', '-', 'COUNT', 1)[1]
+                return last and last[1] or announce('', '')
+                """);
     }
 
-    /** Creates an empty list unless there is one. */
+    /** Creates an empty list unless there is one. Deleting the stream of a lost hash makes every node notice. */
     void create(boolean markIncomplete) {
-        run(CREATE, INTEGER, keys("entries", "changes", "incomplete"), Boolean.toString(markIncomplete));
+        run(INTEGER, List.of(markIncomplete), WITH_MARKER, """
+                if redis.call('HSETNX', entries, 'format', FORMAT) == 1 then
+                  if ARGV[1] == 'true' then redis.call('SET', incomplete, '') end
+                  redis.call('DEL', changes)
+                  announce('', '')
+                end
+                """);
     }
 
     /** Whether the list was lost, and no node has finished writing it back. */
@@ -141,13 +85,24 @@ record DenylistCommands(
     /** Does nothing if the list has been lost again since the given change. */
     void markComplete(String position) {
         if (isIncomplete()) {
-            run(MARK_COMPLETE, INTEGER, keys("entries", "changes", "incomplete"), position);
+            run(INTEGER, List.of(position), WITH_MARKER, """
+                    if redis.call('XRANGE', changes, ARGV[1], ARGV[1])[1] then redis.call('DEL', incomplete) end
+                    """);
         }
     }
 
     /** Id, key and entry of each change from the given one on, itself included. */
     List<String> changesFrom(String position, int count) {
-        return run(READ, MULTI, position, Integer.toString(count));
+        return run(MULTI, List.of(position, count), """
+                local found = {}
+                if redis.call('HGET', entries, 'format') ~= FORMAT then return found end
+                for _, change in ipairs(redis.call('XRANGE', changes, ARGV[1], '+', 'COUNT', ARGV[2])) do
+                  table.insert(found, change[1])
+                  table.insert(found, change[2][2])
+                  table.insert(found, change[2][4])
+                end
+                return found
+                """);
     }
 
     /** Returns when there is a later change, or after the limit. It blocks the connection meanwhile. */
@@ -168,19 +123,44 @@ record DenylistCommands(
     void add(List<Entry> entries) {
         Stream<String> pairs =
                 entries.stream().flatMap(entry -> Stream.of(entry.key().text(), text(entry)));
-        run(ADD, INTEGER, pairs.toArray(String[]::new));
+        run(INTEGER, pairs.toList(), """
+                for i = 1, #ARGV, 2 do
+                  local target, entry = ARGV[i], ARGV[i + 1]
+                  local oldCutOff, oldEnd = split(redis.call('HGET', entries, target) or '')
+                  if oldCutOff then
+                    local cutOff, ending, rest = split(entry)
+                    entry = (later(cutOff, oldCutOff) or later(ending, oldEnd))
+                      and (later(cutOff, oldCutOff) and cutOff or oldCutOff) .. '\\t'
+                        .. (later(ending, oldEnd) and ending or oldEnd) .. '\\t' .. rest
+                  end
+                  if entry then
+                    redis.call('HSET', entries, target, entry)
+                    announce(target, entry)
+                  end
+                end
+                """);
     }
 
     /** Announces the removal in any case: a node may hold what Redis has lost. */
     boolean remove(EntryKey key) {
-        return this.<Long>run(REMOVE, INTEGER, key.text()) > 0;
+        return this.<Long>run(INTEGER, List.of(key.text()), """
+                local removed = redis.call('HDEL', entries, ARGV[1])
+                announce(ARGV[1], '')
+                return removed
+                """) > 0;
     }
 
     /** Uses and returns the earlier of now and Redis's time, so that a node with a fast clock drops no live entry. */
     long dropEnded(List<EntryKey> keys, long now) {
-        Stream<String> texts = keys.stream().map(EntryKey::text);
-        return run(
-                DROP_ENDED, INTEGER, Stream.concat(Stream.of("" + now), texts).toArray(String[]::new));
+        Stream<?> arguments = Stream.concat(Stream.of(now), keys.stream().map(EntryKey::text));
+        return run(INTEGER, arguments.toList(), """
+                local now = math.min(tonumber(ARGV[1]), redis.call('TIME')[1] * 1000)
+                for i = 2, #ARGV do
+                  local _, ending = split(redis.call('HGET', entries, ARGV[i]) or '')
+                  if ending and not later(ending, now) then redis.call('HDEL', entries, ARGV[i]) end
+                end
+                return now
+                """);
     }
 
     boolean isFirstUse(String digest, Duration life) {
@@ -228,23 +208,28 @@ record DenylistCommands(
                 .replaceFirst("\\.$", "");
     }
 
-    /** Empty where Redis does not tell. */
+    /** Empty where Redis does not tell. A script, so that in a Cluster the node with the list answers. */
     String info(String section, String field) {
-        return run(INFO, VALUE, section, field);
+        // INFO, because hosted services forbid CONFIG.
+        return run(VALUE, List.of(section, field), """
+                local info = redis.pcall('INFO', ARGV[1])
+                return type(info) == 'string' and string.match(info, '\\n' .. ARGV[2] .. ':(%S+)') or ''
+                """);
     }
 
-    /** Names only keys that exist: while a Cluster migrates their slot, it refuses a script that names an absent one. */
     @SuppressWarnings("TypeParameterUnusedInFormals") // As in Lettuce: the output type decides.
-    private <T> T run(String script, ScriptOutputType output, String... arguments) {
-        return run(script, output, keys("entries", "changes"), arguments);
+    private <T> T run(ScriptOutputType output, List<?> arguments, String script) {
+        return run(output, arguments, KEYS, script);
     }
 
     /** TRYAGAIN means that a migration has moved one key and not yet the other. The script has not run then. */
     @SuppressWarnings("TypeParameterUnusedInFormals")
-    private <T> T run(String script, ScriptOutputType output, String[] keys, String... arguments) {
+    private <T> T run(ScriptOutputType output, List<?> arguments, List<String> names, String script) {
+        String[] keys = names.stream().map(this::key).toArray(String[]::new);
+        String[] values = arguments.stream().map(String::valueOf).toArray(String[]::new);
         for (int retries = 0; ; retries++) {
             try {
-                return redis.eval(COMMON + script, output, keys, arguments);
+                return redis.eval(COMMON + script, output, keys, values);
             } catch (RedisCommandExecutionException e) {
                 if (retries == MIGRATION_RETRIES || !describe(e).startsWith("TRYAGAIN")) {
                     throw e;
@@ -252,10 +237,6 @@ record DenylistCommands(
                 LockSupport.parkNanos(MIGRATION_PAUSE.toNanos());
             }
         }
-    }
-
-    private String[] keys(String... names) {
-        return Stream.of(names).map(this::key).toArray(String[]::new);
     }
 
     /** The braces keep these keys on one node of a Cluster. */

@@ -21,13 +21,12 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.context.SmartLifecycle;
 
 /**
  * What several nodes share: the denylist, and the ids that may be used only once. Requests write to Redis, while one
  * background thread waits for other nodes' changes and reconnects to the current primary.
  */
-final class RedisStore implements Store, ReplayMemory, SmartLifecycle, AutoCloseable {
+final class RedisStore implements Store, ReplayMemory, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(RedisStore.class);
     private static final long POLL_MILLIS = 250;
     private static final long LONGEST_PAUSE_MILLIS = 1000;
@@ -36,6 +35,7 @@ final class RedisStore implements Store, ReplayMemory, SmartLifecycle, AutoClose
     private static final long CONNECTION_LIFE_MILLIS = 10_000;
 
     private final StoreLock lock = new StoreLock();
+    private final Thread thread = new Thread(this::follow, "denylist-redis");
     private final RedisConnector connector;
     private final RedisMirror mirror;
     private final Denylist denylist;
@@ -44,7 +44,7 @@ final class RedisStore implements Store, ReplayMemory, SmartLifecycle, AutoClose
     /** A circuit breaker: while it is set, requests fail at once. Only the background thread clears it. */
     private volatile @Nullable String outage = "it has not been reached yet";
 
-    private volatile @Nullable Thread thread;
+    private volatile boolean closed;
     private volatile boolean inSync;
     private volatile boolean acceptsWrites;
     private volatile long lastInSync = System.nanoTime();
@@ -59,6 +59,8 @@ final class RedisStore implements Store, ReplayMemory, SmartLifecycle, AutoClose
         this.mirror = new RedisMirror(lock, denylist, mayCreate);
         this.denylist = denylist;
         this.clock = clock;
+        thread.setDaemon(true);
+        thread.start();
     }
 
     @Override
@@ -135,7 +137,7 @@ final class RedisStore implements Store, ReplayMemory, SmartLifecycle, AutoClose
         Duration wait =
                 Duration.ofMillis(Math.min(POLL_MILLIS, connector.timeout().toMillis() / 4 + 1));
         long pause = POLL_MILLIS;
-        while (Thread.currentThread().equals(thread)) {
+        while (!closed) {
             try {
                 if (outage != null || Math.abs(clock.millis() - connectedAt) > CONNECTION_LIFE_MILLIS) {
                     reconnect();
@@ -204,41 +206,15 @@ final class RedisStore implements Store, ReplayMemory, SmartLifecycle, AutoClose
     /** Logs a topic's problem once, until it changes. Null means that it is over. */
     private void report(String topic, @Nullable String problem) {
         String before = problems.put(topic, problem);
-        if (problem != null && !problem.equals(before) && isRunning()) {
+        if (problem != null && !problem.equals(before) && !closed) {
             log.warn("{}", problem);
         }
     }
 
     @Override
-    public void start() {
-        Thread started = new Thread(this::follow, "denylist-redis");
-        started.setDaemon(true);
-        thread = started;
-        started.start();
-    }
-
-    @Override
-    public void stop() {
-        Thread stopped = thread;
-        thread = null;
-        if (stopped != null) {
-            stopped.interrupt();
-        }
-    }
-
-    @Override
-    public boolean isRunning() {
-        return thread != null;
-    }
-
-    /** Starts before the web server, and stops after the last request. */
-    @Override
-    public int getPhase() {
-        return 0;
-    }
-
-    @Override
     public void close() {
+        closed = true;
+        thread.interrupt();
         connector.close();
     }
 }
