@@ -21,14 +21,12 @@ public record ClaimNames(
             new ClaimNames(List.of(), List.of(), List.of("cid", "client_id", "azp", "appid"), List.of("uid"), "aud");
 
     public ClaimNames {
-        scopes = valid("scopes", scopes);
-        groups = valid("groups", groups);
-        client = valid("client", Valid.someItems("client", client, "A revoked client is found by this claim."));
-        userId = valid("user-id", Valid.someItems("user-id", userId, "A revoked user is found by this claim."));
-        audience = ClaimPath.valid("audience", audience);
-    }
-
-    private static List<String> valid(String key, List<String> names) {
-        return names.stream().map(name -> ClaimPath.valid(key, name)).toList();
+        Valid.someItems("client", client, "A revoked client is found by this claim.");
+        Valid.someItems("user-id", userId, "A revoked user is found by this claim.");
+        scopes.forEach(name -> ClaimPath.valid("scopes", name));
+        groups.forEach(name -> ClaimPath.valid("groups", name));
+        client.forEach(name -> ClaimPath.valid("client", name));
+        userId.forEach(name -> ClaimPath.valid("user-id", name));
+        ClaimPath.valid("audience", audience);
     }
 }

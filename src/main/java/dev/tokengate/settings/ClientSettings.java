@@ -13,11 +13,6 @@ public record ClientSettings(
         POST
     }
 
-    public ClientSettings {
-        id = Valid.optional(id);
-        secret = Valid.optional(secret);
-    }
-
     @Override
     public String toString() {
         return "ClientSettings[id=" + id + ", secret hidden]";

@@ -39,8 +39,7 @@ public record HttpSettings(
     public HttpSettings {
         Valid.between("timeout", timeout, Duration.ofSeconds(1), Duration.ofMinutes(5));
         proxy = validProxy("proxy", proxy);
-        httpsProxy = proxy != null ? null : validProxy("https-proxy (HTTPS_PROXY)", httpsProxy);
-        sslBundle = Valid.optional(sslBundle);
+        httpsProxy = proxy != null ? null : validProxy("https-proxy", httpsProxy);
     }
 
     /** Whether keys and secrets may travel to or from this URL. */
@@ -98,18 +97,18 @@ public record HttpSettings(
         return entry.equals("*") || host.endsWith(domain) || (host + ":" + port).endsWith(domain);
     }
 
-    private static @Nullable String validProxy(String key, @Nullable String value) {
-        String text = Valid.optional(value);
+    private static @Nullable String validProxy(String key, @Nullable String text) {
         if (text == null) {
             return null;
         }
         String url = text.contains("://") ? text : "http://" + text;
         URI parsed = Valid.parseUrl(url);
-        if (parsed == null || !"http".equalsIgnoreCase(parsed.getScheme())) {
-            // The value stays out of the message: it may hold a password.
-            throw new SettingsException(
-                    key, "is not the URL of an HTTP proxy", "Write it as http://[user:password@]host:port.");
-        }
+        // The value stays out of the message: it may hold a password.
+        require(
+                parsed != null && "http".equalsIgnoreCase(parsed.getScheme()),
+                key,
+                "is not the URL of an HTTP proxy",
+                "Write it as http://[user:password@]host:port.");
         return url;
     }
 

@@ -20,15 +20,13 @@ public record IssuerOptions(
     private static final int MAX_DECRYPTION_KEYS = 5;
 
     public IssuerOptions {
-        tokenTypes = Valid.items("token-types", tokenTypes);
-        decryptionKeyLocations = Valid.items("decryption-key-locations", decryptionKeyLocations);
+
         require(
                 decryptionKeyLocations.size() <= MAX_DECRYPTION_KEYS,
                 "decryption-key-locations",
                 "lists more than 5 keys",
                 "Remove the retired ones: a token without a kid is tried with each.");
-        bearerTokenFile = Valid.optional(bearerTokenFile);
-        introspectionUri = Valid.optional(introspectionUri);
+
         if (introspectionUri != null) {
             Valid.url("introspection-uri", introspectionUri);
         }

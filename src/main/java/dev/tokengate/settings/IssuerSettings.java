@@ -1,5 +1,7 @@
 package dev.tokengate.settings;
 
+import static dev.tokengate.settings.SettingsException.require;
+
 import dev.tokengate.text.Printable;
 import java.net.URI;
 import java.util.List;
@@ -35,25 +37,20 @@ public record IssuerSettings(
         audiences =
                 Valid.someItems("audiences", audiences, "List what the aud claim must hold, such as api://default.");
         jwsAlgorithms = Valid.someItems("jws-algorithms", jwsAlgorithms, "Okta signs with RS256.");
-        jwkSetUri = Valid.optional(jwkSetUri);
-        publicKeyLocation = Valid.optional(publicKeyLocation);
-        IssuerOptions options = new IssuerOptions(
+        // That constructor holds the checks of the other keys.
+        new IssuerOptions(
                 claims, tokenTypes, requireClaims, decryptionKeyLocations, introspectionUri, bearerTokenFile, tenants);
-        tokenTypes = options.tokenTypes();
-        decryptionKeyLocations = options.decryptionKeyLocations();
-        introspectionUri = options.introspectionUri();
-        bearerTokenFile = options.bearerTokenFile();
         jwsAlgorithms.forEach(IssuerSettings::checkAlgorithm);
         IssuerTemplate.checkAddresses(issuerUri, jwkSetUri);
-        boolean onlyAName = (jwkSetUri != null || publicKeyLocation != null) && !isUrl(issuerUri);
-        if (onlyAName
-                && (issuerUri.equals("*")
-                        || !Printable.escape(issuerUri).equals(issuerUri)
-                        || issuerUri.length() > MAX_NAME_LENGTH)) {
-            throw new SettingsException(
-                    "issuer-uri", "is not a name", "Give the iss claim's text: at most 1024 visible characters.");
-        }
-        if (!issuerUri.isEmpty() && !onlyAName) {
+        if ((jwkSetUri != null || publicKeyLocation != null) && !isUrl(issuerUri)) {
+            require(
+                    !issuerUri.equals("*")
+                            && Printable.escape(issuerUri).equals(issuerUri)
+                            && issuerUri.length() <= MAX_NAME_LENGTH,
+                    "issuer-uri",
+                    "is not a name",
+                    "Give the iss claim's text: at most 1024 visible characters.");
+        } else if (!issuerUri.isEmpty()) {
             checkIssuer(Valid.baseUrl("issuer-uri", IssuerTemplate.fill(issuerUri, "tenant")));
         }
         if (jwkSetUri != null) {

@@ -1,6 +1,5 @@
 package dev.tokengate.settings;
 
-import dev.tokengate.settings.reader.EnvironmentBinder;
 import org.jspecify.annotations.Nullable;
 import org.springframework.lang.Contract;
 
@@ -37,12 +36,13 @@ public final class SettingsException extends RuntimeException {
         return fix;
     }
 
-    public String setting() {
+    String setting() {
         return setting;
     }
 
     /** The name under which the refused value was given, which may be an alias. Null if no value is at fault. */
-    public @Nullable String property() {
+    @Nullable
+    String property() {
         return property;
     }
 
@@ -51,15 +51,15 @@ public final class SettingsException extends RuntimeException {
      * leave decoding to Spring Boot. False for a misspelt key and for {@code tokengate.*}.
      */
     public boolean isAboutSpringValue() {
-        return property != null && EnvironmentBinder.isSpringsOrOktas(property);
+        return property != null && KnownKeys.isSpringsOrOktas(PropertyName.of(property, true));
     }
 
-    public SettingsException from(String origin, @Nullable String givenAs) {
+    SettingsException from(String origin, @Nullable String givenAs) {
         return new SettingsException(setting, problem, fix, origin, givenAs);
     }
 
     /** A record knows its own keys, but not the prefix that it is bound under. */
-    public SettingsException under(String prefix) {
+    SettingsException under(String prefix) {
         return new SettingsException(setting.isEmpty() ? prefix : prefix + "." + setting, problem, fix);
     }
 

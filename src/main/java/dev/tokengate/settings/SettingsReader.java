@@ -1,22 +1,33 @@
 package dev.tokengate.settings;
 
 import static dev.tokengate.settings.SettingsException.require;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
 
-import dev.tokengate.settings.reader.EnvironmentBinder;
-import dev.tokengate.settings.reader.ListFile;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.env.DefaultPropertiesPropertySource;
 import org.springframework.boot.ssl.SslBundle;
+import org.springframework.core.ResolvableType;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.Environment;
+import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.io.FileSystemResource;
+import org.springframework.util.Assert;
 
 /** Turns an environment into validated settings, or into one {@link SettingsException}. */
 public final class SettingsReader {
@@ -27,14 +38,20 @@ public final class SettingsReader {
     public static final String DOT_ENV = "dotenv-" + StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
 
     private static final String BEAN = "tokengateSettings";
-    private static final String ISSUER_URI = TrustSettings.MAIN_ISSUER + ".issuer-uri";
+    private static final String ISSUER_URI = KnownKeys.JWT + ".issuer-uri";
 
     private final ConfigurableEnvironment environment;
-    private final EnvironmentBinder binder;
+    private final PropertyText texts;
+    private final Sources sources;
+    private Binding binding;
+    private @Nullable Settings bound;
 
+    /** Throws nothing: errors are kept until settings are asked for. */
     public SettingsReader(ConfigurableEnvironment environment) {
         this.environment = environment;
-        this.binder = new EnvironmentBinder(environment, isServer());
+        this.texts = new PropertyText(environment);
+        this.sources = new Sources(environment.getPropertySources(), isServer());
+        this.binding = new Binding(sources.known, texts);
     }
 
     /** Makes the settings and their reader beans, at the first call: conditions need them before any bean exists. */
@@ -52,68 +69,90 @@ public final class SettingsReader {
         return beans.getBean(BEAN, Settings.class);
     }
 
-    /** The items of a YAML file whose one top key holds a list. Placeholders are resolved against the environment. */
+    /** The items of a YAML file whose one top key holds a list. An empty file is an error; no items are written []. */
     public static <T> List<T> listIn(Path file, String key, Class<T> item, ConfigurableEnvironment environment) {
-        return ListFile.read(file, key, item, environment);
+        String name = file.toString();
+        require(Files.isRegularFile(file), name, "does not exist, or is not a file", "Correct the path.");
+        List<PropertySource<?>> documents = new StrictYaml().load(name, new FileSystemResource(file));
+        require(
+                documents.size() == 1,
+                name,
+                "is empty, or holds several documents",
+                "Give it the one top key " + key + ".");
+        Setting list = Setting.of(key, ResolvableType.forClassWithGenerics(List.class, item));
+        KnownKeys keys = new KnownKeys(List.of(list), Map.of());
+        List<Property> given = new ArrayList<>();
+        for (String each : ((EnumerablePropertySource<?>) documents.get(0)).getPropertyNames()) {
+            Property property = new Property(each, documents.get(0), 0, "", false);
+            Setting setting = keys.find(property.parsedName());
+            if (setting == null) {
+                throw UnknownKeys.error(property, property.parsedName(), keys);
+            }
+            given.add(property.at(setting, false));
+        }
+        Object items = new Binding(given, new PropertyText(environment)).bind(list, "");
+        return ((List<?>) requireNonNull(items)).stream().map(item::cast).toList();
     }
 
     /** In an application, errors under Spring's and Okta's prefixes are left to {@link #trust}. */
     public Settings settings() {
-        Settings settings = binder.settings();
+        Settings settings = bound();
         try {
             if (settings.introspection().mode() != IntrospectionSettings.Mode.OFF) {
                 settings.requireClient();
             }
             settings.features().values().forEach(feature -> feature.validate(settings, this));
         } catch (SettingsException e) {
-            throw binder.withOrigin(e);
+            throw binding.withOrigin(e);
         }
         return settings;
     }
 
-    /** Whom our own decoder trusts. Call it only when Tokengate decodes. */
-    public TrustSettings trust(Settings settings) {
-        IssuerSettings main = binder.mainIssuer().with(settings.issuer());
-        List<IssuerSettings> issuers = new ArrayList<>(settings.extraIssuers());
-        if (!main.issuerUri().isEmpty()) {
-            issuers.add(0, main);
-        } else if (!issuers.stream().allMatch(IssuerSettings::isTemplate)) {
-            // Boot could not decode for the extra issuers, so this is not about a value of Spring's.
-            throw TrustSettings.noIssuer().from("", null);
-        } else if (main.jwkSetUri() != null || main.publicKeyLocation() != null) {
-            throw TrustSettings.noIssuer();
-        } else {
-            IssuerTemplate.check(
-                    main, "tokengate.issuer", settings.introspection().mode(), false);
+    private Settings bound() {
+        if (!sources.errors.isEmpty()) {
+            throw sources.errors.get(0);
         }
-        Set<String> seen = new HashSet<>();
-        for (int i = 0; i < issuers.size(); i++) {
-            IssuerSettings issuer = issuers.get(i);
-            String section = settings.sectionOf(issuer, TrustSettings.MAIN_ISSUER);
-            String ownSection = settings.sectionOf(issuer, "tokengate.issuer");
-            require(
-                    !issuer.issuerUri().isEmpty() && seen.add(issuer.issuerUri()),
-                    section + ".issuer-uri",
-                    "is missing or repeats another",
-                    "Name each issuer exactly once.");
-            HttpSettings http = settings.http();
+        while (bound == null) {
             try {
-                IssuerTemplate.check(
-                        issuer, ownSection, settings.introspection().mode(), i == 0);
-                IssuerSettings called = issuer.forTenant("any");
-                http.requireSecure(section + ".issuer-uri", called.findsKeysByDiscovery() ? called.issuerUri() : null);
-                http.requireSecure(section + ".jwk-set-uri", called.jwkSetUri());
-                http.requireSecure(ownSection + ".introspection-uri", called.introspectionUri());
+                Map<Class<?>, Object> features = new LinkedHashMap<>();
+                KnownKeys.FEATURES.forEach(each -> features.put(each.type().getType(), binding.group(each, "")));
+                bound = (Settings) binding.group(KnownKeys.CORE, "", Collections.unmodifiableMap(features));
             } catch (SettingsException e) {
-                throw binder.withOrigin(e);
+                // In an application, an alias with a bad value is left out, and binding starts again.
+                if (isServer()
+                        || !e.isAboutSpringValue()
+                        || !sources.known.removeIf(each -> each.name().equals(e.property()))) {
+                    throw e;
+                }
+                binding = new Binding(sources.known, texts);
+                // Before any misspelt key: with a bad value, Boot decodes, and that key is the application's.
+                sources.deferred.add(0, e);
             }
         }
-        binder.throwDeferred();
-        return new TrustSettings(
-                List.copyOf(issuers),
-                main.audiences(),
-                environment.matchesProfiles("local") && settings.local().enabled(),
-                sslBundle(settings));
+        return bound;
+    }
+
+    /** Whom our own decoder trusts. Call it only when Tokengate decodes. */
+    public TrustSettings trust(Settings settings) {
+        IssuerSettings main = (IssuerSettings) binding.group(KnownKeys.MAIN_ISSUER, "");
+        if (main.issuerUri().isEmpty() && !settings.extraIssuers().stream().allMatch(IssuerSettings::isTemplate)) {
+            // Boot could not decode for the extra issuers, so this is not about a value of Spring's.
+            throw TrustSettings.noIssuer().from("", null);
+        }
+        if (main.issuerUri().isEmpty() && !main.findsKeysByDiscovery()) {
+            throw TrustSettings.noIssuer();
+        }
+        List<IssuerSettings> issuers;
+        try {
+            issuers = TrustSettings.issuersOf(main, settings);
+        } catch (SettingsException e) {
+            throw binding.withOrigin(e);
+        }
+        if (!sources.deferred.isEmpty()) {
+            throw sources.deferred.get(0);
+        }
+        boolean local = environment.matchesProfiles("local") && settings.local().enabled();
+        return new TrustSettings(issuers, main.audiences(), local, sslBundle(settings));
     }
 
     /** Null for the JVM's own certificates. */
@@ -128,30 +167,37 @@ public final class SettingsReader {
 
     /** Whether a main or an extra issuer is set. Like the next three methods, it validates nothing. */
     public boolean namesIssuer() {
-        return !binder.uncheckedValues(ISSUER_URI).isEmpty()
-                || !binder.uncheckedValues("tokengate.extra-issuers").isEmpty();
+        return Stream.concat(given(ISSUER_URI), given("tokengate.extra-issuers"))
+                .findAny()
+                .isPresent();
     }
 
     /** Whether the main issuer was given as {@code okta.oauth2.issuer}. */
     public boolean namesOktaIssuer() {
-        return !binder.uncheckedValues(ISSUER_URI).isEmpty() && binder.isGivenByAlias(ISSUER_URI);
+        return given(ISSUER_URI).anyMatch(Property::isAlias);
     }
 
     /** The main issuer's audiences if the user set any, without the default. */
     public List<String> audiences() {
-        return binder.uncheckedValues(TrustSettings.MAIN_ISSUER + ".audiences").stream()
-                .flatMap(text -> Stream.of(text.split(",")))
+        return given(KnownKeys.JWT + ".audiences")
+                .flatMap(each -> Stream.of(texts.unchecked(each).split(",")))
                 .map(String::strip)
                 .filter(audience -> !audience.isEmpty())
+                .distinct()
                 .toList();
     }
 
-    /**
-     * The settings that the user gave a value under the prefix {@code tokengate} itself, such as
-     * {@code tokengate.http.timeout}. A list appears once, with no index.
-     */
+    /** The settings that the user gave a value under the prefix {@code tokengate}. A list appears once, with no index. */
     public Set<String> explicitKeys() {
-        return binder.explicitKeys();
+        return given(KnownKeys.TOKENGATE)
+                .filter(each -> !each.isAlias()
+                        && !(isServer() && DefaultPropertiesPropertySource.hasMatchingName(each.source())))
+                .map(Property::outerKey)
+                .collect(toCollection(TreeSet::new));
+    }
+
+    private Stream<Property> given(String key) {
+        return binding.winners(key).filter(each -> !texts.unchecked(each).isBlank());
     }
 
     /**
@@ -160,7 +206,9 @@ public final class SettingsReader {
      */
     public boolean isSet(String condition) {
         String[] parts = condition.split("=", 2);
-        Object value = binder.valueOf(parts[0]);
+        bound();
+        Assert.isTrue(binding.values.containsKey(parts[0]), () -> parts[0] + " is not a setting");
+        Object value = binding.values.get(parts[0]);
         if (value == null || value.equals(false) || value.equals(List.of())) {
             return false;
         }
@@ -183,16 +231,23 @@ public final class SettingsReader {
 
     /** The file that a setting's value was read from, by a {@code _FILE} variable or a config tree. */
     public @Nullable Path fileOf(String key) {
-        return binder.fileOf(key);
+        return binding.winners(key).findFirst().map(texts::fileOf).orElse(null);
     }
 
     /** For keys that Spring binds. It would take an unset <code>${NAME}</code> for the value, even for a password. */
     public void requireResolvedUnder(String prefix) {
-        binder.requireResolvedUnder(prefix);
+        Set<String> seen = new HashSet<>();
+        for (Property each : sources.all) {
+            if (each.parsedName().isUnder(prefix)
+                    && seen.add(PropertyName.plain(each.name()))
+                    && each.value() instanceof String text) {
+                texts.resolved(each, text);
+            }
+        }
     }
 
     /** For keys of Spring's that would have no effect. */
     public void requireNothingUnder(String prefix, String problem, String fix) {
-        binder.requireNothingUnder(prefix, problem, fix);
+        sources.all.forEach(each -> each.require(!each.parsedName().isUnder(prefix) || each.isBlank(), problem, fix));
     }
 }

@@ -19,27 +19,15 @@ public final class Valid {
 
     private Valid() {}
 
-    public static @Nullable String optional(@Nullable String value) {
-        return value == null || value.isBlank() ? null : value.strip();
-    }
-
     public static String required(String key, String value) {
         require(!value.isBlank(), key, "is empty", "Give it a value, or remove it to get the default.");
         return value.strip();
     }
 
-    public static List<String> items(String key, List<String> values) {
-        require(
-                values.stream().noneMatch(String::isBlank),
-                key,
-                "has an empty item",
-                "Remove the item or the stray comma.");
-        return values.stream().map(String::strip).toList();
-    }
-
     static List<String> someItems(String key, List<String> values, String fix) {
         require(!values.isEmpty(), key, "is empty", fix);
-        return items(key, values);
+        require(values.stream().noneMatch(String::isBlank), key, "has an empty item", "Remove it, or the stray comma.");
+        return values.stream().map(String::strip).toList();
     }
 
     public static List<String> scopeNames(String key, List<String> values) {

@@ -1,4 +1,4 @@
-package dev.tokengate.settings.reader;
+package dev.tokengate.settings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -23,7 +23,7 @@ class IdeMetadataIT {
                             .get("properties")
                             .valueStream()
                             .map(each -> each.get("name").asString()))
-                    .containsAll(KnownKeys.all().keySet().stream()
+                    .containsAll(KnownKeys.ALL.documented.keySet().stream()
                             .filter(key -> key.startsWith("tokengate."))
                             .map(key -> key.replaceFirst("\\[n].*", ""))
                             .toList());

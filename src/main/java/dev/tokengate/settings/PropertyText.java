@@ -1,9 +1,7 @@
-package dev.tokengate.settings.reader;
+package dev.tokengate.settings;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.settings.SecretFile;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,11 +42,11 @@ final class PropertyText {
      *
      * @param asWritten for a setting that is text, in which YAML must not take 007 for 7, or no for false
      */
-    String of(SourceProperty property, boolean asWritten) {
+    String of(Property property, boolean asWritten) {
         return untrimmed(property, asWritten).strip();
     }
 
-    private String untrimmed(SourceProperty property, boolean asWritten) {
+    private String untrimmed(Property property, boolean asWritten) {
         Object value = property.value();
         if (property.namesFile()) {
             return SecretFile.read(property.name(), resolved(property, value.toString()))
@@ -78,7 +76,7 @@ final class PropertyText {
 
     /** Null unless the value comes from a {@code _FILE} variable or a config tree. */
     @Nullable
-    Path fileOf(SourceProperty property) {
+    Path fileOf(Property property) {
         if (property.namesFile()) {
             return Path.of(resolved(property, property.value().toString()).strip());
         }
@@ -96,7 +94,7 @@ final class PropertyText {
     }
 
     /** Text that cannot be read stays as it is written, and so matches nothing. */
-    String unchecked(SourceProperty property) {
+    String unchecked(Property property) {
         try {
             String text = of(property, true);
             return text.equals(NO_ITEMS) ? "" : text;
@@ -106,7 +104,7 @@ final class PropertyText {
     }
 
     /** Spring would bind an unset <code>${NAME}</code> as that very text, and so make a secret that anyone can guess. */
-    String resolved(SourceProperty property, String text) {
+    String resolved(Property property, String text) {
         try {
             return text.contains("${") ? environment.resolveRequiredPlaceholders(text) : text;
         } catch (PlaceholderResolutionException e) {
@@ -117,20 +115,20 @@ final class PropertyText {
     }
 
     /** With BASE empty, a public <code>${BASE}/**</code> would cover every path. */
-    void requireNoEmptyPart(SourceProperty property) {
+    void requireNoEmptyPart(Property property) {
         if (property.value() instanceof String text
-                && PLAIN_PLACEHOLDER.matcher(text).results().anyMatch(part -> isEmpty(part.group()))) {
+                && PLAIN_PLACEHOLDER
+                        .matcher(text)
+                        .results()
+                        .anyMatch(part ->
+                                environment.resolvePlaceholders(part.group()).isBlank())) {
             throw property.badValue(
                     "refers to a ${variable} that is empty",
                     "Set that variable, or write ${NAME:} where it may be empty.");
         }
     }
 
-    private boolean isEmpty(String placeholder) {
-        return environment.resolvePlaceholders(placeholder).isBlank();
-    }
-
-    private static void requireReadable(SourceProperty property, String text) {
+    private static void requireReadable(Property property, String text) {
         property.require(
                 !text.contains("\uFFFD"),
                 "has a character that was lost in decoding",
@@ -154,7 +152,7 @@ final class PropertyText {
     }
 
     /** The first word of the value in the file itself, or null if it does not come from a YAML file. */
-    private @Nullable String wordInYaml(SourceProperty property) {
+    private @Nullable String wordInYaml(Property property) {
         TextResourceOrigin place = property.position();
         TextResourceOrigin.Location at = place == null ? null : place.getLocation();
         if (place == null || at == null || at.getColumn() < 0 || property.file().endsWith(".properties")) {

@@ -1,13 +1,9 @@
-package dev.tokengate.settings.reader;
+package dev.tokengate.settings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.tokengate.cli.shell.Setup;
-import dev.tokengate.settings.SettingsException;
-import dev.tokengate.settings.SettingsFolder;
-import dev.tokengate.settings.SettingsReader;
-import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.TestServer;
 import dev.tokengate.testing.TokenBuilder;
@@ -16,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -83,11 +80,10 @@ class EverySettingTest {
         return form == Form.ENVIRONMENT ? written.env(lines) : written.file(form.file, String.join("\n", lines));
     }
 
-    private static List<String> everyKey() {
-        return Stream.concat(
-                        KnownKeys.all().keySet().stream(),
-                        KnownKeys.ALIASES.keySet().stream().sorted())
-                .toList();
+    private static Map<String, Setting> ownKeys() {
+        Map<String, Setting> settings = new LinkedHashMap<>(KnownKeys.ALL.documented);
+        settings.keySet().removeAll(KnownKeys.ALIASES.keySet());
+        return settings;
     }
 
     /** One letter or separator dropped, doubled, changed or swapped with the next. */
@@ -108,7 +104,7 @@ class EverySettingTest {
     void misspeltItFailsStartupOrIsStillUnderstood(boolean variable) {
         Random random = new Random(SEED);
         List<String> ignored = new ArrayList<>();
-        for (String key : everyKey()) {
+        for (String key : KnownKeys.ALL.documented.keySet()) {
             String name = (variable ? Form.ENVIRONMENT : Form.YAML).spell(key.replace("[n]", "[0]"));
             for (int i = 0; i < MISSPELLINGS; i++) {
                 String typo = misspelt(name, random);
@@ -132,7 +128,7 @@ class EverySettingTest {
     @EnumSource
     void renumberedItFailsStartup(Form form) throws IOException {
         Random random = new Random(SEED);
-        for (Map.Entry<String, Schema> setting : KnownKeys.all().entrySet()) {
+        for (Map.Entry<String, Setting> setting : ownKeys().entrySet()) {
             String key = setting.getKey() + (setting.getValue().isList() ? "[n]" : "");
             if (key.contains("[n]")) {
                 String typo = form.spell(key.replaceFirst("\\[n]", "[" + (1 + random.nextInt(11)) + "]")
@@ -147,7 +143,7 @@ class EverySettingTest {
     @EnumSource
     void emptiedItFailsStartupUnlessItNarrowsNothing(Form form) throws IOException {
         Random random = new Random(SEED);
-        for (String key : KnownKeys.all().keySet()) {
+        for (String key : ownKeys().keySet()) {
             if (!MAY_BE_EMPTY.contains(key)) {
                 String name = form.spell(key.replace("[n]", "[0]"));
                 String nothing = List.of("", " ", "${UNSET:}").get(random.nextInt(3));
@@ -160,7 +156,7 @@ class EverySettingTest {
     @Test
     void theReferenceHasItsRow() throws IOException {
         String page = Files.readString(Path.of(System.getProperty("project.dir"), "docs/settings.md"));
-        for (String key : KnownKeys.all().keySet()) {
+        for (String key : ownKeys().keySet()) {
             String[] steps = key.replace("tokengate.", "")
                     .replace(TrustSettings.MAIN_ISSUER + ".", "")
                     .split("\\[n]\\.", -1);

@@ -1,10 +1,9 @@
-package dev.tokengate.settings.reader;
+package dev.tokengate.settings;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.settings.SettingsException;
-import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.text.Printable;
+import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -20,9 +19,10 @@ import org.springframework.lang.Contract;
  * One property as a source holds it.
  *
  * @param rank the lowest wins
+ * @param key of the setting that it gives, with its indexes; empty until that is known
  * @param namesFile whether this is a {@code _FILE} variable, whose value says where the value is
  */
-record SourceProperty(String name, PropertySource<?> source, int rank, boolean namesFile) {
+record Property(String name, PropertySource<?> source, int rank, String key, boolean namesFile) {
     private static final Pattern VARIABLE = Pattern.compile("[A-Z0-9_]+");
 
     /** Also outside the environment: the keys of a mounted Kubernetes secret are often named like variables. */
@@ -31,8 +31,23 @@ record SourceProperty(String name, PropertySource<?> source, int rank, boolean n
                 || VARIABLE.matcher(name).matches();
     }
 
-    PropertyName key() {
+    PropertyName parsedName() {
         return PropertyName.of(name, isVariable());
+    }
+
+    Property at(Setting setting, boolean namesFile) {
+        return new Property(
+                name, source, rank + (isAlias() ? 1 : 0), parsedName().numbered(setting.key()), namesFile);
+    }
+
+    boolean isAlias() {
+        PropertyName parsed = parsedName();
+        return KnownKeys.isSpringsOrOktas(parsed) && !parsed.isUnder(KnownKeys.JWT);
+    }
+
+    /** The key up to its first index. */
+    String outerKey() {
+        return key.contains("[") ? key.substring(0, key.indexOf('[')) : key;
     }
 
     Object value() {
@@ -40,7 +55,7 @@ record SourceProperty(String name, PropertySource<?> source, int rank, boolean n
     }
 
     boolean isBlank() {
-        return value().toString().isBlank();
+        return value().toString().isBlank() || value().equals(Map.of());
     }
 
     @Nullable

@@ -1,12 +1,9 @@
-package dev.tokengate.settings.reader;
+package dev.tokengate.settings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tokengate.gateway.RouteSettings;
-import dev.tokengate.settings.Settings;
-import dev.tokengate.settings.SettingsFolder;
-import dev.tokengate.settings.SettingsReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -47,7 +44,7 @@ class InvisibleCharactersTest {
 
     @Test
     void everySettingButSecretsAndPathsNamesTheCharacter() {
-        for (String setting : KnownKeys.allWithAliases().keySet()) {
+        for (String setting : KnownKeys.ALL.documented.keySet()) {
             String key = setting.replace("[n]", "[0]");
             if (!key.endsWith("client-secret")
                     && !SECRETS_AND_PATHS.contains(key.substring(key.lastIndexOf('.') + 1))) {
