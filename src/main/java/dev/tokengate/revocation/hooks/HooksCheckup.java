@@ -1,7 +1,7 @@
 package dev.tokengate.revocation.hooks;
 
 import dev.tokengate.issuer.Discovery;
-import dev.tokengate.issuer.IssuerClient;
+import dev.tokengate.issuer.HttpGet;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.revocation.Finding.Outcome;
@@ -16,11 +16,12 @@ public final class HooksCheckup {
     private HooksCheckup() {}
 
     /** Empty where no hook is set up. */
-    public static List<Finding> run(Settings settings, TrustSettings trust, IssuerClient http) {
+    public static List<Finding> run(Settings settings, TrustSettings trust, HttpGet http) {
         List<Finding> findings = new ArrayList<>();
-        String secret = settings.feature(HookSettings.class).okta().secret();
+        HookSettings hooks = settings.feature(HookSettings.class);
+        String secret = hooks.okta().secret();
         if (secret != null) {
-            new OktaEvents(settings.feature(HookSettings.class).okta(), settings.clockSkew());
+            new OktaEvents(hooks.okta(), settings.clockSkew());
             findings.add(
                     secret.length() >= EventHookController.STRONG_SECRET_LENGTH
                             ? Finding.passed("The event hook is set up.")
@@ -29,10 +30,10 @@ public final class HooksCheckup {
                                     "The event hook's secret is short. Whoever guesses it can sign anyone out.",
                                     "Use the output of `tokengate secret`."));
         }
-        if (settings.feature(HookSettings.class).logout().clientId() != null) {
+        if (hooks.logout().clientId() != null) {
             String issuer = LogoutTokens.issuer(settings, trust);
             try {
-                String keysUrl = settings.feature(HookSettings.class).logout().jwkSetUri();
+                String keysUrl = hooks.logout().jwkSetUri();
                 http.get(keysUrl != null ? URI.create(keysUrl) : new Discovery(issuer, http).endpoint("jwks_uri"))
                         .document();
                 findings.add(Finding.passed("Universal Logout has the keys of " + issuer + "."));
