@@ -1,5 +1,6 @@
 package dev.tokengate.revocation;
 
+import java.util.concurrent.CompletableFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.linesOf;
 import static org.awaitility.Awaitility.await;
@@ -35,6 +36,7 @@ class EmbeddedStoreIT {
     private Path folder;
     private Jar.Server server;
     private Admin admin;
+private CompletableFuture<Jar.Result> secondServer;
 
     @BeforeAll
     void start(@TempDir Path data) {
@@ -43,6 +45,8 @@ class EmbeddedStoreIT {
                 .serve("--logging.level.tokengate.audit=warn");
         admin = Admin.of(server.http(), okta);
         admin.awaitWrites();
+// It takes seconds to reach the lock, which the cases before its own can use.
+secondServer = CompletableFuture.supplyAsync(() -> jar().run("--server.address=127.0.0.1", "--server.port=0"));
     }
 
     @AfterAll
@@ -100,16 +104,6 @@ class EmbeddedStoreIT {
 
     @Test
     @Order(3)
-    void noSecondServerStartsOnTheSameFolder() {
-        Jar.Result second = jar().run("--server.address=127.0.0.1", "--server.port=0");
-        assertThat(second.exitCode()).isEqualTo(2);
-        assertThat(second.out() + second.err())
-                .contains("in use by another server")
-                .doesNotContain("\tat ");
-    }
-
-    @Test
-    @Order(4)
     void anImportStopsBeforeTheListOutgrowsTheHeap() {
         String lines = IntStream.range(0, 60_000)
                 .mapToObj("{\"kind\":\"jti\",\"value\":\"%d\"}\n"::formatted)
@@ -120,8 +114,19 @@ class EmbeddedStoreIT {
         assertThat(admin.importLines(stored).status()).isEqualTo(200);
     }
 
+    
     @Test
-    @Order(5)
+    @Order(4)
+    void noSecondServerStartsOnTheSameFolder() {
+        Jar.Result second = secondServer.join();
+        assertThat(second.exitCode()).isEqualTo(2);
+        assertThat(second.out() + second.err())
+                .contains("in use by another server")
+                .doesNotContain("\tat ");
+    }
+
+@Test
+@Order(5)
     void everyAcknowledgedEntrySurvivesKill9() {
         Set<String> acknowledged = ConcurrentHashMap.newKeySet();
         ExecutorService writers = Executors.newCachedThreadPool();

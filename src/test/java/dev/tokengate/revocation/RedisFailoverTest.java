@@ -17,21 +17,30 @@ import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The node stays with the primary, however that changes. */
 @Tag("real")
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class RedisFailoverTest {
     private static final String ENTRIES = "tokengate:{denylist}:entries";
     private static final String QUICK_SYNC = "repl-diskless-sync-delay 0";
@@ -39,18 +48,80 @@ class RedisFailoverTest {
     @AutoClose
     private static final FakeOkta OKTA = FakeOkta.start();
 
-    @TempDir
-    Path folder;
+    private final List<Redis> started = new CopyOnWriteArrayList<>();
+    private final ExecutorService background = Executors.newCachedThreadPool();
+    private Path folder;
+    private Future<Watched> watched;
+    private Future<Cluster> cluster;
+    private Future<List<Redis>> pair;
 
-    private final List<Redis> started = new ArrayList<>();
+    private record Watched(Redis primary, Redis replica, String sentinels) {}
 
-    @AfterEach
-    void stop() {
+    /** The owner has the list's slot, and the spare is its replica. */
+    private record Cluster(List<Redis> primaries, Redis owner, Redis spare) {}
+
+    /** These take seconds to agree on their roles, so they do that while the simple cases run. */
+    @BeforeAll
+    void startTopologies(@TempDir Path data) {
+        folder = data;
+        watched = background.submit(this::startSentinels);
+        cluster = background.submit(this::startCluster);
+        pair = background.submit(this::startClusterOfTwo);
+    }
+
+    @AfterAll
+    void stop() throws InterruptedException {
+        background.shutdown();
+        background.awaitTermination(Admin.PATIENCE.toSeconds(), TimeUnit.SECONDS);
         started.forEach(Redis::close);
     }
 
+    private Watched startSentinels() {
+        Redis primary = redis(QUICK_SYNC);
+        Redis replica = replicaOf(primary);
+        Redis sentinel = redis(
+                "--sentinel",
+                "sentinel monitor main 127.0.0.1 " + primary.port() + " 1",
+                "sentinel down-after-milliseconds main 1000",
+                "sentinel failover-timeout main 5000");
+        String nodes = String.join(",", redis("--sentinel").address(), "127.0.0.1:" + Ports.free(), sentinel.address());
+        return new Watched(primary, replica, nodes);
+    }
+
+    private Cluster startCluster() {
+        List<Redis> primaries = Stream.generate(this::clusterNode).limit(3).toList();
+        for (int i = 0; i < 3; i++) {
+            primaries.get(i).call("CLUSTER", "ADDSLOTSRANGE", "" + i * 6000, "" + Math.min(i * 6000 + 5999, 16_383));
+            primaries.get(i).call("CLUSTER", "SET-CONFIG-EPOCH", "" + (i + 1));
+        }
+        Redis spare = clusterNode();
+        primaries.forEach(primary -> meet(primary, spare));
+        meet(primaries.get(0), primaries.get(1));
+        meet(primaries.get(1), primaries.get(2));
+        meet(primaries.get(2), primaries.get(0));
+        primaries.forEach(primary -> awaitReply(primary, "cluster_state:ok", "CLUSTER", "INFO"));
+        Redis owner = primaries.stream()
+                .filter(primary -> primary.call("EXISTS", ENTRIES).equals("0"))
+                .findFirst()
+                .orElseThrow();
+        awaitReply(spare, "OK", "CLUSTER", "REPLICATE", owner.call("CLUSTER", "MYID"));
+        spare.awaitInfo("replication", "master_link_status:up");
+        primaries.forEach(primary -> awaitReply(primary, "slave", "CLUSTER", "NODES"));
+        return new Cluster(primaries, owner, spare);
+    }
+
+    private List<Redis> startClusterOfTwo() {
+        Redis source = clusterNode();
+        Redis target = clusterNode();
+        source.call("CLUSTER", "ADDSLOTSRANGE", "1", "16383");
+        target.call("CLUSTER", "ADDSLOTS", "0");
+        meet(source, target);
+        List.of(source, target).forEach(each -> awaitReply(each, "cluster_state:ok", "CLUSTER", "INFO"));
+        return List.of(source, target);
+    }
+
     private Redis redis(String... options) {
-        Redis redis = Redis.start(folder.resolve("redis-" + started.size()), options);
+        Redis redis = Redis.start(folder.resolve(StoreContract.unique()), options);
         started.add(redis);
         return redis;
     }
@@ -83,6 +154,7 @@ class RedisFailoverTest {
     }
 
     @Test
+    @Order(1)
     void aDemotedPrimaryIsDownUntilTheNameLeadsToItsSuccessor() throws IOException {
         Redis first = redis(QUICK_SYNC);
         Redis second = replicaOf(first);
@@ -109,6 +181,7 @@ class RedisFailoverTest {
     }
 
     @Test
+    @Order(1)
     void aPrimaryThatIsReplacedButKeepsRunningIsLeft() throws IOException {
         Redis second = redis();
         try (Name name = new Name(redis());
@@ -123,6 +196,7 @@ class RedisFailoverTest {
     }
 
     @Test
+    @Order(1)
     void ofListedServersThePrimaryIsFound() {
         Redis primary = redis(QUICK_SYNC);
         Redis replica = replicaOf(primary);
@@ -136,15 +210,11 @@ class RedisFailoverTest {
     }
 
     @Test
-    void theNextSentinelIsAskedWhenOneDoesNotKnowThePrimary() {
-        Redis primary = redis(QUICK_SYNC);
-        Redis replica = replicaOf(primary);
-        Redis sentinel = redis(
-                "--sentinel",
-                "sentinel monitor main 127.0.0.1 " + primary.port() + " 1",
-                "sentinel down-after-milliseconds main 1000",
-                "sentinel failover-timeout main 5000");
-        String nodes = String.join(",", redis("--sentinel").address(), "127.0.0.1:" + Ports.free(), sentinel.address());
+    void theNextSentinelIsAskedWhenOneDoesNotKnowThePrimary() throws Exception {
+        Watched setup = watched.get();
+        Redis primary = setup.primary();
+        Redis replica = setup.replica();
+        String nodes = setup.sentinels();
         try (TestServer node =
                 node("--spring.data.redis.sentinel.master=main --spring.data.redis.sentinel.nodes=" + nodes)) {
             Admin admin = Admin.of(node.http(), OKTA);
@@ -156,25 +226,10 @@ class RedisFailoverTest {
     }
 
     @Test
-    void aClusterWorksThroughAPlannedFailoverAndACrash() {
-        List<Redis> primaries = Stream.generate(this::clusterNode).limit(3).toList();
-        for (int i = 0; i < 3; i++) {
-            primaries.get(i).call("CLUSTER", "ADDSLOTSRANGE", "" + i * 6000, "" + Math.min(i * 6000 + 5999, 16_383));
-            primaries.get(i).call("CLUSTER", "SET-CONFIG-EPOCH", "" + (i + 1));
-        }
-        Redis spare = clusterNode();
-        primaries.forEach(primary -> meet(primary, spare));
-        meet(primaries.get(0), primaries.get(1));
-        meet(primaries.get(1), primaries.get(2));
-        meet(primaries.get(2), primaries.get(0));
-        primaries.forEach(primary -> awaitReply(primary, "cluster_state:ok", "CLUSTER", "INFO"));
-        Redis owner = primaries.stream()
-                .filter(primary -> primary.call("EXISTS", ENTRIES).equals("0"))
-                .findFirst()
-                .orElseThrow();
-        awaitReply(spare, "OK", "CLUSTER", "REPLICATE", owner.call("CLUSTER", "MYID"));
-        spare.awaitInfo("replication", "master_link_status:up");
-        primaries.forEach(primary -> awaitReply(primary, "slave", "CLUSTER", "NODES"));
+    void aClusterWorksThroughAPlannedFailoverAndACrash() throws Exception {
+        List<Redis> primaries = cluster.get().primaries();
+        Redis owner = cluster.get().owner();
+        Redis spare = cluster.get().spare();
 
         // The only node that the settings name is the one that goes away.
         try (TestServer node = node("--spring.data.redis.cluster.nodes=" + spare.address())) {
@@ -200,12 +255,8 @@ class RedisFailoverTest {
 
     @Test
     void writesGoOnAndANewNodeStartsWhileTheListsSlotMigrates() throws Exception {
-        Redis source = clusterNode();
-        Redis target = clusterNode();
-        source.call("CLUSTER", "ADDSLOTSRANGE", "1", "16383");
-        target.call("CLUSTER", "ADDSLOTS", "0");
-        meet(source, target);
-        List.of(source, target).forEach(each -> awaitReply(each, "cluster_state:ok", "CLUSTER", "INFO"));
+        Redis source = pair.get().get(0);
+        Redis target = pair.get().get(1);
         String slot = source.call("CLUSTER", "KEYSLOT", ENTRIES);
         String setting = "--spring.data.redis.cluster.nodes=" + source.address();
 
