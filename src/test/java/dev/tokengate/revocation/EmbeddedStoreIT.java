@@ -1,6 +1,5 @@
 package dev.tokengate.revocation;
 
-import java.util.concurrent.CompletableFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.linesOf;
 import static org.awaitility.Awaitility.await;
@@ -13,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -36,7 +36,7 @@ class EmbeddedStoreIT {
     private Path folder;
     private Jar.Server server;
     private Admin admin;
-private CompletableFuture<Jar.Result> secondServer;
+    private CompletableFuture<Jar.Result> secondServer;
 
     @BeforeAll
     void start(@TempDir Path data) {
@@ -45,8 +45,8 @@ private CompletableFuture<Jar.Result> secondServer;
                 .serve("--logging.level.tokengate.audit=warn");
         admin = Admin.of(server.http(), okta);
         admin.awaitWrites();
-// It takes seconds to reach the lock, which the cases before its own can use.
-secondServer = CompletableFuture.supplyAsync(() -> jar().run("--server.address=127.0.0.1", "--server.port=0"));
+        // It takes seconds to reach the lock, which the cases before its own can use.
+        secondServer = CompletableFuture.supplyAsync(() -> jar().run("--server.address=127.0.0.1", "--server.port=0"));
     }
 
     @AfterAll
@@ -114,7 +114,6 @@ secondServer = CompletableFuture.supplyAsync(() -> jar().run("--server.address=1
         assertThat(admin.importLines(stored).status()).isEqualTo(200);
     }
 
-    
     @Test
     @Order(4)
     void noSecondServerStartsOnTheSameFolder() {
@@ -125,8 +124,8 @@ secondServer = CompletableFuture.supplyAsync(() -> jar().run("--server.address=1
                 .doesNotContain("\tat ");
     }
 
-@Test
-@Order(5)
+    @Test
+    @Order(5)
     void everyAcknowledgedEntrySurvivesKill9() {
         Set<String> acknowledged = ConcurrentHashMap.newKeySet();
         ExecutorService writers = Executors.newCachedThreadPool();
