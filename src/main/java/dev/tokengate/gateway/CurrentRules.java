@@ -2,19 +2,29 @@ package dev.tokengate.gateway;
 
 import dev.tokengate.reload.Reloadable;
 import dev.tokengate.reload.Reloader;
+import dev.tokengate.requirement.Authorizer;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.requirement.RequirementSource;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.WhenSet;
 import dev.tokengate.text.Printable;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.MeterBinder;
 import java.nio.file.Path;
 import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.core.env.ConfigurableEnvironment;
 
-/** The rules in force. Those of a {@code routes-file} are replaced whole when it changes, and kept while it is invalid. */
-final class CurrentRules implements RequirementSource {
+/** The rules in force and their authorizer, for the routes under /auth and for the inspector. */
+@Import(CurrentRules.Monitoring.class)
+public class CurrentRules implements RequirementSource {
     private static final Logger log = LoggerFactory.getLogger(CurrentRules.class);
 
     private final Reloadable<RuleSet> ruleSet;
@@ -26,10 +36,16 @@ final class CurrentRules implements RequirementSource {
             RuleSet loaded = RuleSet.of(settings, environment, Path.of(""));
             RuleWarning.about(loaded, resources)
                     .forEach(warning -> log.warn("{} {}", Printable.escape(warning.risk()), warning.fix()));
-            files.forEach(
-                    file -> log.info("{} has {} rules.", file, loaded.rules().size()));
+            if (name != null) {
+                log.info("{} has {} rules.", name, loaded.rules().size());
+            }
             return loaded;
         });
+    }
+
+    @Bean
+    GatewayAuthorizer tokengateGatewayAuthorizer(Settings settings, Resources resources, Authorizer authorizer) {
+        return new GatewayAuthorizer(settings, ruleSet, resources, authorizer);
     }
 
     Reloadable.State<RuleSet> state() {
@@ -39,5 +55,38 @@ final class CurrentRules implements RequirementSource {
     @Override
     public List<Requirement> requirements() {
         return ruleSet.get().rules().stream().map(Rule::requirement).toList();
+    }
+
+    @WhenSet("tokengate.routes-file")
+    @ConditionalOnClass({HealthIndicator.class, MeterBinder.class})
+    static class Monitoring {
+        private static final String RELOADS = "tokengate.routes.reloads";
+
+        /** Always up: every node has the same bad file, and good rules still apply. The error itself is only logged. */
+        @Bean
+        HealthIndicator routesHealthIndicator(CurrentRules rules) {
+            return () -> {
+                Reloadable.State<RuleSet> state = rules.state();
+                return Health.up()
+                        .withDetail("rules", state.value().rules().size())
+                        .withDetail("loadedAt", state.loadedAt().toString())
+                        .withDetail("reloadFailing", state.failing())
+                        .build();
+            };
+        }
+
+        @Bean
+        MeterBinder tokengateRoutesMetrics(CurrentRules rules) {
+            return registry -> {
+                registry.gauge(
+                        "tokengate.routes.reload.failing",
+                        rules,
+                        now -> now.state().failing() ? 1 : 0);
+                registry.more().counter(RELOADS, Tags.of("result", "success"), rules, now ->
+                        (double) now.state().reloads());
+                registry.more().counter(RELOADS, Tags.of("result", "failure"), rules, now ->
+                        (double) now.state().failures());
+            };
+        }
     }
 }

@@ -21,7 +21,7 @@ import org.springframework.core.Ordered;
 @AutoConfiguration
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 @WhenSet("tokengate.gateway.enabled")
-@Import({RulesConfiguration.class, GatewayCounters.class})
+@Import({CurrentRules.class, GatewayCounters.class})
 class GatewayConfiguration {
     @Bean
     FilterRegistrationBean<ForwardAuthFilter> tokengateForwardAuth(

@@ -30,9 +30,9 @@ public record GatewaySettings(
 
     public GatewaySettings {
         require(
-                enabled || claimHeaders.isEmpty(),
-                "claim-headers",
-                "is set, but nothing would send them",
+                enabled || (claimHeaders.isEmpty() && clientCertificateHeader == null),
+                claimHeaders.isEmpty() ? "client-certificate-header" : "claim-headers",
+                "is set, but nothing would read it",
                 "Set tokengate.gateway.enabled=true.");
         long names = claimHeaders.stream()
                 .map(each -> each.header().toLowerCase(Locale.ROOT))
@@ -44,11 +44,7 @@ public record GatewaySettings(
                 "names a header twice, or more than 32",
                 "List each header once.");
         if (clientCertificateHeader != null) {
-            require(
-                    enabled,
-                    "client-certificate-header",
-                    "is set, but nothing would read it",
-                    "Set tokengate.gateway.enabled=true.");
+
             requireFreeName("client-certificate-header", clientCertificateHeader, "X-Forwarded-Tls-Client-Cert");
         }
     }

@@ -1,8 +1,11 @@
 package dev.tokengate.gateway;
 
 import java.text.Normalizer;
+import java.util.List;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.springframework.http.server.PathContainer;
 import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PathPatternParser;
@@ -33,18 +36,21 @@ enum PathNormalization {
         String trimmed = trim ? path.substring(0, path.length() - 1) : path;
         for (int i = 0; ignoresCase && i < trimmed.length(); i++) {
             if (trimmed.charAt(i) > 0x7F) {
-                return NOT_ASCII
-                        .matcher(trimmed)
-                        .replaceAll(letters -> Matcher.quoteReplacement(folded(letters.group())));
+                return NOT_ASCII.matcher(trimmed).replaceAll(PathNormalization::folded);
             }
         }
         return trimmed;
     }
 
-    PathPattern pattern(String written) {
+    /** Some editors save an accent as a separate mark (NFD), while clients send the composed letter (NFC). */
+    List<PathPattern> patterns(String written) {
         PathPatternParser parser = new PathPatternParser();
         parser.setCaseSensitive(!ignoresCase);
-        return parser.parse(apply(written));
+        return Stream.of(written, Normalizer.normalize(written, Normalizer.Form.NFC))
+                .map(this::apply)
+                .distinct()
+                .map(parser::parse)
+                .toList();
     }
 
     static PathContainer parse(String path) {
@@ -52,11 +58,11 @@ enum PathNormalization {
     }
 
     /** Through upper case, which also joins letters such as the long s and the dotless i with their ASCII twins. */
-    private static String folded(String text) {
-        StringBuilder folded = new StringBuilder(text.length());
-        Normalizer.normalize(text, Normalizer.Form.NFC)
+    private static String folded(MatchResult letters) {
+        StringBuilder folded = new StringBuilder();
+        Normalizer.normalize(letters.group(), Normalizer.Form.NFC)
                 .codePoints()
                 .forEach(letter -> folded.appendCodePoint(Character.toLowerCase(Character.toUpperCase(letter))));
-        return folded.toString();
+        return Matcher.quoteReplacement(folded.toString());
     }
 }

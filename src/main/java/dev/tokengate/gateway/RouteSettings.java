@@ -2,6 +2,8 @@ package dev.tokengate.gateway;
 
 import static dev.tokengate.settings.SettingsException.require;
 
+import dev.tokengate.requirement.Requirement;
+import dev.tokengate.requirement.StepUp;
 import dev.tokengate.requirement.TenantRule;
 import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.SettingsException;
@@ -50,33 +52,19 @@ public record RouteSettings(
     private static final Pattern METHOD = Pattern.compile("[A-Z][A-Z-]*");
 
     public RouteSettings {
-        require(
-                path.startsWith("/"),
-                "path",
-                "is missing or does not start with /",
-                "Give a pattern such as /orders/**.");
-        if (SEVERAL_PATHS.matcher(path).find()) {
-            throw new SettingsException(
-                    "path", "is a list of paths: " + Printable.quote(path), "Write one rule for each path.");
-        }
-        require(
-                id == null || ID.matcher(id).matches(),
-                "id",
-                "is not a name",
-                "Use at most 64 letters, digits and _ . : -");
-        for (ClaimRule rule : requireClaims) {
-            requireInPath("require-claims", rule.variables(), path);
-        }
+        require(path.startsWith("/"), "path", "is missing or does not start with /", "Write it like /orders/**.");
+        boolean several = SEVERAL_PATHS.matcher(path).find();
+        require(!several, "path", "is a list of paths: " + Printable.quote(path), "Write one rule for each path.");
+        require(id == null || ID.matcher(id).matches(), "id", "is not a name", "Use 1 to 64 letters, digits and _.:-");
+        requireClaims.forEach(rule -> requireInPath("require-claims", rule.variables(), path));
         if (tenant != null) {
             requireInPath("tenant", new TenantRule(tenant).variables(), path);
         }
         methods = validMethods(methods);
-        host = host == null ? null : host.toLowerCase(Locale.ROOT);
-        require(
-                host == null || HOST.matcher(host).matches(),
-                "host",
-                "is not a host name",
-                "Give one name, without scheme, port or wildcard.");
+        if (host != null) {
+            host = host.toLowerCase(Locale.ROOT);
+            require(HOST.matcher(host).matches(), "host", "is not one host name", "Give no scheme, port or wildcard.");
+        }
         scopes = Valid.scopeNames("scopes", scopes);
         anyScope = Valid.scopeNames("any-scope", anyScope);
         acr = Valid.scopeNames("acr", acr);
@@ -89,6 +77,12 @@ public record RouteSettings(
             throw new SettingsException(
                     "", "(" + path + ") is public and also asks something of the token", "Keep one of the two.");
         }
+    }
+
+    Requirement requirement() {
+        TenantRule tenantRule = tenant == null ? null : new TenantRule(tenant);
+        return new Requirement(
+                scopes, anyScope, anyGroup, requireClaims, dpop, StepUp.of(acr, maxAge), introspect, tenantRule);
     }
 
     private static void requireInPath(String key, List<String> variables, String path) {

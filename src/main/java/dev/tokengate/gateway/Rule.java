@@ -1,12 +1,13 @@
 package dev.tokengate.gateway;
 
+import static dev.tokengate.gateway.PathNormalization.ANY_CASE;
+import static dev.tokengate.gateway.PathNormalization.EXACT;
+import static dev.tokengate.gateway.PathNormalization.NO_FINAL_SLASH;
+import static dev.tokengate.gateway.PathNormalization.parse;
 import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.requirement.Requirement;
-import dev.tokengate.requirement.StepUp;
-import dev.tokengate.requirement.TenantRule;
 import dev.tokengate.settings.SettingsException;
-import java.text.Normalizer;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,7 +18,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.server.PathContainer;
-import org.springframework.util.StringUtils;
 import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PatternParseException;
 
@@ -27,7 +27,10 @@ public final class Rule {
 
     private static final Pattern NEVER_IN_A_PATH = Pattern.compile("\\.*|.*([;#\\\\]|%\\p{XDigit}{2}).*");
 
-    private final String list;
+    /** Within a variable's regex, Spring takes a slash that a backslash precedes. */
+    private static final Pattern SEPARATOR = Pattern.compile("(?<!\\\\)/");
+
+    private final String label;
     private final int index;
     private final boolean readsVariables;
     private final RouteSettings settings;
@@ -37,44 +40,35 @@ public final class Rule {
 
     /** @param list what the rules are called where they were written */
     Rule(String list, int index, RouteSettings settings) {
-        this.list = list;
+        this.label = list + "[" + index + "] (" + (settings.id() == null ? "" : settings.id() + ", ") + settings.path()
+                + ")";
         this.index = index;
         this.settings = settings;
-        this.requirement = requirementOf(settings);
+        this.requirement = settings.requirement();
         this.readsVariables = !requirement.variables().isEmpty();
-        // Some editors save an accent as a separate mark (NFD), while clients send the composed letter (NFC).
-        List<String> spellings = Stream.of(settings.path(), Normalizer.normalize(settings.path(), Normalizer.Form.NFC))
-                .distinct()
-                .toList();
+
         try {
             for (PathNormalization normalization : PathNormalization.values()) {
-                patterns.put(
-                        normalization,
-                        spellings.stream().map(normalization::pattern).toList());
+                patterns.put(normalization, normalization.patterns(settings.path()));
             }
         } catch (PatternParseException e) {
-            throw new SettingsException(
-                    toString(),
-                    "has a bad pattern: " + e.getMessage(),
-                    "Use literal segments, * for one, and ** for the rest.");
+            String fix = "Use literal segments, * for one, and ** for the rest.";
+            throw new SettingsException(label, "has a bad pattern: " + e.getMessage(), fix);
         }
         this.segments = segmentsOf(settings.path());
-        for (String segment : segments) {
-            if (isLiteral(segment) && NEVER_IN_A_PATH.matcher(segment).matches()) {
-                throw new SettingsException(
-                        toString(), "can never match", "Write the path decoded, without //, dot segments, ; # or \\.");
-            }
+        if (segments.stream().filter(Rule::isLiteral).anyMatch(NEVER_IN_A_PATH.asMatchPredicate())) {
+            throw new SettingsException(
+                    label, "can never match", "Write the path decoded, without //, dot segments, ; # or \\.");
         }
     }
 
     /** Under the loosest normalization, and in lower case where they are literal. */
-    static List<String> segmentsOf(String path) {
-        String[] segments = StringUtils.delimitedListToStringArray(
-                PathNormalization.LOOSEST.apply(path).substring(1), "/");
-        for (int i = 0; i < segments.length; i++) {
-            segments[i] = segments[i].contains("{") ? segments[i] : segments[i].toLowerCase(Locale.ROOT);
-        }
-        return List.of(segments);
+    private static List<String> segmentsOf(String path) {
+        String loose = PathNormalization.LOOSEST.apply(path);
+        return Stream.of(SEPARATOR.split(loose.equals("/") ? "" : loose, -1))
+                .skip(1)
+                .map(segment -> segment.contains("{") ? segment : segment.toLowerCase(Locale.ROOT))
+                .toList();
     }
 
     static boolean isLiteral(String segment) {
@@ -137,9 +131,11 @@ public final class Rule {
         return settings.methods().isEmpty() || settings.methods().contains(method);
     }
 
-    boolean matches(PathNormalization normalization, PathContainer normalizedPath) {
+    boolean matches(PathNormalization normalization, PathContainer asWritten) {
+        String normalized = normalization.apply(asWritten.value());
+        PathContainer path = normalized.equals(asWritten.value()) ? asWritten : PathNormalization.parse(normalized);
         for (PathPattern pattern : requireNonNull(patterns.get(normalization))) {
-            if (pattern.matches(normalizedPath)) {
+            if (pattern.matches(path)) {
                 return true;
             }
         }
@@ -151,7 +147,7 @@ public final class Rule {
         if (!readsVariables) {
             return Map.of();
         }
-        return Stream.of(path, PathNormalization.NO_FINAL_SLASH.apply(path))
+        return Stream.of(path, NO_FINAL_SLASH.apply(path))
                 .map(PathNormalization::parse)
                 .flatMap(parsed -> patterns.values().stream()
                         .flatMap(List::stream)
@@ -164,41 +160,32 @@ public final class Rule {
 
     /** A final * also matches the nothing after a final slash, and many backends serve /admin as /admin/. */
     boolean matchesWithFinalSlash(String path) {
-        return settings.path().endsWith("/*")
-                && matches(
-                        PathNormalization.LOOSEST,
-                        PathNormalization.parse(PathNormalization.LOOSEST.apply(path) + "/"));
+        return settings.path().endsWith("/*") && matches(ANY_CASE, parse(NO_FINAL_SLASH.apply(path) + "/"));
     }
 
     /** Whether this could match that literal path, or one below it. */
     boolean reachesInto(String path) {
-        List<String> folders = path.isEmpty() ? List.of() : segmentsOf(path);
-        for (int i = 0; i < folders.size(); i++) {
-            if (i < segments.size() && takesAnyNumber(segments.get(i))) {
-                return true;
-            }
-            if (i == segments.size() || !covers(segments.get(i), folders.get(i))) {
-                return false;
-            }
-        }
-        return true;
+        List<String> folders = segmentsOf(path);
+        int covered = countCovered(folders);
+        return covered == folders.size() || (covered < segments.size() && takesAnyNumber(segments.get(covered)));
     }
 
-    /** Whether this matches every host and path that the other does. Says no where it cannot tell. */
+    /** Whether this matches every path that the other does. Says no where it cannot tell. */
     boolean covers(Rule other) {
-        if (settings.host() != null && !settings.host().equals(other.settings.host())) {
-            return false;
+        int covered = countCovered(other.segments);
+        int last = segments.size() - 1;
+        return last >= 0 && takesAnyNumber(segments.get(last))
+                ? covered >= last
+                : covered == segments.size() && covered == other.segments.size();
+    }
+
+    /** How many of those segments, from the first on, this rule's own cover one by one. */
+    private int countCovered(List<String> theirs) {
+        int count = 0;
+        while (count < Math.min(segments.size(), theirs.size()) && covers(segments.get(count), theirs.get(count))) {
+            count++;
         }
-        for (int i = 0; i < segments.size(); i++) {
-            String mine = segments.get(i);
-            if (takesAnyNumber(mine) && i == segments.size() - 1) {
-                return true;
-            }
-            if (i == other.segments.size() || !covers(mine, other.segments.get(i))) {
-                return false;
-            }
-        }
-        return segments.size() == other.segments.size();
+        return count;
     }
 
     private static boolean covers(String mine, String theirs) {
@@ -209,24 +196,11 @@ public final class Rule {
             return false;
         }
         return ANY_ONE_SEGMENT.matcher(mine).matches()
-                || (isLiteral(theirs)
-                        && PathNormalization.EXACT.pattern("/" + mine).matches(PathNormalization.parse("/" + theirs)));
+                || (isLiteral(theirs) && EXACT.patterns("/" + mine).get(0).matches(parse("/" + theirs)));
     }
 
     @Override
     public String toString() {
-        return list + "[" + index + "] (" + (settings.id() == null ? "" : settings.id() + ", ") + settings.path() + ")";
-    }
-
-    private static Requirement requirementOf(RouteSettings rule) {
-        return new Requirement(
-                rule.scopes(),
-                rule.anyScope(),
-                rule.anyGroup(),
-                rule.requireClaims(),
-                rule.dpop(),
-                StepUp.of(rule.acr(), rule.maxAge()),
-                rule.introspect(),
-                rule.tenant() == null ? null : new TenantRule(rule.tenant()));
+        return label;
     }
 }

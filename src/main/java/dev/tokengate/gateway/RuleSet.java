@@ -1,5 +1,8 @@
 package dev.tokengate.gateway;
 
+import static dev.tokengate.settings.SettingsException.require;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
@@ -10,9 +13,7 @@ import dev.tokengate.token.RefusedException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.EnumSet;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -28,24 +29,22 @@ public final class RuleSet {
     /** @param variables of the path, for the rule's claims */
     record Match(Rule rule, Map<String, String> variables) {}
 
-    private static final Comparator<Rule> IN_ORDER = Comparator.comparingInt(Rule::index);
-
     private final List<Rule> rules = new ArrayList<>();
-    private final RuleIndex anyHost = new RuleIndex();
-    private final Map<String, RuleIndex> byHost = new HashMap<>();
+    private final RuleIndex index = new RuleIndex();
 
     /** @throws SettingsException naming the first rule that is bad or can never be reached */
     RuleSet(String list, List<RouteSettings> settings) {
         Set<String> ids = new HashSet<>();
         for (RouteSettings item : settings) {
             Rule rule = new Rule(list, rules.size(), item);
-            rules.add(rule);
-            if (item.id() != null && !ids.add(item.id())) {
-                throw new SettingsException(rule.toString(), "has the id of an earlier rule", "Give each its own.");
-            }
+            require(
+                    item.id() == null || ids.add(item.id()),
+                    rule.toString(),
+                    "has the id of an earlier rule",
+                    "Give each its own.");
             requireReachable(rule);
-            String host = item.host();
-            (host == null ? anyHost : byHost.computeIfAbsent(host, name -> new RuleIndex())).add(rule);
+            rules.add(rule);
+            index.add(rule);
         }
     }
 
@@ -57,13 +56,14 @@ public final class RuleSet {
      */
     public static RuleSet of(Settings settings, ConfigurableEnvironment environment, Path folder) {
         RulesSettings configured = settings.feature(RulesSettings.class);
-        if (configured.routesFile() == null) {
-            return new RuleSet("tokengate.routes", configured.routes());
+        String file = configured.routesFile();
+        List<RouteSettings> items = file == null
+                ? configured.routes()
+                : SettingsReader.listIn(folder.resolve(file), "routes", RouteSettings.class, environment);
+        if (items.stream().anyMatch(RouteSettings::introspect)) {
+            settings.requireClient();
         }
-        List<RouteSettings> inFile = SettingsReader.listIn(
-                folder.resolve(configured.routesFile()), "routes", RouteSettings.class, environment);
-        RulesSettings.requireClientFor(inFile, settings);
-        return new RuleSet("routes", inFile);
+        return new RuleSet(file == null ? "tokengate.routes" : "routes", items);
     }
 
     public List<Rule> rules() {
@@ -101,10 +101,9 @@ public final class RuleSet {
         try {
             List<Match> kept = firstMatches(method, host, paths.get(0));
             PathContainer asWritten = PathNormalization.parse(paths.get(0));
-            if (kept.stream()
-                    .map(Match::rule)
-                    .allMatch(rule ->
-                            rule.settings().encodedSlashes() || !rule.matches(PathNormalization.EXACT, asWritten))) {
+            Stream<Rule> exact =
+                    kept.stream().map(Match::rule).filter(rule -> rule.matches(PathNormalization.EXACT, asWritten));
+            if (exact.allMatch(rule -> rule.settings().encodedSlashes())) {
                 hint = "No rule covers the path as a backend that decodes the slash would read it.";
                 return Stream.concat(kept.stream(), firstMatches(method, host, paths.get(1)).stream())
                         .distinct()
@@ -127,28 +126,16 @@ public final class RuleSet {
         PathContainer asWritten = PathNormalization.parse(path);
         Set<PathNormalization> undecided = EnumSet.allOf(PathNormalization.class);
         List<Match> matches = new ArrayList<>(1);
-        for (Rule rule : candidates(host, path)) {
-            if (!rule.appliesTo(method)) {
+        for (Rule rule : index.candidates(host, path)) {
+            if (undecided.isEmpty() || !rule.appliesTo(method)) {
                 continue;
             }
-            Set<PathNormalization> matched = EnumSet.noneOf(PathNormalization.class);
-            for (PathNormalization normalization : undecided) {
-                String normalized = normalization.apply(path);
-                if (rule.matches(
-                        normalization, normalized.equals(path) ? asWritten : PathNormalization.parse(normalized))) {
-                    matched.add(normalization);
-                }
-            }
-            if (!matched.isEmpty()
-                    || (undecided.contains(PathNormalization.LOOSEST) && rule.matchesWithFinalSlash(path))) {
+            // When the host is unknown, a rule for one host may not be the first match, so it decides nothing.
+            Set<PathNormalization> left =
+                    host == null && rule.settings().host() != null ? EnumSet.copyOf(undecided) : undecided;
+            if (left.removeIf(normalization -> rule.matches(normalization, asWritten))
+                    || (left.contains(PathNormalization.LOOSEST) && rule.matchesWithFinalSlash(path))) {
                 matches.add(new Match(rule, rule.variablesIn(path)));
-            }
-            // When the host is unknown, a rule for one host may not be the first match, so the search goes on.
-            if (host != null || rule.settings().host() == null) {
-                undecided.removeAll(matched);
-            }
-            if (undecided.isEmpty()) {
-                break;
             }
         }
         if (undecided.contains(PathNormalization.EXACT)) {
@@ -160,31 +147,11 @@ public final class RuleSet {
         return matches;
     }
 
-    /** When the gateway names no host, it could be any of them. */
-    private List<Rule> candidates(@Nullable String host, String path) {
-        List<String> segments = Rule.segmentsOf(path);
-        List<Rule> found = new ArrayList<>();
-        anyHost.collect(segments, 0, found);
-        if (host == null) {
-            byHost.values().forEach(index -> index.collect(segments, 0, found));
-        } else if (byHost.containsKey(host)) {
-            byHost.get(host).collect(segments, 0, found);
-        }
-        found.sort(IN_ORDER);
-        return found;
-    }
-
-    /** Only a rule that the index finds for this one's own segments can cover it. */
+    /** Only a rule that the index finds for this one's own host and path can cover it. */
     private void requireReachable(Rule rule) {
-        List<Rule> earlier = new ArrayList<>();
-        anyHost.collect(rule.segments(), 0, earlier);
-        RuleIndex sameHost = byHost.get(rule.settings().host());
-        if (sameHost != null) {
-            sameHost.collect(rule.segments(), 0, earlier);
-        }
-        earlier.sort(IN_ORDER);
+        String host = requireNonNullElse(rule.settings().host(), RuleIndex.ANY);
         Set<String> methodsLeft = new HashSet<>(rule.settings().methods());
-        for (Rule above : earlier) {
+        for (Rule above : index.candidates(host, rule.settings().path())) {
             List<String> taken = above.settings().methods();
             if (above.covers(rule) && (taken.isEmpty() || (methodsLeft.removeAll(taken) && methodsLeft.isEmpty()))) {
                 throw new SettingsException(

@@ -1,6 +1,6 @@
 package dev.tokengate.inspector;
 
-import dev.tokengate.gateway.RulesConfiguration;
+import dev.tokengate.gateway.CurrentRules;
 import dev.tokengate.settings.WhenSet;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
@@ -10,5 +10,5 @@ import org.springframework.context.annotation.Import;
 @AutoConfiguration
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 @WhenSet("tokengate.inspector.enabled")
-@Import({PageController.class, InspectionController.class, RulesConfiguration.class})
+@Import({PageController.class, InspectionController.class, CurrentRules.class})
 class InspectorConfiguration {}

@@ -115,6 +115,12 @@ class RuleSetTest {
     }
 
     @Example
+    void slashInsideAVariablesRegexDoesNotHideTheRule() {
+        assertThat(enforcedOrNull(List.of("/admin/{id:[^\\/]+}", "/**"), "/admin/7"))
+                .containsExactly(0);
+    }
+
+    @Example
     void encodedSlashBindsTheRulesOfBothReadings() {
         assertThat(enforcedOrNull(List.of("/a/b", "/{id}", "/**"), "/a%2Fb")).containsExactlyInAnyOrder(0, 1);
     }
