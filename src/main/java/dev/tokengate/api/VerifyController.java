@@ -1,7 +1,7 @@
 package dev.tokengate.api;
 
 import dev.tokengate.access.Requires;
-import dev.tokengate.key.Certificates;
+import dev.tokengate.credential.Credentials;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
@@ -9,7 +9,6 @@ import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.Report;
 import dev.tokengate.token.TokenDecoder;
-import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
@@ -23,15 +22,6 @@ import org.springframework.web.server.ResponseStatusException;
 @WhenSet("tokengate.api.enabled")
 final class VerifyController {
     record Question(@Nullable String token, @Nullable String clientCertificate) {
-        /** The token's sender is not the caller of this route, so this request's own certificate does not count. */
-        Presentation presentation() {
-            try {
-                X509Certificate certificate = clientCertificate == null ? null : Certificates.parse(clientCertificate);
-                return new Presentation(false, () -> certificate);
-            } catch (CertificateException e) {
-                throw new Refusal(Reason.REQUEST_INVALID, "clientCertificate " + e.getMessage() + ".").toException();
-            }
-        }
 
         @Override
         public String toString() {
@@ -56,7 +46,9 @@ final class VerifyController {
         if (question.token() == null) {
             throw new Refusal(Reason.REQUEST_INVALID, "The body needs a member named token.").toException();
         }
-        Report report = decoder.report(question.token().strip(), question.presentation());
+        // The token's sender is not the caller of this route, so this request's own certificate does not count.
+        X509Certificate certificate = Credentials.certificateIn(question.clientCertificate(), "clientCertificate");
+        Report report = decoder.report(question.token().strip(), new Presentation(false, () -> certificate));
         Reason reason = report.reason();
         if (reason != null && reason.isOutage()) {
             // A report that says "not valid" would be taken for a refusal.

@@ -23,10 +23,8 @@ public record Credential(Kind kind, String token) {
         }
         String token = cookie.tokenIn(request);
         if (token == null) {
-            throw new Refusal(
-                            Reason.TOKEN_MISSING,
-                            "The request has no token. Send one as Authorization: Bearer <token>.")
-                    .toException();
+            String detail = "The request has no token. Send one as Authorization: Bearer <token>.";
+            throw new Refusal(Reason.TOKEN_MISSING, detail).toException();
         }
         return new Credential(Kind.COOKIE, token);
     }

@@ -1,13 +1,17 @@
 package dev.tokengate.credential;
 
 import dev.tokengate.dpop.DpopProofs;
+import dev.tokengate.key.Certificates;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Presentation;
+import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
+import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +43,15 @@ public final class Credentials {
             return token;
         } catch (RefusedException | CannotCheckException e) {
             throw e.refusal().about(token).toException();
+        }
+    }
+
+    /** @param source what the refusal calls a text that is no certificate */
+    public static @Nullable X509Certificate certificateIn(@Nullable String text, String source) {
+        try {
+            return text == null ? null : Certificates.parse(text);
+        } catch (CertificateException e) {
+            throw new Refusal(Reason.REQUEST_INVALID, source + " " + e.getMessage() + ".").toException();
         }
     }
 }

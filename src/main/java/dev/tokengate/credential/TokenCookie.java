@@ -3,6 +3,7 @@ package dev.tokengate.credential;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.credential.Credential.Kind;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.Settings;
@@ -50,9 +51,7 @@ public final class TokenCookie {
     /** Null when there is none, or cookies are off. */
     public @Nullable String tokenIn(HttpServletRequest request) {
         List<String> tokens = enabled ? values(request, NAME) : List.of();
-        if (tokens.size() > 1) {
-            throw new Refusal(Reason.REQUEST_INVALID, "The request has more than one token cookie.").toException();
-        }
+        require(tokens.size() <= 1, Reason.REQUEST_INVALID, "The request has more than one token cookie.");
         return tokens.isEmpty() ? null : tokens.get(0);
     }
 
@@ -60,18 +59,13 @@ public final class TokenCookie {
     public void requireCsrfProof(HttpServletRequest request, RequestTarget target) {
         if (opensWebSocket(request, target)) {
             requireKnownOrigin(request.getHeader(HttpHeaders.ORIGIN), target);
-            return;
-        }
-        if (SAFE_METHODS.contains(target.method())) {
-            return;
-        }
-        byte[] sent = requireNonNullElse(request.getHeader(CSRF_HEADER), "").getBytes(UTF_8);
-        if (values(request, CSRF_NAME).stream()
-                .noneMatch(value -> MessageDigest.isEqual(sent, value.getBytes(UTF_8)))) {
-            throw new Refusal(
-                            Reason.CSRF_FAILED,
-                            "A request that changes something with the cookie needs the XSRF-TOKEN cookie's value in X-XSRF-TOKEN.")
-                    .toException();
+        } else if (!SAFE_METHODS.contains(target.method())) {
+            byte[] sent = requireNonNullElse(request.getHeader(CSRF_HEADER), "").getBytes(UTF_8);
+            require(
+                    values(request, CSRF_NAME).stream()
+                            .anyMatch(own -> MessageDigest.isEqual(sent, own.getBytes(UTF_8))),
+                    Reason.CSRF_FAILED,
+                    "A request that changes something with the cookie needs the XSRF-TOKEN cookie's value in X-XSRF-TOKEN.");
         }
     }
 
@@ -92,38 +86,26 @@ public final class TokenCookie {
                         .map(scheme -> scheme + "://" + target.authority());
         if (origin == null
                 || Stream.concat(own, allowedOrigins.stream()).noneMatch(known -> Urls.sameOrigin(known, origin))) {
-            throw new Refusal(
-                            Reason.CSRF_FAILED,
-                            "A WebSocket that is opened with the cookie must come from this site or an allowed origin.",
-                            origin == null
-                                    ? "There is no Origin header. Does the gateway pass it on?"
-                                    : "The origin is " + Printable.quote(origin)
-                                            + ". If it is yours, list it in tokengate.cors.allowed-origins.")
-                    .toException();
+            String detail = "A WebSocket that is opened with the cookie must come from this site or an allowed origin.";
+            String hint = origin == null
+                    ? "There is no Origin header. Does the gateway pass it on?"
+                    : "If " + Printable.quote(origin) + " is your origin, list it in tokengate.cors.allowed-origins.";
+            throw new Refusal(Reason.CSRF_FAILED, detail, hint).toException();
         }
     }
 
     /** Moves the request's bearer token into the cookie. */
     public void set(VerifiedJwt token, HttpServletRequest request, HttpServletResponse response) {
-        Credential.Kind kind = Credential.in(request, this).kind();
-        if (kind == Credential.Kind.DPOP) {
-            throw new Refusal(Reason.PROOF_REQUIRED, "A token that is bound to a DPoP key cannot be kept in a cookie.")
-                    .toException();
-        }
-        if (kind == Credential.Kind.COOKIE) {
-            throw new Refusal(Reason.TOKEN_MISSING, "A session starts with a token in the Authorization header.")
-                    .toException();
-        }
-        if (NAME.length() + 1 + token.getTokenValue().length() > MAX_BYTES) {
-            throw new Refusal(
-                            Reason.TOKEN_TOO_LARGE,
-                            "The token is too large for a cookie, which holds 4 KiB. Trim its claims, or send it as Bearer.")
-                    .toException();
-        }
-        long secondsLeft = Math.max(
-                0, Duration.between(clock.instant(), token.caller().expiresAt()).toSeconds());
+        Kind kind = Credential.in(request, this).kind();
+        require(kind != Kind.DPOP, Reason.PROOF_REQUIRED, "A token that is bound to a DPoP key cannot be in a cookie.");
+        require(kind != Kind.COOKIE, Reason.TOKEN_MISSING, "A session starts with an Authorization header.");
+        require(
+                NAME.length() + 1 + token.getTokenValue().length() <= MAX_BYTES,
+                Reason.TOKEN_TOO_LARGE,
+                "The token is too large for a cookie, which holds 4 KiB. Trim its claims, or send it as Bearer.");
+        Duration left = Duration.between(clock.instant(), token.caller().expiresAt());
         String csrf = HexFormat.of().formatHex(KeyGenerators.secureRandom(16).generateKey());
-        write(response, token.getTokenValue(), csrf, secondsLeft);
+        write(response, token.getTokenValue(), csrf, Math.max(0, left.toSeconds()));
         // A page on a sibling host cannot read this host's cookies.
         response.setHeader(CSRF_HEADER, csrf);
     }
@@ -135,13 +117,11 @@ public final class TokenCookie {
     }
 
     private static void write(HttpServletResponse response, String token, String csrf, long seconds) {
-        Stream.of(ResponseCookie.from(NAME, token).httpOnly(true), ResponseCookie.from(CSRF_NAME, csrf))
-                .map(cookie -> cookie.secure(true)
-                        .sameSite("Strict")
-                        .path("/")
-                        .maxAge(seconds)
-                        .build())
-                .forEach(cookie -> response.addHeader(HttpHeaders.SET_COOKIE, cookie.toString()));
+        for (var cookie :
+                List.of(ResponseCookie.from(NAME, token).httpOnly(true), ResponseCookie.from(CSRF_NAME, csrf))) {
+            cookie.secure(true).sameSite("Strict").path("/").maxAge(seconds);
+            response.addHeader(HttpHeaders.SET_COOKIE, cookie.build().toString());
+        }
     }
 
     private static List<String> values(HttpServletRequest request, String name) {
@@ -150,5 +130,11 @@ public final class TokenCookie {
                         cookie.getName().equals(name) && !cookie.getValue().isEmpty())
                 .map(Cookie::getValue)
                 .toList();
+    }
+
+    private static void require(boolean met, Reason reason, String detail) {
+        if (!met) {
+            throw new Refusal(reason, detail).toException();
+        }
     }
 }

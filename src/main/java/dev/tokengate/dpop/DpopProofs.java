@@ -1,5 +1,6 @@
 package dev.tokengate.dpop;
 
+import static dev.tokengate.key.VerificationKey.MIN_RSA_BITS;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.nimbusds.jose.JOSEException;
@@ -7,7 +8,6 @@ import com.nimbusds.jose.JWSObject;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
-import dev.tokengate.key.VerificationKey;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.IssuerSettings;
@@ -27,6 +27,7 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.lang.Contract;
 import org.springframework.security.oauth2.core.OAuth2TokenValidatorResult;
 import org.springframework.security.oauth2.jwt.DPoPProofContext;
 import org.springframework.security.oauth2.jwt.DPoPProofJwtDecoderFactory;
@@ -44,8 +45,8 @@ public final class DpopProofs {
     /** How far a proof's iat may be from now, either way. */
     private static final Duration WINDOW = Duration.ofSeconds(60);
 
-    /** A proof's id is remembered this much longer, since the clocks of a fleet's nodes differ a little. */
-    private static final Duration MARGIN = Duration.ofSeconds(10);
+    /** A little longer than that, since the clocks of a fleet's nodes differ. */
+    private static final Duration REMEMBERED = WINDOW.plusSeconds(10);
 
     private final JwtDecoder signatures;
     private final ReplayMemory memory;
@@ -54,8 +55,7 @@ public final class DpopProofs {
     DpopProofs(ReplayMemory memory, @TokengateClock Clock clock) {
         this.memory = memory;
         this.clock = clock;
-        // Spring's validators know only eight methods and compare URLs letter by letter. Without them, the context is
-        // unused.
+        // Spring's validators know only eight methods and compare URLs letter by letter. Only they use the context.
         DPoPProofJwtDecoderFactory decoders = new DPoPProofJwtDecoderFactory();
         decoders.setJwtValidatorFactory(unused -> proof -> OAuth2TokenValidatorResult.success());
         this.signatures = decoders.createDecoder(DPoPProofContext.withDPoPProof("unused")
@@ -81,42 +81,7 @@ public final class DpopProofs {
                     "is not a dpop+jwt with htm, htu, iat and jti, signed (RS, PS or ES) by the public key in its header",
                     Printable.quote(e.getMessage()));
         }
-        requireTarget(claims, target);
-        Instant issuedAt = claims.time("iat");
-        if (issuedAt == null) {
-            throw invalid("does not say when it was made (iat)", null);
-        }
-        if (key instanceof RSAKey rsa
-                && rsa.getModulus().decodeToBigInteger().bitLength() < VerificationKey.MIN_RSA_BITS) {
-            throw invalid("is signed with an RSA key under 2048 bits", null);
-        }
-        if (Duration.between(issuedAt, clock.instant()).abs().compareTo(WINDOW) > 0) {
-            throw invalid("was not made within a minute of now (iat)", null);
-        }
-        if (!thumbprint.equals(new Claims(token.caller().claims()).proofKey())) {
-            throw invalid("is signed with another key than the token is bound to", null);
-        }
-        if (!sha256(token.getTokenValue()).equals(claims.text("ath"))) {
-            throw invalid("was not made for this token (ath)", null);
-        }
-        requireFirstUse(claims.text("jti"), thumbprint, issuedAt);
-    }
-
-    private static String onlyProofIn(HttpServletRequest request) {
-        List<String> proofs = Collections.list(request.getHeaders("DPoP"));
-        if (proofs.isEmpty()) {
-            throw new Refusal(Reason.PROOF_REQUIRED, "The DPoP scheme needs a proof in the DPoP header.").toException();
-        }
-        if (proofs.size() > 1 || proofs.get(0).isBlank() || proofs.get(0).length() > MAX_LENGTH) {
-            throw invalid("must be one header of at most 8 KiB", null);
-        }
-        return proofs.get(0);
-    }
-
-    private static void requireTarget(Claims claims, RequestTarget target) {
-        if (!target.method().equalsIgnoreCase(claims.text("htm"))) {
-            throw invalid("was made for another method (htm)", null);
-        }
+        require(target.method().equalsIgnoreCase(claims.text("htm")), "was made for another method (htm)");
         String url = claims.text("htu");
         if (url == null || !Urls.same(url, target)) {
             throw invalid(
@@ -124,20 +89,36 @@ public final class DpopProofs {
                     "htu is " + Printable.quote(url) + "; the request is " + Printable.quote(target)
                             + ". Behind a proxy, set tokengate.public-url or have the gateway send the original host.");
         }
+        Instant issuedAt = claims.time("iat");
+        require(issuedAt != null, "does not say when it was made (iat)");
+        require(
+                !(key instanceof RSAKey rsa)
+                        || rsa.getModulus().decodeToBigInteger().bitLength() >= MIN_RSA_BITS,
+                "is signed with an RSA key under 2048 bits");
+        Duration age = Duration.between(issuedAt, clock.instant());
+        require(age.abs().compareTo(WINDOW) <= 0, "was not made within a minute of now (iat)");
+        String boundKey = new Claims(token.caller().claims()).proofKey();
+        require(thumbprint.equals(boundKey), "is signed with another key than the token is bound to");
+        require(sha256(token.getTokenValue()).equals(claims.text("ath")), "was not made for this token (ath)");
+        String jti = claims.text("jti");
+        require(jti != null && !jti.isBlank(), "has no jti");
+        // Last of all, so that a proof which fails anyway takes no room. All nodes of a fleet must form the same id.
+        if (!memory.isFirstUse("dpop " + thumbprint + " " + sha256(jti), issuedAt.plus(REMEMBERED))) {
+            String detail = "The DPoP proof has been used before. Make a new one for each request.";
+            throw new Refusal(Reason.PROOF_REPLAYED, detail).toException();
+        }
     }
 
-    /** Last of all, so that a proof which fails anyway takes no room. All nodes of a fleet must form the same id. */
-    private void requireFirstUse(@Nullable String jti, String thumbprint, Instant issuedAt) {
-        if (jti == null || jti.isBlank()) {
-            throw invalid("has no jti", null);
+    private static String onlyProofIn(HttpServletRequest request) {
+        List<String> proofs = Collections.list(request.getHeaders("DPoP"));
+        if (proofs.isEmpty()) {
+            throw new Refusal(Reason.PROOF_REQUIRED, "The DPoP scheme needs a proof in the DPoP header.").toException();
         }
-        if (!memory.isFirstUse(
-                "dpop " + thumbprint + " " + sha256(jti), issuedAt.plus(WINDOW).plus(MARGIN))) {
-            throw new Refusal(
-                            Reason.PROOF_REPLAYED,
-                            "The DPoP proof has been used before. Make a new one for each request.")
-                    .toException();
-        }
+        String proof = proofs.get(0);
+        require(
+                proofs.size() == 1 && !proof.isBlank() && proof.length() <= MAX_LENGTH,
+                "must be one header of at most 8 KiB");
+        return proof;
     }
 
     private static String sha256(String text) {
@@ -146,6 +127,13 @@ public final class DpopProofs {
                     .toString();
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException("Every JDK has SHA-256", e);
+        }
+    }
+
+    @Contract("false, _ -> fail")
+    private static void require(boolean met, String problem) {
+        if (!met) {
+            throw invalid(problem, null);
         }
     }
 

@@ -7,7 +7,6 @@ import dev.tokengate.requirement.StepUp;
 import dev.tokengate.requirement.TenantRule;
 import dev.tokengate.settings.ClaimRule;
 import dev.tokengate.settings.SettingsException;
-import dev.tokengate.settings.Synonyms;
 import dev.tokengate.settings.Valid;
 import dev.tokengate.text.Printable;
 import java.time.Duration;
@@ -35,7 +34,7 @@ public record RouteSettings(
         @Name("public") boolean open,
         @DefaultValue List<String> scopes,
         @DefaultValue List<String> anyScope,
-        @DefaultValue @Synonyms({"groups", "roles"}) List<String> anyGroup,
+        @DefaultValue List<String> anyGroup,
         @DefaultValue List<ClaimRule> requireClaims,
         boolean introspect,
         boolean dpop,

@@ -133,7 +133,7 @@ public final class Rule {
 
     boolean matches(PathNormalization normalization, PathContainer asWritten) {
         String normalized = normalization.apply(asWritten.value());
-        PathContainer path = normalized.equals(asWritten.value()) ? asWritten : PathNormalization.parse(normalized);
+        PathContainer path = normalized.equals(asWritten.value()) ? asWritten : parse(normalized);
         for (PathPattern pattern : requireNonNull(patterns.get(normalization))) {
             if (pattern.matches(path)) {
                 return true;
@@ -147,11 +147,9 @@ public final class Rule {
         if (!readsVariables) {
             return Map.of();
         }
-        return Stream.of(path, NO_FINAL_SLASH.apply(path))
-                .map(PathNormalization::parse)
-                .flatMap(parsed -> patterns.values().stream()
-                        .flatMap(List::stream)
-                        .map(pattern -> pattern.matchAndExtract(parsed)))
+        List<PathPattern> all = patterns.values().stream().flatMap(List::stream).toList();
+        return Stream.of(parse(path), parse(NO_FINAL_SLASH.apply(path)))
+                .flatMap(parsed -> all.stream().map(pattern -> pattern.matchAndExtract(parsed)))
                 .filter(Objects::nonNull)
                 .findFirst()
                 .map(PathPattern.PathMatchInfo::getUriVariables)
@@ -174,9 +172,8 @@ public final class Rule {
     boolean covers(Rule other) {
         int covered = countCovered(other.segments);
         int last = segments.size() - 1;
-        return last >= 0 && takesAnyNumber(segments.get(last))
-                ? covered >= last
-                : covered == segments.size() && covered == other.segments.size();
+        boolean takesTheRest = last >= 0 && takesAnyNumber(segments.get(last));
+        return takesTheRest ? covered >= last : (covered == segments.size() && covered == other.segments.size());
     }
 
     /** How many of those segments, from the first on, this rule's own cover one by one. */

@@ -56,14 +56,13 @@ public final class RuleSet {
      */
     public static RuleSet of(Settings settings, ConfigurableEnvironment environment, Path folder) {
         RulesSettings configured = settings.feature(RulesSettings.class);
-        String file = configured.routesFile();
-        List<RouteSettings> items = file == null
-                ? configured.routes()
-                : SettingsReader.listIn(folder.resolve(file), "routes", RouteSettings.class, environment);
-        if (items.stream().anyMatch(RouteSettings::introspect)) {
-            settings.requireClient();
+        if (configured.routesFile() == null) {
+            return new RuleSet("tokengate.routes", configured.routes());
         }
-        return new RuleSet(file == null ? "tokengate.routes" : "routes", items);
+        Path file = folder.resolve(configured.routesFile());
+        List<RouteSettings> inFile = SettingsReader.listIn(file, "routes", RouteSettings.class, environment);
+        RulesSettings.requireClientFor(inFile, settings);
+        return new RuleSet("routes", inFile);
     }
 
     public List<Rule> rules() {

@@ -27,6 +27,7 @@ public record RulesSettings(
 
     @Override
     public void validate(Settings settings, SettingsReader reader) {
+        requireClientFor(routes, settings);
 
         require(
                 (routes.isEmpty() && routesFile == null)
@@ -35,5 +36,11 @@ public record RulesSettings(
                 routesFile == null ? "tokengate.routes" : "tokengate.routes-file",
                 "has rules, but nothing would apply them",
                 "Set tokengate.gateway.enabled=true. For controllers, use @Requires.");
+    }
+
+    static void requireClientFor(List<RouteSettings> rules, Settings settings) {
+        if (rules.stream().anyMatch(RouteSettings::introspect)) {
+            settings.requireClient();
+        }
     }
 }

@@ -1,57 +1,36 @@
 package dev.tokengate.inspector;
 
-import dev.tokengate.key.Certificates;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.text.Pasted;
-import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
-import java.security.cert.CertificateException;
-import java.security.cert.X509Certificate;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** What was typed into the page. Without a path, method and host mean nothing. */
-record Form(
-        @Nullable String token,
-        @Nullable String certificate,
-        @Nullable String method,
-        @Nullable String host,
-        @Nullable String path) {
+/** What was typed into the page. A field that was left out is empty. */
+record Form(String token, String certificate, String method, String host, String path) {
+    Form {
+        token = requireNonNullElse(token, "").strip();
+        certificate = requireNonNullElse(certificate, "").strip();
+        method = requireNonNullElse(method, "").strip();
+        host = requireNonNullElse(host, "").strip();
+        path = requireNonNullElse(path, "").strip();
+    }
 
     String bareToken() {
-        return Pasted.unwrapped(Pasted.visible(given(token)))
-                .lines()
-                .map(String::strip)
-                .collect(Collectors.joining());
-    }
-
-    boolean wasTidied() {
-        return !bareToken().equals(given(token));
-    }
-
-    @Nullable
-    X509Certificate clientCertificate() {
-        try {
-            return given(certificate).isEmpty() ? null : Certificates.parse(given(certificate));
-        } catch (CertificateException e) {
-            throw new Refusal(Reason.REQUEST_INVALID, "The client certificate " + e.getMessage() + ".").toException();
-        }
+        return String.join(
+                "",
+                Pasted.unwrapped(Pasted.visible(token))
+                        .lines()
+                        .map(String::strip)
+                        .toList());
     }
 
     /** The request as a gateway would describe it; null when there is no path. A full URL brings its own host. */
     @Nullable
     RequestTarget request() {
-        String uri = given(path);
-        return uri.isEmpty()
+        return path.isEmpty()
                 ? null
-                : RequestTarget.typed(
-                        given(method).isEmpty() ? "GET" : given(method),
-                        given(host).isEmpty() ? null : given(host),
-                        uri);
-    }
-
-    private static String given(@Nullable String text) {
-        return text == null ? "" : text.strip();
+                : RequestTarget.typed(method.isEmpty() ? "GET" : method, host.isEmpty() ? null : host, path);
     }
 
     @Override

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class Glossary {
     static final Set<String> TIMES = Set.of("iat", "nbf", "exp", "auth_time", "updated_at");
 
-    private static final Map<String, String> HEADER = Map.of(
+    static final Map<String, String> HEADER = Map.of(
             "alg", "Signing algorithm",
             "kid", "Which of the issuer's keys signed it",
             "typ", "Kind of token",
@@ -56,14 +56,10 @@ final class Glossary {
 
     private Glossary() {}
 
-    static @Nullable String ofHeader(String name) {
-        return HEADER.get(name);
-    }
-
     /** What the issuer's settings read in a claim comes before what it usually means. */
     static @Nullable String ofClaim(String name, Report.@Nullable Mapped mapping) {
         Predicate<String> within =
-                path -> path.equals(name) || ClaimPath.stepsOf(path).indexOf(name) == 0;
+                at -> at.equals(name) || ClaimPath.stepsOf(at).indexOf(name) == 0;
         if (mapping != null && mapping.scopesFrom().stream().anyMatch(within)) {
             return mapping.scopesFrom().contains(name) ? "Scopes granted" : "Holds the scopes granted";
         }

@@ -3,14 +3,12 @@ package dev.tokengate.inspector;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Report;
 import java.time.Instant;
-import java.util.Comparator;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -41,50 +39,40 @@ record Inspection(
     /** In milliseconds since 1970, by the server's clock. */
     record Life(@Nullable Long start, long end, long now) {}
 
-    static Inspection of(Report report, Presentation presentation, boolean tidied, Instant now) {
+    static Inspection of(Report report, boolean needsProof, boolean tidied, long now) {
         Claims claims = new Claims(requireNonNullElse(report.claims(), Map.of()));
-        Map<String, Object> header = requireNonNullElse(report.header(), Map.of());
+        Long issued = millis(claims, "iat");
+        Long notBefore = millis(claims, "nbf");
+        Long start = issued == null || (notBefore != null && notBefore > issued) ? notBefore : issued;
+        Long end = millis(claims, "exp");
         return new Inspection(
-                Result.of(report, presentation),
+                Result.of(report, needsProof),
                 tidied,
-                isAuthentic(report),
+                report.checks().stream().anyMatch(Inspection::authenticates),
                 claims.certificateThumbprint() != null,
                 report.checks(),
-                header.keySet().stream()
-                        .map(name -> new Member(name, json(header.get(name)), Glossary.ofHeader(name), null))
-                        .toList(),
-                claims.all().keySet().stream()
-                        .map(name -> new Member(
-                                name,
-                                json(claims.all().get(name)),
-                                Glossary.ofClaim(name, report.mapping()),
-                                Glossary.TIMES.contains(name) ? millis(claims.time(name)) : null))
-                        .toList(),
-                lifeOf(claims, now));
+                members(new Claims(requireNonNullElse(report.header(), Map.of())), Glossary.HEADER::get),
+                members(claims, name -> Glossary.ofClaim(name, report.mapping())),
+                end == null ? null : new Life(start, end, now));
     }
 
-    private static boolean isAuthentic(Report report) {
-        return report.checks().stream()
-                .anyMatch(line -> line.result() == Report.Result.PASSED
-                        && List.of("signature", "introspection").contains(line.name()));
+    private static boolean authenticates(Report.Line check) {
+        return check.result() == Report.Result.PASSED
+                && List.of("signature", "introspection").contains(check.name());
     }
 
-    private static @Nullable Life lifeOf(Claims claims, Instant now) {
-        Instant end = claims.time("exp");
-        Instant start = Stream.of("iat", "nbf")
-                .map(claims::time)
-                .filter(Objects::nonNull)
-                .max(Comparator.naturalOrder())
-                .orElse(null);
-        return end == null ? null : new Life(millis(start), end.toEpochMilli(), now.toEpochMilli());
+    private static List<Member> members(Claims object, Function<String, @Nullable String> meanings) {
+        List<Member> members = new ArrayList<>();
+        object.all().forEach((name, value) -> {
+            Long time = Glossary.TIMES.contains(name) ? millis(object, name) : null;
+            members.add(new Member(name, JsonMapper.shared().writeValueAsString(value), meanings.apply(name), time));
+        });
+        return members;
     }
 
-    private static @Nullable Long millis(@Nullable Instant time) {
+    private static @Nullable Long millis(Claims claims, String name) {
+        Instant time = claims.time(name);
         return time == null ? null : time.toEpochMilli();
-    }
-
-    private static String json(@Nullable Object value) {
-        return JsonMapper.shared().writeValueAsString(value);
     }
 
     @Override

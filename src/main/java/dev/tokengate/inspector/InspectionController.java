@@ -1,6 +1,7 @@
 package dev.tokengate.inspector;
 
 import dev.tokengate.access.Public;
+import dev.tokengate.credential.Credentials;
 import dev.tokengate.gateway.GatewayAuthorizer;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.settings.TokengateClock;
@@ -13,6 +14,7 @@ import io.swagger.v3.oas.annotations.Hidden;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
@@ -53,29 +55,22 @@ final class InspectionController {
             if (request == null) {
                 throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "Paste a token first.");
             }
-            return new Answer(null, decide(request, token, Presentation.BEARER));
+            return new Answer(null, shown(gateway.decideWithoutToken(request), false));
         }
-        X509Certificate certificate = form.clientCertificate();
-        Presentation presentation = new Presentation(false, () -> certificate);
-        Report report = decoder.report(token, presentation);
+        X509Certificate certificate = Credentials.certificateIn(
+                form.certificate().isEmpty() ? null : form.certificate(), "The client certificate");
+        Report asBearer = decoder.report(token, new Presentation(false, () -> certificate));
         // A proof is good for one request, so there is none to paste. Check a bound token as its holder would send it.
-        if (report.claims() != null && new Claims(report.claims()).proofKey() != null) {
-            presentation = new Presentation(true, () -> certificate);
-            report = decoder.report(token, presentation);
-        }
+        boolean bound = asBearer.claims() != null && new Claims(asBearer.claims()).proofKey() != null;
+        Presentation sent = new Presentation(bound, () -> certificate);
+        Report report = bound ? decoder.report(token, sent) : asBearer;
         return new Answer(
-                Inspection.of(report, presentation, form.wasTidied(), clock.instant()),
-                request == null ? null : decide(request, token, presentation));
+                Inspection.of(report, bound, !token.equals(form.token()), clock.millis()),
+                request == null ? null : shown(gateway.decide(request, () -> decoder.decode(token, sent)), bound));
     }
 
-    private GatewayAnswer decide(RequestTarget request, String token, Presentation presentation) {
-        GatewayAuthorizer.Decision decision = token.isEmpty()
-                ? gateway.decideWithoutToken(request)
-                : gateway.decide(request, () -> decoder.decode(token, presentation));
-        return new GatewayAnswer(
-                Result.of(decision, presentation),
-                decision.rules().stream()
-                        .map(rule -> new ShownRule(rule.toString(), rule.options()))
-                        .toList());
+    private static GatewayAnswer shown(GatewayAuthorizer.Decision decision, boolean needsProof) {
+        Stream<ShownRule> rules = decision.rules().stream().map(rule -> new ShownRule(rule.toString(), rule.options()));
+        return new GatewayAnswer(Result.of(decision, needsProof), rules.toList());
     }
 }

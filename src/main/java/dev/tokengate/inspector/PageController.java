@@ -5,14 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tokengate.access.Public;
 import dev.tokengate.settings.WhenSet;
 import io.swagger.v3.oas.annotations.Hidden;
-import java.net.URI;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.event.ApplicationStartedEvent;
 import org.springframework.context.event.EventListener;
-import org.springframework.core.env.Environment;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.Resource;
-import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.http.MediaTypeFactory;
 import org.springframework.http.ResponseEntity;
@@ -26,32 +23,16 @@ import org.springframework.web.bind.annotation.RestController;
 @WhenSet("tokengate.inspector.enabled")
 final class PageController {
     /** With trusted types and no policy, the browser itself refuses to turn a string into markup. */
-    private static final String POLICY = String.join(
-            "; ",
-            "default-src 'none'",
-            "script-src 'self'",
-            "style-src 'self'",
-            "img-src 'self'",
-            "connect-src 'self'",
-            "base-uri 'none'",
-            "form-action 'none'",
-            "frame-ancestors 'none'",
-            "require-trusted-types-for 'script'",
-            "trusted-types 'none'");
+    private static final String POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self';"
+            + " connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none';"
+            + " require-trusted-types-for 'script'; trusted-types 'none'";
 
-    private final Environment environment;
-
-    PageController(Environment environment) {
-        this.environment = environment;
-    }
-
-    @EventListener(ApplicationStartedEvent.class)
-    void warnOutsideLocal() {
-        if (!environment.matchesProfiles("local")) {
-            LoggerFactory.getLogger(PageController.class)
-                    .warn(
-                            "The inspector is on outside the profile local. It needs no token, and shows whoever can reach"
-                                    + " /inspector the trusted issuers, audiences, clients and gateway rules.");
+    @EventListener
+    void warnOutsideLocal(ApplicationStartedEvent started) {
+        if (!started.getApplicationContext().getEnvironment().matchesProfiles("local")) {
+            String warning = "The inspector is on outside the profile local. It needs no token, and shows whoever can"
+                    + " reach /inspector the trusted issuers, audiences, clients and gateway rules.";
+            LoggerFactory.getLogger(PageController.class).warn(warning);
         }
     }
 
@@ -64,9 +45,7 @@ final class PageController {
     @GetMapping("/inspector/")
     @Public
     ResponseEntity<Void> pageWithSlash() {
-        return ResponseEntity.status(HttpStatus.FOUND)
-                .location(URI.create("../inspector"))
-                .build();
+        return ResponseEntity.status(302).header("Location", "../inspector").build();
     }
 
     @GetMapping("/inspector/{name:page\\.css|page\\.js|icon\\.svg}")

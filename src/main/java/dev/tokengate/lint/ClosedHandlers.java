@@ -1,9 +1,10 @@
 package dev.tokengate.lint;
 
+import dev.tokengate.access.GuardedMethods;
 import dev.tokengate.mvc.Endpoints;
 import dev.tokengate.mvc.HandlerGuard;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.slf4j.LoggerFactory;
@@ -15,7 +16,7 @@ public final class ClosedHandlers implements SmartInitializingSingleton {
     private final Endpoints endpoints;
     private final HandlerGuard guard;
     private final AnnotationLint lint;
-    private final Map<List<Object>, String> faults = new LinkedHashMap<>();
+
     private final List<String> warnings = new ArrayList<>();
 
     ClosedHandlers(Endpoints endpoints, HandlerGuard guard, AnnotationLint lint) {
@@ -26,17 +27,19 @@ public final class ClosedHandlers implements SmartInitializingSingleton {
 
     @Override
     public void afterSingletonsInstantiated() {
+        Map<List<Object>, String> faults = new HashMap<>();
         endpoints.all().map(Map.Entry::getValue).forEach(handler -> {
-            String fault = lint.faultOf(handler.getBeanType(), handler.getMethod());
+            Class<?> type = handler.getBeanType();
+            String fault = GuardedMethods.isFrameworks(type)
+                    ? null
+                    : new Faults(type, handler.getMethod(), lint.springsToo).general();
             if (fault != null && faults.put(keyOf(handler), fault) == null) {
                 warnings.add(handler + " refuses every request: " + fault);
+                LoggerFactory.getLogger(ClosedHandlers.class).warn("{} refuses every request: {}.", handler, fault);
             }
         });
         if (!faults.isEmpty()) {
-            guard.closeIf(
-                    (request, handler) -> handler instanceof HandlerMethod method ? faults.get(keyOf(method)) : null);
-            warnings.forEach(
-                    warning -> LoggerFactory.getLogger(ClosedHandlers.class).warn("{}.", warning));
+            guard.closeIf((request, found) -> found instanceof HandlerMethod method ? faults.get(keyOf(method)) : null);
         }
     }
 

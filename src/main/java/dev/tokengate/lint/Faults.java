@@ -2,10 +2,10 @@ package dev.tokengate.lint;
 
 import static dev.tokengate.access.GuardedMethods.canOverride;
 import static dev.tokengate.access.GuardedMethods.isHandler;
-import static dev.tokengate.access.GuardedMethods.methodsOf;
 import static dev.tokengate.access.GuardedMethods.on;
-import static dev.tokengate.access.GuardedMethods.permitsAll;
 import static dev.tokengate.access.GuardedMethods.takesProxy;
+import static org.springframework.core.annotation.AnnotatedElementUtils.findMergedAnnotation;
+import static org.springframework.core.annotation.AnnotatedElementUtils.hasAnnotation;
 
 import dev.tokengate.access.Declaration;
 import dev.tokengate.access.GuardedMethods;
@@ -20,99 +20,99 @@ import java.lang.reflect.Modifier;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.service.annotation.HttpExchange;
 
-/** Why an annotation on a method would not be enforced. */
-final class Faults {
+/**
+ * Why the annotations on one method of a bean would not be enforced. Each check gives null if it finds no fault.
+ *
+ * @param springsToo whether Spring's and Jakarta's annotations are held to the standard of ours
+ */
+record Faults(Class<?> type, Method method, boolean springsToo) {
     private static final ClassValue<List<Method>> WITH_OWN_RULES = new ClassValue<>() {
         @Override
-        protected List<Method> computeValue(Class<?> type) {
-            return methodsOf(type).stream()
-                    .filter(method -> !on(method).isEmpty())
+        protected List<Method> computeValue(Class<?> bean) {
+            return GuardedMethods.methodsOf(bean).stream()
+                    .filter(each -> !on(each).isEmpty())
                     .toList();
         }
     };
 
-    private Faults() {}
-
-    /** @param springsToo whether Spring's and Jakarta's annotations are held to the standard of ours */
-    static @Nullable String of(Class<?> type, Method method, boolean springsToo) {
-        String fault = faultOfOurs(type, method);
-        return fault == null && springsToo ? faultOfSprings(type, method) : fault;
-    }
-
-    /** A controller's helper method has its class's annotation only as far as a proxy reaches, which is no fault. */
-    static Set<Annotation> enforced(Class<?> type, Method method) {
-        return GuardedMethods.isController(type) && !isHandler(type, method) && !isOtherEntryPoint(method)
-                ? on(method)
-                : GuardedMethods.covering(type, method);
-    }
-
-    /** What a reactive application cannot enforce besides. */
-    static @Nullable String onWebFlux(Class<?> type, Method method) {
-        List<Requirement> requirements = Declaration.requirementsIn(enforced(type, method));
-        if (AnnotatedElementUtils.hasAnnotation(method, MaxBody.class)) {
+    /** The faults that fail startup. */
+    @Nullable
+    String fatal(boolean reactive, boolean lacksProxy) {
+        List<Requirement> requirements = Declaration.requirementsIn(enforced());
+        boolean isHandler = isHandler(type, method);
+        for (String name :
+                requirements.stream().flatMap(each -> each.variables().stream()).toList()) {
+            if (!isHandler || !(everyPathHas(type, name) || everyPathHas(method, name))) {
+                return "it has no path with the variable {" + name + "}";
+            }
+        }
+        if (reactive && hasAnnotation(method, MaxBody.class)) {
             return "@MaxBody works only in a servlet application; set spring.http.codecs.max-in-memory-size";
         }
-        if (requirements.stream().anyMatch(Requirement::dpop)) {
+        if (reactive && requirements.stream().anyMatch(Requirement::dpop)) {
             return "@Requires(dpop = true) works only in a servlet application";
         }
-        return requirements.isEmpty() || isHandler(type, method) || GuardedMethods.returnsPublisher(method)
-                ? null
-                : "in a reactive application, @Requires works only on a handler, or on a method that returns a Mono or a Flux";
-    }
-
-    private static @Nullable String faultOfOurs(Class<?> type, Method method) {
-        if (!isHandler(type, method)) {
-            if (enforced(type, method).stream().anyMatch(Requires.class::isInstance)
-                    && !(takesProxy(type) && canOverride(type, method))) {
-                return "@Requires needs a proxy here, so neither the method nor its class may be final, private or static";
-            }
-            if (AnnotatedElementUtils.hasAnnotation(method, Public.class)
-                    || AnnotatedElementUtils.hasAnnotation(method, MaxBody.class)) {
-                return "@Public and @MaxBody work only on a handler of a route";
-            }
+        if (isHandler) {
+            return reactive ? general() : null;
         }
-        return unguardedCall(type, method, Requires.class::isInstance);
+        if (reactive && !requirements.isEmpty() && !GuardedMethods.returnsPublisher(method)) {
+            return "in a reactive application, @Requires works only on a handler, or on a method that returns a Mono or a Flux";
+        }
+
+        String fault = general();
+        boolean guarded = !requirements.isEmpty()
+                || (springsToo && enforced().stream().anyMatch(GuardedMethods::guardsForSpring));
+        return fault == null && guarded && lacksProxy
+                ? "the bean was made before method security, or outside Spring, so it has no proxy"
+                : fault;
     }
 
-    private static @Nullable String faultOfSprings(Class<?> type, Method method) {
-        Predicate<Annotation> springs = annotation -> !(annotation instanceof Requires) && !permitsAll(annotation);
+    /** The faults that close a route of Spring MVC, and fail startup anywhere else. */
+    @Nullable
+    String general() {
+        boolean isHandler = isHandler(type, method);
+        Set<Annotation> enforced = enforced();
+        if (!isHandler
+                && enforced.stream().anyMatch(Requires.class::isInstance)
+                && !(takesProxy(type) && canOverride(type, method))) {
+            return "@Requires needs a proxy here, so neither the method nor its class may be final, private or static";
+        }
+        if (!isHandler && (hasAnnotation(method, Public.class) || hasAnnotation(method, MaxBody.class))) {
+            return "@Public and @MaxBody work only on a handler of a route";
+        }
         for (Annotation annotation :
-                enforced(type, method).stream().filter(springs).toList()) {
-            String name = "@" + annotation.annotationType().getSimpleName();
-            if (annotation.annotationType().getName().startsWith("javax.")) {
-                return "Spring reads Jakarta's " + name + ", not that of javax";
+                enforced.stream().filter(this::isSpringsToCheck).toList()) {
+            Class<? extends Annotation> kind = annotation.annotationType();
+            if (kind.getName().startsWith("javax.")) {
+                return "Spring reads Jakarta's @" + kind.getSimpleName() + ", not that of javax";
             }
             if (!canOverride(type, method)) {
-                return "Spring does not apply " + name + " to a final, private or static method";
+                return "Spring does not apply @" + kind.getSimpleName() + " to a final, private or static method";
             }
-            boolean inReach = Stream.of(method, method.getDeclaringClass())
-                    .flatMap(place -> on(place).stream())
-                    .anyMatch(near -> near.annotationType() == annotation.annotationType());
-            if (!inReach && !type.isInterface()) {
-                return "Spring does not apply a class's " + name + " to a method that it inherits";
+            if (!type.isInterface()
+                    && !hasAnnotation(method, kind)
+                    && !hasAnnotation(method.getDeclaringClass(), kind)) {
+                return "Spring does not apply a class's @" + kind.getSimpleName() + " to a method that it inherits";
             }
         }
-        return unguardedCall(type, method, springs);
+        return Modifier.isPrivate(method.getModifiers()) && !isHandler ? null : unguardedCall();
     }
 
     /** A call on {@code this} passes no proxy, so the caller itself must already ask for as much. */
-    private static @Nullable String unguardedCall(Class<?> type, Method method, Predicate<Annotation> kind) {
-        if (Modifier.isPrivate(method.getModifiers()) && !isHandler(type, method)) {
-            return null;
-        }
+    private @Nullable String unguardedCall() {
         Set<Annotation> held = GuardedMethods.covering(type, method);
         for (Method other : WITH_OWN_RULES.get(type)) {
-            if (on(other).stream().anyMatch(kind.and(annotation -> !follows(annotation, held)))
-                    && SelfCalls.leads(type, method, other)) {
+            boolean asksForMore = on(other).stream()
+                    .anyMatch(rule -> rule instanceof Requires ours
+                            ? !follows(Declaration.requirementOf(ours), Declaration.requirementsIn(held))
+                            : isSpringsToCheck(rule) && !held.contains(rule));
+            if (asksForMore && SelfCalls.leads(type, method, other)) {
                 return "it calls " + other.getName()
                         + " on this, where no proxy applies that method's rule; ask for as much here, or move that method to another bean";
             }
@@ -120,64 +120,53 @@ final class Faults {
         return null;
     }
 
-    private static boolean follows(Annotation annotation, Set<Annotation> held) {
-        return held.contains(annotation)
-                || (annotation instanceof Requires ours
-                        && follows(Declaration.requirementOf(ours), Declaration.requirementsIn(held)));
+    private boolean isSpringsToCheck(Annotation annotation) {
+        return springsToo && !(annotation instanceof Requires) && !GuardedMethods.permitsAll(annotation);
     }
 
-    /** Each of the handler's paths must have each variable that a claim or the tenant is compared with. */
-    static @Nullable String missingVariable(Class<?> type, Method method) {
-        for (String name : Declaration.requirementsIn(enforced(type, method)).stream()
-                .flatMap(each -> each.variables().stream())
-                .toList()) {
-            Predicate<String> hasIt =
-                    Pattern.compile("\\{" + Pattern.quote(name) + "[:}]").asPredicate();
-            if (!isHandler(type, method)
-                    || Stream.of(type, method)
-                            .noneMatch(place -> pathsOf(place).stream().allMatch(hasIt))) {
-                return "it has no path with the variable {" + name + "}";
-            }
-        }
-        return null;
+    /** A controller's helper method has its class's annotation only as far as a proxy reaches, which is no fault. */
+    private Set<Annotation> enforced() {
+        return GuardedMethods.isController(type) && !isEntryPoint()
+                ? on(method)
+                : GuardedMethods.covering(type, method);
     }
 
-    private static List<String> pathsOf(AnnotatedElement place) {
-        RequestMapping mapping = AnnotatedElementUtils.findMergedAnnotation(place, RequestMapping.class);
-        HttpExchange exchange = AnnotatedElementUtils.findMergedAnnotation(place, HttpExchange.class);
-        return mapping != null && mapping.path().length > 0
-                ? List.of(mapping.path())
-                : List.of(exchange == null ? "" : exchange.url());
-    }
-
-    /** Such as a message's or a GraphQL query's handler, that of a functional route, or an HttpRequestHandler. */
-    private static boolean isOtherEntryPoint(Method method) {
-        return Stream.of(method.getParameterTypes())
-                        .anyMatch(type -> type.getSimpleName().equals("ServerRequest"))
+    /** Also a message's or a GraphQL query's handler, that of a functional route, or an HttpRequestHandler. */
+    private boolean isEntryPoint() {
+        return isHandler(type, method)
+                || Stream.of(method.getParameterTypes())
+                        .map(Class::getSimpleName)
+                        .anyMatch("ServerRequest"::equals)
                 || method.getName().equals("handleRequest")
                 || MergedAnnotations.from(method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY).stream()
                         .anyMatch(found -> found.getType().getSimpleName().endsWith("Mapping"));
     }
 
+    private static boolean everyPathHas(AnnotatedElement place, String variable) {
+        RequestMapping mapping = findMergedAnnotation(place, RequestMapping.class);
+        HttpExchange exchange = findMergedAnnotation(place, HttpExchange.class);
+        Stream<String> paths = mapping != null && mapping.path().length > 0
+                ? Stream.of(mapping.path())
+                : Stream.of(exchange == null ? "" : exchange.url());
+        return paths.allMatch(path -> path.contains("{" + variable + "}") || path.contains("{" + variable + ":"));
+    }
+
     /** Whether every caller who meets all of those meets the wanted one. Says no where it cannot tell. */
     private static boolean follows(Requirement wanted, List<Requirement> met) {
-        List<String> held =
-                met.stream().flatMap(other -> other.scopes().stream()).toList();
-        return !met.isEmpty()
-                && held.containsAll(wanted.scopes())
+        List<String> held = met.stream().flatMap(each -> each.scopes().stream()).toList();
+        return held.containsAll(wanted.scopes())
                 && (!Collections.disjoint(wanted.anyScope(), held)
-                        || met.stream().anyMatch(other -> isNarrowed(wanted.anyScope(), other.anyScope())))
-                && met.stream().anyMatch(other -> isNarrowed(wanted.anyGroup(), other.anyGroup()))
+                        || met.stream().anyMatch(each -> isNarrowed(wanted.anyScope(), each.anyScope())))
+                && met.stream().anyMatch(each -> isNarrowed(wanted.anyGroup(), each.anyGroup()))
+                && met.stream().flatMap(each -> each.claims().stream()).toList().containsAll(wanted.claims())
                 && met.stream()
-                        .flatMap(other -> other.claims().stream())
-                        .toList()
-                        .containsAll(wanted.claims())
-                && (wanted.tenant() == null
-                        || met.stream().anyMatch(other -> wanted.tenant().equals(other.tenant())))
-                && (!wanted.dpop() || met.stream().anyMatch(Requirement::dpop))
-                && (!wanted.introspect() || met.stream().anyMatch(Requirement::introspect))
-                && (wanted.stepUp() == null
-                        || met.stream().anyMatch(other -> wanted.stepUp().equals(other.stepUp())));
+                        .anyMatch(each ->
+                                wanted.tenant() == null || wanted.tenant().equals(each.tenant()))
+                && met.stream()
+                        .anyMatch(each ->
+                                wanted.stepUp() == null || wanted.stepUp().equals(each.stepUp()))
+                && met.stream().anyMatch(each -> !wanted.dpop() || each.dpop())
+                && met.stream().anyMatch(each -> !wanted.introspect() || each.introspect());
     }
 
     private static boolean isNarrowed(List<String> choices, List<String> fewer) {

@@ -7,9 +7,12 @@ import dev.tokengate.token.Caller;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -33,12 +36,10 @@ public record Requirement(
 
     /** The path variables that a token is compared with. */
     public List<String> variables() {
-        return claims.isEmpty() && tenant == null
-                ? List.of()
-                : Stream.concat(
-                                claims.stream().flatMap(rule -> rule.variables().stream()),
-                                tenant == null ? Stream.empty() : tenant.variables().stream())
-                        .toList();
+        List<String> variables = new ArrayList<>();
+        claims.forEach(rule -> variables.addAll(rule.variables()));
+        variables.addAll(tenant == null ? List.of() : tenant.variables());
+        return variables;
     }
 
     /** What the token alone decides. Null when the caller meets that. */
@@ -62,12 +63,10 @@ public record Requirement(
         for (ClaimRule rule : claims) {
             List<String> held = new Claims(caller.claims()).values(rule.name());
             if (!rule.isMetBy(held, pathVariables)) {
+                String hint = "The token's " + rule.name() + " holds " + listed(held) + "; the route asks for one of "
+                        + rule.anyOf() + (rule.variables().isEmpty() ? "" : " with " + quote(pathVariables)) + ".";
                 return new Refusal(
-                        Reason.CLAIM_MISMATCH,
-                        "The token lacks a claim's value that this route needs.",
-                        "The token's " + rule.name() + " holds " + listed(held) + "; the route asks for one of "
-                                + rule.anyOf() + (rule.variables().isEmpty() ? "" : " with " + quote(pathVariables))
-                                + ".");
+                        Reason.CLAIM_MISMATCH, "The token lacks a claim's value that this route needs.", hint);
             }
         }
         return null;
@@ -75,18 +74,17 @@ public record Requirement(
 
     /** One set that is enough for all. Of alternatives it has one that the caller holds, or else the first. */
     public static List<String> scopesToAskFor(List<Requirement> all, List<String> held) {
-        return all.stream()
-                .flatMap(each -> each.scopesToAskFor(held).stream())
-                .distinct()
-                .toList();
-    }
-
-    private List<String> scopesToAskFor(List<String> held) {
-        if (anyScope.isEmpty() || !Collections.disjoint(anyScope, scopes)) {
-            return scopes;
+        Set<String> asked = new LinkedHashSet<>();
+        for (Requirement each : all) {
+            asked.addAll(each.scopes);
+            if (!each.anyScope.isEmpty() && Collections.disjoint(each.anyScope, each.scopes)) {
+                asked.add(each.anyScope.stream()
+                        .filter(held::contains)
+                        .findFirst()
+                        .orElse(each.anyScope.get(0)));
+            }
         }
-        String chosen = anyScope.stream().filter(held::contains).findFirst().orElse(anyScope.get(0));
-        return Stream.concat(scopes.stream(), Stream.of(chosen)).toList();
+        return List.copyOf(asked);
     }
 
     public static Refusal scopeMissing(List<String> needed, List<String> alternatives, Caller caller) {
@@ -105,10 +103,8 @@ public record Requirement(
     public static Refusal groupMissing(List<String> needed, Caller caller) {
         String cause =
                 caller.groups().isEmpty() ? " The token has no groups; Okta adds that claim only when told to." : "";
-        return new Refusal(
-                Reason.GROUP_MISSING,
-                "The caller is not in a group that this route needs.",
-                "The caller is in none of " + needed + "." + cause);
+        String hint = "The caller is in none of " + needed + "." + cause;
+        return new Refusal(Reason.GROUP_MISSING, "The caller is not in a group that this route needs.", hint);
     }
 
     private static String listed(List<String> values) {

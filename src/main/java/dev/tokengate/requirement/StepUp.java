@@ -30,17 +30,15 @@ public record StepUp(List<String> acr, @Nullable Duration maxAge) {
         Claims claims = new Claims(caller.claims());
         String level = claims.text("acr");
         if (!acr.isEmpty() && (level == null || !acr.contains(level))) {
-            return refusal(
-                    "The route needs a stronger sign-in.",
-                    "acr is " + (level == null ? "missing" : quote(level)) + "; the route takes " + acr + ".");
+            String hint = "acr is " + (level == null ? "missing" : quote(level)) + "; the route takes " + acr + ".";
+            return refusal("The route needs a stronger sign-in.", hint);
         }
         // Not iat: a refresh renews that without the user doing anything. Exactly max-age old still passes.
         Instant signedIn = claims.time("auth_time");
         if (maxAge != null
                 && (signedIn == null || signedIn.plus(maxAge).isBefore(now) || signedIn.isAfter(now.plus(clockSkew)))) {
-            return refusal(
-                    "The route needs a more recent sign-in.",
-                    "auth_time is " + (signedIn == null ? "missing" : quote(signedIn)) + ".");
+            String hint = "auth_time is " + (signedIn == null ? "missing" : quote(signedIn)) + ".";
+            return refusal("The route needs a more recent sign-in.", hint);
         }
         return null;
     }

@@ -10,7 +10,6 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.springframework.security.oauth2.jwt.JwtException;
 
 /**
  * What the client called: this server's own route, or the request that a gateway asks about.
@@ -56,21 +55,12 @@ public record RequestTarget(
      */
     public static RequestTarget described(
             String method, @Nullable String scheme, @Nullable String authority, String uri) {
-        if (!consistsOf(method, "-")) {
-            throw invalid("The original method is not one HTTP method.");
-        }
-        if (scheme != null && !consistsOf(scheme, "")) {
-            throw invalid("The original scheme is not one scheme.");
-        }
+        require(consistsOf(method, "-"), "The original method is not one HTTP method.");
+        require(scheme == null || consistsOf(scheme, ""), "The original scheme is not one scheme.");
         int query = uri.indexOf('?');
-        RequestTarget target = new RequestTarget(
-                method,
-                scheme == null ? null : asHttp(scheme.toLowerCase(Locale.ROOT)),
-                authority,
-                query < 0 ? uri : uri.substring(0, query));
-        if (authority != null && target.host() == null) {
-            throw invalid("The original host is not one host name with an optional port.");
-        }
+        String path = query < 0 ? uri : uri.substring(0, query);
+        RequestTarget target = new RequestTarget(method, scheme == null ? null : asHttp(scheme), authority, path);
+        require(authority == null || target.host() != null, "The original host is not one name with an optional port.");
         return target;
     }
 
@@ -83,14 +73,13 @@ public record RequestTarget(
         if (url.matches()) {
             return described(upper, url.group(1), url.group(2).isEmpty() ? null : url.group(2), "/" + url.group(3));
         }
-        if (!sent.startsWith("/")) {
-            throw invalid("The path must start with a slash, or be a full URL.");
-        }
+        require(sent.startsWith("/"), "The path must start with a slash, or be a full URL.");
         return described(upper, null, authority, sent);
     }
 
     private static String asHttp(String scheme) {
-        return scheme.equals("wss") ? "https" : scheme.equals("ws") ? "http" : scheme;
+        String lower = scheme.toLowerCase(Locale.ROOT);
+        return lower.equals("wss") ? "https" : lower.equals("ws") ? "http" : lower;
     }
 
     private static boolean consistsOf(String text, String punctuation) {
@@ -103,7 +92,9 @@ public record RequestTarget(
         return !text.isEmpty();
     }
 
-    private static JwtException invalid(String detail) {
-        return new Refusal(Reason.REQUEST_INVALID, detail).toException();
+    private static void require(boolean valid, String detail) {
+        if (!valid) {
+            throw new Refusal(Reason.REQUEST_INVALID, detail).toException();
+        }
     }
 }

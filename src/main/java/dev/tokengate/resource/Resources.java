@@ -1,21 +1,22 @@
 package dev.tokengate.resource;
 
+import static dev.tokengate.settings.SettingsException.require;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.settings.HttpSettings;
 import dev.tokengate.settings.ResourceSettings;
 import dev.tokengate.settings.Settings;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -43,24 +44,24 @@ public final class Resources {
         }
     }
 
-    private final List<Resource> innermostFirst = new ArrayList<>();
+    private final List<Resource> innermostFirst;
     private final List<Resource> narrowing;
 
     public Resources(Settings settings) {
-        Set<String> seen = new HashSet<>();
+        Map<String, Resource> byAddress = new LinkedHashMap<>();
         for (ResourceSettings each : settings.resources()) {
             RequestTarget url = RequestTarget.typed("GET", null, each.url());
-            Resource resource =
-                    new Resource(each, String.valueOf(url.host()), url.path().replaceFirst("/$", ""));
-            if (!seen.add(resource.host + resource.path.toLowerCase(Locale.ROOT))) {
-                throw new SettingsException(
-                        keyOf(innermostFirst.size(), "url"),
-                        "has the host and path of an earlier one",
-                        "List each resource once; scheme, port and letter case do not tell them apart.");
-            }
-            innermostFirst.add(resource);
+            String host = String.valueOf(url.host());
+            String path = url.path().replaceFirst("/$", "");
+            require(
+                    byAddress.put(host + path.toLowerCase(Locale.ROOT), new Resource(each, host, path)) == null,
+                    "tokengate.resources[" + byAddress.size() + "].url",
+                    "has the host and path of an earlier one",
+                    "List each resource once; scheme, port and letter case do not tell them apart.");
         }
-        innermostFirst.sort(Comparator.comparingInt(resource -> -resource.path.length()));
+        this.innermostFirst = byAddress.values().stream()
+                .sorted(Comparator.comparingInt(resource -> -resource.path.length()))
+                .toList();
         this.narrowing = innermostFirst.stream()
                 .filter(resource -> !resource.settings.audiences().isEmpty())
                 .toList();
@@ -73,23 +74,18 @@ public final class Resources {
         for (int i = 0; i < settings.resources().size(); i++) {
             for (String audience : settings.resources().get(i).audiences()) {
                 // Beside another decoder, any audience may come unless the settings list some.
-                if (!known.isEmpty() && !known.contains(audience)) {
-                    throw new SettingsException(
-                            keyOf(i, "audiences"),
-                            "lists " + Printable.quote(audience) + ", which no issuer's tokens may have",
-                            "Add it to that issuer's audiences, such as " + TrustSettings.MAIN_ISSUER + ".audiences.");
-                }
+                require(
+                        known.isEmpty() || known.contains(audience),
+                        "tokengate.resources[" + i + "].audiences",
+                        "lists " + Printable.quote(audience) + ", which no issuer's tokens may have",
+                        "Add it to that issuer's audiences, such as " + TrustSettings.MAIN_ISSUER + ".audiences.");
             }
         }
         return new Resources(settings);
     }
 
-    private static String keyOf(int index, String key) {
-        return "tokengate.resources[" + index + "]." + key;
-    }
-
     public List<Resource> all() {
-        return Collections.unmodifiableList(innermostFirst);
+        return innermostFirst;
     }
 
     /** The one to name in a challenge. */
@@ -156,8 +152,7 @@ public final class Resources {
     /** As the most forgiving backend normalizes it. */
     private static String loosely(String path) {
         try {
-            String decoded = StringUtils.uriDecode(path, UTF_8);
-            return IGNORED_BY_SOME.matcher(decoded).replaceAll("");
+            return IGNORED_BY_SOME.matcher(StringUtils.uriDecode(path, UTF_8)).replaceAll("");
         } catch (IllegalArgumentException refusedAnyway) {
             return path;
         }

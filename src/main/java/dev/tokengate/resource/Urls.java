@@ -22,18 +22,14 @@ public final class Urls {
             return false;
         }
         String scheme = parts.group(1).toLowerCase(Locale.ROOT);
-        return (target.scheme() == null || target.scheme().equals(scheme))
+        return (target.scheme() == null || target.scheme().equalsIgnoreCase(scheme))
                 && authority(scheme, parts.group(2)).equals(authority(scheme, target.authority()))
                 && path(parts.group(3)).equals(path(target.path()));
     }
 
     public static boolean sameOrigin(String one, String other) {
         Matcher parts = PARTS.matcher(other);
-        return parts.matches()
-                && same(
-                        one,
-                        new RequestTarget(
-                                "GET", parts.group(1).toLowerCase(Locale.ROOT), parts.group(2), parts.group(3)));
+        return parts.matches() && same(one, new RequestTarget("GET", parts.group(1), parts.group(2), parts.group(3)));
     }
 
     private static String authority(String scheme, String authority) {
@@ -42,10 +38,9 @@ public final class Urls {
 
     private static List<String> path(String path) {
         String decoded = ESCAPE.matcher(path).replaceAll(escape -> {
-            String letter = Character.toString(HexFormat.fromHexDigits(escape.group(), 1, 3));
-            return UNRESERVED.matcher(letter).matches()
-                    ? letter
-                    : escape.group().toUpperCase(Locale.ROOT);
+            String text = escape.group().toUpperCase(Locale.ROOT);
+            String letter = Character.toString(HexFormat.fromHexDigits(text, 1, 3));
+            return UNRESERVED.matcher(letter).matches() ? letter : text;
         });
         String[] given = (decoded.isEmpty() ? "/" : decoded).split("/", -1);
         List<String> segments = new ArrayList<>();
