@@ -30,6 +30,7 @@
     <keycloak.version>26.5.6</keycloak.version>
     <!-- Tests tagged "real" need programs beyond a JDK; the profile of that name lets them in. -->
     <excludedGroups>real</excludedGroups>
+    <failsafe.forks>2</failsafe.forks>
     <!-- The profile native-crypto moves this provider into the server's jar. -->
     <native-crypto.scope>test</native-crypto.scope>
     <native-crypto.platform>linux-x86_64</native-crypto.platform>
@@ -347,17 +348,20 @@
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
             <project.dir>${project.basedir}</project.dir>
+            <fork>${surefire.forkNumber}</fork>
           </systemPropertyVariables>
         </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <workingDirectory>${project.build.directory}/test-run</workingDirectory>
+          <forkCount>${failsafe.forks}</forkCount>
+          <workingDirectory>${project.build.directory}/test-run-${surefire.forkNumber}</workingDirectory>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
             <project.dir>${project.basedir}</project.dir>
+            <fork>${surefire.forkNumber}</fork>
             <keycloak.home>${project.build.directory}/keycloak-${keycloak.version}</keycloak.home>
           </systemPropertyVariables>
         </configuration>
@@ -465,6 +469,8 @@
       </activation>
       <properties>
         <excludedGroups>nothing</excludedGroups>
+        <!-- Keycloak rebuilds itself in its folder, so only one can run. -->
+        <failsafe.forks>1</failsafe.forks>
       </properties>
       <build>
         <plugins>
