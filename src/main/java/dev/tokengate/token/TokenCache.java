@@ -12,13 +12,14 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Signed tokens that passed, by the SHA-256 of their whole text. A hit skips the checks that {@link Check} marks ONCE.
- * The request brings the text each time, so an entry needs only the {@link ClaimSummary}; while there is room to
- * spare, it keeps the parsed claims too. Refused tokens never enter, so junk cannot push good ones out.
+ * The request brings the text each time, so an entry needs only the {@link ClaimSummary}. Once a request reads
+ * the other claims, it keeps those too, while there is room. Refused tokens never enter, so junk cannot push good ones out.
  */
 public final class TokenCache {
     /** The digest, the entry, its summary and times, and Caffeine's nodes. */
@@ -58,7 +59,11 @@ public final class TokenCache {
             @Nullable Claims claims,
             Decryption.@Nullable Decrypted decrypted,
             TrustedIssuer issuer,
-            VerificationKey key) {}
+            VerificationKey key) {
+        Entry with(@Nullable Claims parsed) {
+            return new Entry(summary, parsed, decrypted, issuer, key);
+        }
+    }
 
     private final @Nullable Cache<Digest, Entry> tokens;
     private final SharedTexts texts;
@@ -100,17 +105,24 @@ public final class TokenCache {
         }
         hits.increment();
         if (known.claims != null && usedBytes > maxBytes / 8 * 5) {
-            store(digest, new Entry(known.summary, null, known.decrypted, known.issuer, known.key));
+            store(digest, known.with(null));
         }
         exam.decrypted = known.decrypted;
-        exam.header = new TokenJson.Lazy(exam.signedText(), TokenJson.Lazy.HEADER);
+        exam.header = new TokenJson.Lazy(exam.signedText(), TokenJson.Lazy.HEADER, null);
         exam.claims = known.claims != null
                 ? known.claims
-                : new Claims(new TokenJson.Lazy(exam.signedText(), TokenJson.Lazy.CLAIMS));
+                : new Claims(
+                        new TokenJson.Lazy(exam.signedText(), TokenJson.Lazy.CLAIMS, all -> keep(digest, known, all)));
         exam.summary = known.summary;
         exam.issuer = known.issuer;
         exam.trust = known.issuer.trust();
         return true;
+    }
+
+    private void keep(Digest digest, Entry entry, Map<String, Object> claims) {
+        if (usedBytes < maxBytes / 2) {
+            store(digest, entry.with(new Claims(claims)));
+        }
     }
 
     /** A token whose key was withdrawn is no hit: it goes through all checks, and gets their answer. */
@@ -122,10 +134,10 @@ public final class TokenCache {
     /** An introspected token has no key and is not kept: introspection has a cache and a lifetime of its own. */
     void put(Examination passed) {
         if (tokens != null && passed.key != null && passed.issuer != null) {
-            Claims claims = usedBytes < maxBytes / 2 ? passed.claims : null;
+
             store(
                     Digest.of(passed.text),
-                    new Entry(texts.shared(passed.summary()), claims, passed.decrypted, passed.issuer, passed.key));
+                    new Entry(texts.shared(passed.summary()), null, passed.decrypted, passed.issuer, passed.key));
         }
     }
 

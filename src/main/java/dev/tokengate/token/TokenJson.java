@@ -16,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A token's header or claims as unchangeable maps. Cached claims are shared between requests, so none may edit them. */
@@ -97,9 +98,11 @@ final class TokenJson {
 
         private final String token;
         private final int part;
+        private final transient @Nullable Consumer<Map<String, Object>> whenParsed;
         private transient volatile @Nullable Map<String, Object> parsed;
 
-        Lazy(String token, int part) {
+        Lazy(String token, int part, @Nullable Consumer<Map<String, Object>> whenParsed) {
+            this.whenParsed = whenParsed;
             this.token = token;
             this.part = part;
         }
@@ -113,6 +116,9 @@ final class TokenJson {
                     throw new IllegalStateException("The same text was parsed before it was cached", e);
                 }
                 parsed = known;
+                if (whenParsed != null) {
+                    whenParsed.accept(known);
+                }
             }
             return known;
         }

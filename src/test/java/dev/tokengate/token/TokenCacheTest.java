@@ -57,11 +57,17 @@ class TokenCacheTest {
     }
 
     @Test
-    void parsedClaimsAreKeptOnlyWhileThereIsRoom() throws Exception {
+    void parsedClaimsAreKeptOnlyOnceReadAndWhileThereIsRoom() throws Exception {
         TokenCache cache = cacheOf(100_000);
         TokenDecoder decoder = decoderWith(cache);
         List<String> tokens =
                 IntStream.range(0, 120).mapToObj(i -> okta.token().sign()).toList();
+        decoder.decode(tokens.get(0));
+        long unread = cache.bytes();
+        assertThat(decoder.decode(tokens.get(0)).caller().scopes()).isNotNull();
+        assertThat(cache.bytes()).isEqualTo(unread);
+
+        assertThat(decoder.decode(tokens.get(0)).caller().claims()).containsKey("iss");
         Map<String, Object> claims = decoder.decode(tokens.get(0)).caller().claims();
         assertThat(decoder.decode(tokens.get(0)).caller().claims()).isSameAs(claims);
 
