@@ -1,6 +1,5 @@
 package dev.tokengate.token;
 
-import dev.tokengate.revocation.Entry;
 import java.io.Serializable;
 import java.time.Instant;
 import java.util.AbstractMap;

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.nimbusds.jose.JOSEObject;
 import com.nimbusds.jose.util.Base64URL;
 import com.nimbusds.jose.util.JSONObjectUtils;
-import dev.tokengate.revocation.Entry;
 import java.io.Serializable;
 import java.text.ParseException;
 import java.util.AbstractMap;
