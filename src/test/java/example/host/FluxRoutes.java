@@ -1,5 +1,8 @@
 package example.host;
 
+import java.security.Principal;
+import org.springframework.web.server.ServerWebExchange;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.access.Public;
@@ -99,7 +102,13 @@ public class FluxRoutes {
         return "page";
     }
 
-    @GetMapping("/pages/secret")
+    @Public
+@GetMapping("/greeting")
+public Mono<String> greeting(ServerWebExchange exchange) {
+ return exchange.getPrincipal().map(Principal::getName).defaultIfEmpty("stranger");
+}
+
+@GetMapping("/pages/secret")
     public String secret() {
         return "secret";
     }

@@ -1,5 +1,13 @@
 package example.host;
 
+import org.springframework.security.access.AccessDeniedException;
+import org.springframework.security.core.Authentication;
+import org.springframework.security.authorization.AuthorizationDecision;
+import org.springframework.security.authorization.AuthorizationResult;
+import org.springframework.security.web.server.authorization.AuthorizationWebFilter;
+import org.springframework.security.authorization.ReactiveAuthorizationManager;
+import org.springframework.web.server.ServerWebExchange;
+
 import static org.springframework.security.config.Customizer.withDefaults;
 
 import org.springframework.beans.factory.annotation.Value;
@@ -105,7 +113,27 @@ public final class FluxSetups {
         }
     }
 
-    public static class LoginOnly {
+    /** A rule that refuses only in the method that Spring's filter calls. */
+public static class OwnVerification {
+ @Bean
+ SecurityWebFilterChain chain(ServerHttpSecurity http) {
+  ReactiveAuthorizationManager<ServerWebExchange> rule = new ReactiveAuthorizationManager<>() {
+   @Override
+   public Mono<AuthorizationResult> authorize(Mono<Authentication> caller, ServerWebExchange exchange) {
+    return Mono.just(new AuthorizationDecision(true));
+   }
+
+   @Override
+   public Mono<Void> verify(Mono<Authentication> caller, ServerWebExchange exchange) {
+    return exchange.getRequest().getPath().value().equals("/admin") ? Mono.error(new AccessDeniedException("Closed")) : Mono.empty();
+   }
+  };
+  return rules(http).oauth2ResourceServer(server -> server.jwt(withDefaults()))
+    .addFilterAfter(new AuthorizationWebFilter(rule), SecurityWebFiltersOrder.AUTHORIZATION).build();
+ }
+}
+
+public static class LoginOnly {
         @Bean
         SecurityWebFilterChain chain(ServerHttpSecurity http) {
             return rules(http).build();

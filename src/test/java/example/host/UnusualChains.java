@@ -1,5 +1,10 @@
 package example.host;
 
+import org.springframework.security.web.authentication.AuthenticationConverter;
+import org.springframework.security.authentication.AuthenticationManager;
+import org.springframework.security.oauth2.server.resource.authentication.BearerTokenAuthenticationToken;
+import org.springframework.security.web.authentication.preauth.PreAuthenticatedAuthenticationToken;
+
 import dev.tokengate.access.Requires;
 import java.util.Map;
 import java.util.Set;
@@ -122,5 +127,16 @@ public class UnusualChains {
         return resolving(
                 under("tickets", http).csrf(AbstractHttpConfigurer::disable),
                 request -> used.add(request.getHeader("X-Token")) ? request.getHeader("X-Token") : null);
+    }
+
+    /** The token reaches the manager in an Authentication of the application's choice. */
+    @Bean
+    SecurityFilterChain wrapped(HttpSecurity http, JwtDecoder decoder) {
+        AuthenticationManager manager = sent -> new ProviderManager(new JwtAuthenticationProvider(decoder)).authenticate(new BearerTokenAuthenticationToken(sent.getName()));
+        AuthenticationConverter converter = request -> new PreAuthenticatedAuthenticationToken(request.getHeader("X-Token"), "");
+        return http.securityMatcher("/wrapped/**")
+                .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
+                .addFilter(new BearerTokenAuthenticationFilter(manager, converter))
+                .build();
     }
 }
