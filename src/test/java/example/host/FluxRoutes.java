@@ -1,13 +1,11 @@
 package example.host;
 
-import java.security.Principal;
-import org.springframework.web.server.ServerWebExchange;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.access.Public;
 import dev.tokengate.access.Requires;
 import dev.tokengate.token.Caller;
+import java.security.Principal;
 import java.util.Map;
 import org.springframework.context.annotation.Import;
 import org.springframework.http.server.reactive.ServerHttpResponse;
@@ -15,6 +13,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.ModelAttribute;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -103,12 +102,12 @@ public class FluxRoutes {
     }
 
     @Public
-@GetMapping("/greeting")
-public Mono<String> greeting(ServerWebExchange exchange) {
- return exchange.getPrincipal().map(Principal::getName).defaultIfEmpty("stranger");
-}
+    @GetMapping("/greeting")
+    public Mono<String> greeting(ServerWebExchange exchange) {
+        return exchange.getPrincipal().map(Principal::getName).defaultIfEmpty("stranger");
+    }
 
-@GetMapping("/pages/secret")
+    @GetMapping("/pages/secret")
     public String secret() {
         return "secret";
     }

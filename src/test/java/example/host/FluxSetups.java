@@ -1,13 +1,5 @@
 package example.host;
 
-import org.springframework.security.access.AccessDeniedException;
-import org.springframework.security.core.Authentication;
-import org.springframework.security.authorization.AuthorizationDecision;
-import org.springframework.security.authorization.AuthorizationResult;
-import org.springframework.security.web.server.authorization.AuthorizationWebFilter;
-import org.springframework.security.authorization.ReactiveAuthorizationManager;
-import org.springframework.web.server.ServerWebExchange;
-
 import static org.springframework.security.config.Customizer.withDefaults;
 
 import org.springframework.beans.factory.annotation.Value;
@@ -15,8 +7,13 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.security.oauth2.server.resource.autoconfigure.reactive.JwkSetUriReactiveJwtDecoderBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.http.ResponseEntity;
+import org.springframework.security.access.AccessDeniedException;
+import org.springframework.security.authorization.AuthorizationDecision;
+import org.springframework.security.authorization.AuthorizationResult;
+import org.springframework.security.authorization.ReactiveAuthorizationManager;
 import org.springframework.security.config.web.server.SecurityWebFiltersOrder;
 import org.springframework.security.config.web.server.ServerHttpSecurity;
+import org.springframework.security.core.Authentication;
 import org.springframework.security.oauth2.jose.jws.SignatureAlgorithm;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
 import org.springframework.security.oauth2.jwt.NimbusReactiveJwtDecoder;
@@ -28,11 +25,13 @@ import org.springframework.security.oauth2.server.resource.web.server.BearerToke
 import org.springframework.security.web.server.SecurityWebFilterChain;
 import org.springframework.security.web.server.authentication.AuthenticationWebFilter;
 import org.springframework.security.web.server.authentication.ServerAuthenticationEntryPointFailureHandler;
+import org.springframework.security.web.server.authorization.AuthorizationWebFilter;
 import org.springframework.security.web.server.context.WebSessionServerSecurityContextRepository;
 import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.bind.annotation.RestControllerAdvice;
+import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import reactor.core.publisher.Mono;
 
@@ -114,26 +113,30 @@ public final class FluxSetups {
     }
 
     /** A rule that refuses only in the method that Spring's filter calls. */
-public static class OwnVerification {
- @Bean
- SecurityWebFilterChain chain(ServerHttpSecurity http) {
-  ReactiveAuthorizationManager<ServerWebExchange> rule = new ReactiveAuthorizationManager<>() {
-   @Override
-   public Mono<AuthorizationResult> authorize(Mono<Authentication> caller, ServerWebExchange exchange) {
-    return Mono.just(new AuthorizationDecision(true));
-   }
+    public static class OwnVerification {
+        @Bean
+        SecurityWebFilterChain chain(ServerHttpSecurity http) {
+            ReactiveAuthorizationManager<ServerWebExchange> rule = new ReactiveAuthorizationManager<>() {
+                @Override
+                public Mono<AuthorizationResult> authorize(Mono<Authentication> caller, ServerWebExchange exchange) {
+                    return Mono.just(new AuthorizationDecision(true));
+                }
 
-   @Override
-   public Mono<Void> verify(Mono<Authentication> caller, ServerWebExchange exchange) {
-    return exchange.getRequest().getPath().value().equals("/admin") ? Mono.error(new AccessDeniedException("Closed")) : Mono.empty();
-   }
-  };
-  return rules(http).oauth2ResourceServer(server -> server.jwt(withDefaults()))
-    .addFilterAfter(new AuthorizationWebFilter(rule), SecurityWebFiltersOrder.AUTHORIZATION).build();
- }
-}
+                @Override
+                public Mono<Void> verify(Mono<Authentication> caller, ServerWebExchange exchange) {
+                    return exchange.getRequest().getPath().value().equals("/admin")
+                            ? Mono.error(new AccessDeniedException("Closed"))
+                            : Mono.empty();
+                }
+            };
+            return rules(http)
+                    .oauth2ResourceServer(server -> server.jwt(withDefaults()))
+                    .addFilterAfter(new AuthorizationWebFilter(rule), SecurityWebFiltersOrder.AUTHORIZATION)
+                    .build();
+        }
+    }
 
-public static class LoginOnly {
+    public static class LoginOnly {
         @Bean
         SecurityWebFilterChain chain(ServerHttpSecurity http) {
             return rules(http).build();

@@ -1,15 +1,11 @@
 package example.host;
 
-import org.springframework.security.web.authentication.AuthenticationConverter;
-import org.springframework.security.authentication.AuthenticationManager;
-import org.springframework.security.oauth2.server.resource.authentication.BearerTokenAuthenticationToken;
-import org.springframework.security.web.authentication.preauth.PreAuthenticatedAuthenticationToken;
-
 import dev.tokengate.access.Requires;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.context.annotation.Bean;
+import org.springframework.security.authentication.AuthenticationManager;
 import org.springframework.security.authentication.ProviderManager;
 import org.springframework.security.authentication.UsernamePasswordAuthenticationToken;
 import org.springframework.security.config.Customizer;
@@ -19,12 +15,15 @@ import org.springframework.security.config.http.SessionCreationPolicy;
 import org.springframework.security.oauth2.jwt.BadJwtException;
 import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
+import org.springframework.security.oauth2.server.resource.authentication.BearerTokenAuthenticationToken;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationProvider;
 import org.springframework.security.oauth2.server.resource.authentication.JwtGrantedAuthoritiesConverter;
 import org.springframework.security.oauth2.server.resource.web.BearerTokenResolver;
 import org.springframework.security.oauth2.server.resource.web.HeaderBearerTokenResolver;
 import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationFilter;
 import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.authentication.AuthenticationConverter;
+import org.springframework.security.web.authentication.preauth.PreAuthenticatedAuthenticationToken;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
@@ -132,8 +131,10 @@ public class UnusualChains {
     /** The token reaches the manager in an Authentication of the application's choice. */
     @Bean
     SecurityFilterChain wrapped(HttpSecurity http, JwtDecoder decoder) {
-        AuthenticationManager manager = sent -> new ProviderManager(new JwtAuthenticationProvider(decoder)).authenticate(new BearerTokenAuthenticationToken(sent.getName()));
-        AuthenticationConverter converter = request -> new PreAuthenticatedAuthenticationToken(request.getHeader("X-Token"), "");
+        AuthenticationManager manager = sent -> new ProviderManager(new JwtAuthenticationProvider(decoder))
+                .authenticate(new BearerTokenAuthenticationToken(sent.getName()));
+        AuthenticationConverter converter =
+                request -> new PreAuthenticatedAuthenticationToken(request.getHeader("X-Token"), "");
         return http.securityMatcher("/wrapped/**")
                 .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
                 .addFilter(new BearerTokenAuthenticationFilter(manager, converter))

@@ -4,6 +4,7 @@ import dev.tokengate.requirement.Requirement;
 import dev.tokengate.token.Authorities;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
+import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.VerifiedJwt;
 import java.util.Collections;
 import java.util.List;
@@ -23,6 +24,7 @@ import org.springframework.security.authorization.AuthorizationDeniedException;
 import org.springframework.security.authorization.AuthorizationResult;
 import org.springframework.security.authorization.ExpressionAuthorizationDecision;
 import org.springframework.security.core.Authentication;
+import org.springframework.security.core.GrantedAuthority;
 import org.springframework.security.core.authority.AuthorityUtils;
 import org.springframework.security.web.util.ThrowableAnalyzer;
 
@@ -52,9 +54,29 @@ public record Denial(Refusal refusal) implements AuthorizationResult {
                 causes.getFirstThrowableOfType(AccessDeniedException.class, causes.determineCauseChain(failure));
     }
 
-    /** Null unless the denial is one of ours. */
-    public static @Nullable Refusal ourRefusal(AccessDeniedException denial) {
-        return resultOf(denial) instanceof Denial ours ? ours.refusal : null;
+    /** Null unless the failure is a refusal or a denial of ours. */
+    public static @Nullable Refusal ourRefusal(Throwable failure) {
+        if (failure instanceof Refusal.Carrier carrier) {
+            return carrier.refusal();
+        }
+        return resultOf(failure) instanceof Denial ours ? ours.refusal : null;
+    }
+
+    /**
+     * Why a caller who was denied is anonymous.
+     *
+     * @param findToken looks for the request's token, and throws the refusal that says why there is none
+     */
+    public static Refusal whyAnonymous(@Nullable Object checked, Runnable findToken) {
+        if (checked instanceof Checked session && session.refusal() != null) {
+            return session.refusal();
+        }
+        try {
+            findToken.run();
+            return new Refusal(Reason.TOKEN_MISSING, "The request has no token where this application looks for one.");
+        } catch (RefusedException e) {
+            return e.refusal();
+        }
     }
 
     /** Gives any other denial of a token, such as a failed {@code @PreAuthorize}, the form of ours. */
@@ -63,7 +85,7 @@ public record Denial(Refusal refusal) implements AuthorizationResult {
         List<String> asked = List.of();
         if (result instanceof AuthorityAuthorizationDecision decision) {
             asked = decision.getAuthorities().stream()
-                    .map(authority -> String.valueOf(authority.getAuthority()))
+                    .map(GrantedAuthority::getAuthority)
                     .toList();
         } else if (result instanceof ExpressionAuthorizationDecision decision
                 && decision.getExpression() instanceof SpelExpression spel) {
@@ -74,13 +96,11 @@ public record Denial(Refusal refusal) implements AuthorizationResult {
         if (!token.caller().scopes().containsAll(scopes)) {
             return Requirement.scopeMissing(scopes, List.of(), token.caller()).about(token);
         }
-        return (token.caller().groups().containsAll(groups)
-                        ? SPRINGS_RULE
-                        : Requirement.groupMissing(groups, token.caller()))
-                .about(token);
+        boolean isMember = token.caller().groups().containsAll(groups);
+        return (isMember ? SPRINGS_RULE : Requirement.groupMissing(groups, token.caller())).about(token);
     }
 
-    private static @Nullable AuthorizationResult resultOf(AccessDeniedException denial) {
+    private static @Nullable AuthorizationResult resultOf(Throwable denial) {
         return denial instanceof AuthorizationDeniedException denied ? denied.getAuthorizationResult() : null;
     }
 

@@ -1,5 +1,6 @@
 package dev.tokengate.access;
 
+import dev.tokengate.requirement.Requirement;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import java.util.List;
@@ -10,17 +11,20 @@ import java.util.Objects;
  * Spring binds a model attribute from parameters and headers as well as from path variables, and a parameter wins. So
  * {@code /t/acme/orders?tenant=rival} would be authorized for acme and served for the rival.
  */
-public final class Overrides {
-    private Overrides() {}
+public record Overrides(List<String> compared, Map<String, String> pathVariables) {
+    public static Overrides of(List<Requirement> requirements, Map<String, String> pathVariables) {
+        return new Overrides(
+                requirements.stream().flatMap(each -> each.variables().stream()).toList(), pathVariables);
+    }
 
     /** @param source the name of a parameter or a header, which Spring matches loosely */
-    public static void refuse(String variable, Map<String, String> pathVariables, String source, List<String> values) {
-        if (letters(source).equalsIgnoreCase(letters(variable))
-                && !values.stream().allMatch(value -> Objects.equals(value, pathVariables.get(variable)))) {
-            throw new Refusal(
-                            Reason.REQUEST_INVALID,
-                            "A parameter or a header contradicts the path variable " + variable + ".")
-                    .toException();
+    public void refuse(String source, List<String> values) {
+        for (String variable : compared) {
+            if (letters(source).equalsIgnoreCase(letters(variable))
+                    && !values.stream().allMatch(value -> Objects.equals(value, pathVariables.get(variable)))) {
+                String detail = "A parameter or a header contradicts the path variable " + variable + ".";
+                throw new Refusal(Reason.REQUEST_INVALID, detail).toException();
+            }
         }
     }
 

@@ -2,6 +2,8 @@ package dev.tokengate.access;
 
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.JWTParser;
+import dev.tokengate.requirement.Authorizer;
+import dev.tokengate.requirement.Requirement;
 import dev.tokengate.settings.IntrospectionSettings;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.token.ExternalTokens;
@@ -9,14 +11,15 @@ import dev.tokengate.token.Policy;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import dev.tokengate.token.RevokedTokens;
+import dev.tokengate.token.TextMistakes;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.Trust;
 import dev.tokengate.token.VerifiedJwt;
 import java.text.ParseException;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
@@ -33,21 +36,17 @@ import org.springframework.util.function.SingletonSupplier;
 
 /**
  * Applies our policy to the token behind an Authentication, whoever decoded it and whatever a converter made of it. A
- * token that names one of our issuers passes all our checks. Any other passes those that a setting asks for.
+ * token that names one of our issuers passes all our checks. Any other passes those that a setting asks for. A
+ * failed check throws as the decoder does.
  */
 public final class TokenPolicy {
-    private static final Pattern SIGNED_JWT = Pattern.compile("[\\w-]++\\.[\\w-]++\\..+");
-
-    /** RFC 6750, 2.1. */
-    private static final Pattern BEARER_TOKEN = Pattern.compile("[\\w.~+/-]++=*+");
-
     /** Only then can a token that is no real JWT be one of spring-security-test's. */
     private static final boolean UNDER_TEST =
             ClassUtils.isPresent("org.springframework.security.test.context.TestSecurityContextHolder", null);
 
     private final TokenDecoder decoder;
     private final ExternalTokens external;
-    private final @Nullable RevokedTokens denylist;
+    private final Authorizer authorizer;
     private final boolean hasOurDecoder;
     private final boolean introspects;
     private final Supplier<Boolean> decoderIsMocked;
@@ -55,12 +54,13 @@ public final class TokenPolicy {
     TokenPolicy(
             TokenDecoder decoder,
             ExternalTokens external,
+            Authorizer authorizer,
             Policy policy,
             Settings settings,
             ListableBeanFactory beans) {
         this.decoder = decoder;
         this.external = external;
-        this.denylist = beans.getBeanProvider(RevokedTokens.class).getIfAvailable();
+        this.authorizer = authorizer;
         this.hasOurDecoder = policy.hasIssuers();
         this.introspects = settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
         this.decoderIsMocked = SingletonSupplier.of(() -> Stream.of(JwtDecoder.class, ReactiveJwtDecoder.class)
@@ -68,12 +68,14 @@ public final class TokenPolicy {
                 .anyMatch(bean -> bean.getClass().getName().contains("$MockitoMock$")));
     }
 
+    public boolean hasOurDecoder() {
+        return hasOurDecoder;
+    }
+
     /**
      * For a token that Spring Security has just authenticated.
      *
-     * @param text as the request brought it
      * @param startNanos {@code System.nanoTime()} just before Spring was asked
-     * @throws RefusedException or CannotCheckException as the decoder does
      */
     public VerifiedJwt checkSent(Authentication result, String text, Presentation presentation, long startNanos) {
         Jwt held = tokenIn(result);
@@ -84,14 +86,11 @@ public final class TokenPolicy {
         if (decoderIsMocked.get()) {
             return verify(held != null ? held : stated(text, result), Trust.ASSUMED, result, presentation);
         }
-        if (external.namesOurIssuer(text)
-                || (introspects && held == null && !SIGNED_JWT.matcher(text).matches())) {
+        if (external.namesOurIssuer(text) || (introspects && held == null && !isJwt(text))) {
             return decoder.decode(text, presentation);
         }
         // Our resolver leaves the token's form to our decoder, which has not seen this one.
-        if (hasOurDecoder
-                && SIGNED_JWT.matcher(text).matches()
-                && !BEARER_TOKEN.matcher(text).matches()) {
+        if (hasOurDecoder && !TextMistakes.hasBearerSyntax(text) && isJwt(text)) {
             throw new Refusal(Reason.TOKEN_MALFORMED, "The token has characters that a bearer token may not have.")
                     .toException();
         }
@@ -100,18 +99,16 @@ public final class TokenPolicy {
                 : verify(stated(text, result), Trust.OTHER_DECODER, result, presentation);
     }
 
-    /**
-     * For an Authentication from anywhere else: a session, a test, or a filter of the application's.
-     *
-     * @return null if it holds no token
-     */
-    public @Nullable VerifiedJwt checkHeld(Authentication authentication, Presentation presentation) {
+    /** For an Authentication from a session, a test, or a filter of the application's. Null if it holds no token. */
+    public @Nullable VerifiedJwt checkHeld(
+            Authentication authentication, Function<String, Presentation> presentationOf) {
         Jwt held = tokenIn(authentication);
         if (held == null) {
             return null;
         }
         String text = held.getTokenValue();
-        if (decoderIsMocked.get() || (UNDER_TEST && !(held instanceof VerifiedJwt) && !text.startsWith("eyJ"))) {
+        Presentation presentation = presentationOf.apply(text);
+        if (decoderIsMocked.get() || (UNDER_TEST && !(held instanceof VerifiedJwt) && !isJwt(text))) {
             return verify(held, Trust.ASSUMED, authentication, presentation);
         }
         if (held instanceof VerifiedJwt || external.namesOurIssuer(text)) {
@@ -122,16 +119,20 @@ public final class TokenPolicy {
         return token;
     }
 
-    /** For work that outlives its request, such as an {@code @Async} method or a WebSocket: it ends at a revocation, not at expiry. */
+    /** Beside another decoder, a session outlasts its token as on stock Spring, though it has no Caller. */
+    public boolean endsSession(Refusal ofItsToken) {
+        return hasOurDecoder || ofItsToken.reason() != Reason.TOKEN_EXPIRED;
+    }
+
     public VerifiedJwt checkNotRevoked(VerifiedJwt token) {
-        Refusal revoked = denylist == null
-                ? null
-                : denylist.objectionTo(
-                        token.summary(), token.signedText(), token.trust().isIntrospected());
-        if (revoked != null) {
-            throw revoked.about(token).toException();
-        }
+        decoder.requireNotRevoked(token);
         return token;
+    }
+
+    public void authorize(VerifiedJwt token, List<Requirement> requirements, Map<String, String> pathVariables) {
+        for (Requirement requirement : requirements) {
+            authorizer.authorize(token, requirement, pathVariables, () -> requirements);
+        }
     }
 
     /** Null where the Authentication has kept none. An introspection response comes in the form of a Jwt. */
@@ -166,6 +167,15 @@ public final class TokenPolicy {
             return withClaims(text, signed == null ? claims : signed.getClaims(), result);
         } catch (ParseException opaque) {
             return withClaims(text, claims, result);
+        }
+    }
+
+    /** As leniently as another decoder might parse it. */
+    private static boolean isJwt(String text) {
+        try {
+            return JWTParser.parse(text) != null;
+        } catch (ParseException opaque) {
+            return false;
         }
     }
 

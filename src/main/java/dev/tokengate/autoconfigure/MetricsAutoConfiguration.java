@@ -7,14 +7,16 @@ import dev.tokengate.refusal.Decisions;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.TokenCache;
-import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.function.ToLongFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -29,73 +31,47 @@ class MetricsAutoConfiguration {
             ObjectProvider<Decisions> counted, TokenCache cache, Issuers issuers, @TokengateClock Clock clock) {
         return registry -> {
             counted.ifAvailable(decisions -> {
-                counter(
-                        registry,
-                        "decisions",
-                        decisions,
-                        all -> all.count(null),
-                        "outcome",
-                        "allowed",
-                        "reason",
-                        "none");
-                counter(registry, "audit.dropped", decisions, Decisions::droppedRecords);
-                for (Reason reason : Reason.values()) {
-                    counter(
-                            registry,
-                            "decisions",
-                            decisions,
-                            all -> all.count(reason),
-                            "outcome",
-                            Decisions.outcomeOf(reason),
-                            "reason",
-                            reason.code());
-                }
+                counter(registry, "audit.dropped", Tags.empty(), decisions, Decisions::droppedRecords);
+                bindDecisions(registry, decisions, null);
+                Stream.of(Reason.values()).forEach(reason -> bindDecisions(registry, decisions, reason));
             });
-            counter(registry, "cache.requests", cache, TokenCache::hits, "result", "hit");
-            counter(registry, "cache.requests", cache, TokenCache::misses, "result", "miss");
+            counter(registry, "cache.requests", Tags.of("result", "hit"), cache, TokenCache::hits);
+            counter(registry, "cache.requests", Tags.of("result", "miss"), cache, TokenCache::misses);
             Gauge.builder("tokengate.cache.size", cache, TokenCache::bytes)
                     .baseUnit("bytes")
                     .register(registry);
             for (Issuer issuer : issuers.all()) {
                 if (issuer.keys() instanceof RemoteKeys keys) {
-                    counter(
-                            registry,
-                            "keys.fetches",
-                            keys,
-                            all -> all.fetches(true),
-                            "issuer",
-                            issuer.name(),
-                            "result",
-                            "success");
-                    counter(
-                            registry,
-                            "keys.fetches",
-                            keys,
-                            all -> all.fetches(false),
-                            "issuer",
-                            issuer.name(),
-                            "result",
-                            "failure");
-                    Gauge.builder("tokengate.keys.age", keys, all -> ageInSeconds(all, clock))
-                            .baseUnit("seconds")
-                            .tag("issuer", issuer.name())
-                            .register(registry);
+                    bindKeys(registry, keys, Tags.of("issuer", issuer.name()), clock);
                 }
             }
         };
     }
 
-    private static <T> void counter(
-            MeterRegistry registry, String name, T of, ToLongFunction<T> count, String... tags) {
-        FunctionCounter.builder("tokengate." + name, of, same -> (double) count.applyAsLong(same))
-                .tags(tags)
+    private static void bindDecisions(MeterRegistry registry, Decisions decisions, @Nullable Reason reason) {
+        Tags tags = Tags.of("outcome", Decisions.outcomeOf(reason), "reason", Decisions.codeOf(reason));
+        counter(registry, "decisions", tags, decisions, all -> all.count(reason));
+    }
+
+    private static void bindKeys(MeterRegistry registry, RemoteKeys keys, Tags issuer, Clock clock) {
+        counter(registry, "keys.fetches", issuer.and("result", "success"), keys, all -> all.fetches(true));
+        counter(registry, "keys.fetches", issuer.and("result", "failure"), keys, all -> all.fetches(false));
+        Gauge.builder(
+                        "tokengate.keys.age",
+                        keys,
+                        all -> secondsSince(all.status().lastRefresh(), clock))
+                .baseUnit("seconds")
+                .tags(issuer)
                 .register(registry);
     }
 
-    private static double ageInSeconds(RemoteKeys keys, Clock clock) {
-        Instant loaded = keys.status().lastRefresh();
-        return loaded == null
+    private static <T> void counter(MeterRegistry registry, String name, Tags tags, T of, ToDoubleFunction<T> count) {
+        registry.more().counter("tokengate." + name, tags, of, count);
+    }
+
+    private static double secondsSince(@Nullable Instant then, Clock clock) {
+        return then == null
                 ? Double.NaN
-                : Duration.between(loaded, clock.instant()).toMillis() / 1000.0;
+                : Duration.between(then, clock.instant()).toMillis() / 1000.0;
     }
 }

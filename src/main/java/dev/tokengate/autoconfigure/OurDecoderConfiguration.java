@@ -1,6 +1,5 @@
 package dev.tokengate.autoconfigure;
 
-import dev.tokengate.access.NotReactive;
 import dev.tokengate.access.TokengateJwtDecoder;
 import dev.tokengate.reactive.TokengateReactiveJwtDecoder;
 import dev.tokengate.settings.SettingsReader;

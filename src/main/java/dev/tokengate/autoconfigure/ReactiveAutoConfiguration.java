@@ -1,5 +1,6 @@
 package dev.tokengate.autoconfigure;
 
+import dev.tokengate.access.RequiresAdvisor;
 import dev.tokengate.reactive.CallerResolver;
 import dev.tokengate.reactive.DefaultWebChain;
 import dev.tokengate.reactive.GuardingAdapter;
@@ -8,14 +9,12 @@ import dev.tokengate.reactive.ReactiveCallers;
 import dev.tokengate.reactive.ReactiveRefusals;
 import dev.tokengate.reactive.RequiresAdvice;
 import dev.tokengate.reactive.WebChainJoiner;
+import dev.tokengate.refusal.Challenge;
 import dev.tokengate.refusal.Decisions;
-import dev.tokengate.settings.SettingsException;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.token.Authorities;
 import dev.tokengate.token.ExternalTokens;
-import java.util.TreeSet;
-import java.util.regex.Pattern;
-import org.springframework.aop.Advisor;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
@@ -41,39 +40,29 @@ import reactor.core.publisher.Flux;
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 @Import({
     Decisions.class,
+    Resources.class,
+    Challenge.class,
     ReactiveCallers.class,
     ReactiveRefusals.class,
+    CallerResolver.class,
     OpenRoutes.class,
     GuardingAdapter.class,
     WebChainJoiner.class
 })
 class ReactiveAutoConfiguration {
-    private static final Pattern NEEDS_SERVLETS = Pattern.compile(
-            "tokengate\\.((api|cookie|cors|gateway|hooks|inspector)\\..+|routes|routes-file|resources|public-url)");
-
     @Bean
     static BeanFactoryPostProcessor tokengateServletOnlySettings(Environment environment) {
-        return beans -> {
-            SettingsReader reader = SettingsReader.of(beans, environment);
-            for (String key : new TreeSet<>(reader.explicitKeys())) {
-                SettingsException.require(
-                        !NEEDS_SERVLETS.matcher(key).matches() || !reader.isSet(key),
-                        key,
+        return beans -> SettingsReader.of(beans, environment)
+                .refuse(
+                        "tokengate\\.((api|cookie|cors|gateway|hooks|inspector)\\..+|routes|routes-file|resources|public-url)",
                         "is set, but works only in a servlet application, and this one is reactive",
                         "Remove it, or give it to a Tokengate server beside this application.");
-            }
-        };
-    }
-
-    @Bean
-    static CallerResolver tokengateCallerResolver(ObjectProvider<ReactiveCallers> callers) {
-        return new CallerResolver(callers);
     }
 
     @Bean
     @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-    static Advisor tokengateRequiresAdvisor(ObjectProvider<ReactiveCallers> callers) {
-        return RequiresAdvice.advisor(callers);
+    static RequiresAdvisor tokengateRequiresAdvisor(ObjectProvider<ReactiveCallers> callers) {
+        return new RequiresAdvice(callers);
     }
 
     @Bean

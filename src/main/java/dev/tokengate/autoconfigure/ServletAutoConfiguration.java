@@ -8,6 +8,7 @@ import dev.tokengate.dpop.DpopProofs;
 import dev.tokengate.dpop.LocalReplayMemory;
 import dev.tokengate.dpop.ReplayMemory;
 import dev.tokengate.mvc.MvcConfiguration;
+import dev.tokengate.refusal.Challenge;
 import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Handlers;
 import dev.tokengate.refusal.Refusals;
@@ -15,15 +16,15 @@ import dev.tokengate.resource.Resources;
 import dev.tokengate.servlet.ChainJoiner;
 import dev.tokengate.servlet.DefaultChain;
 import dev.tokengate.servlet.MetadataFilter;
+import dev.tokengate.servlet.PolicyStep;
+import dev.tokengate.servlet.ProofOrCookie;
 import dev.tokengate.settings.Settings;
-import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.settings.WhenSet;
 import jakarta.servlet.Filter;
 import java.time.Clock;
-import java.util.TreeSet;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigureOrder;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
@@ -49,7 +50,10 @@ import org.springframework.security.web.SecurityFilterChain;
     TokenCookie.class,
     Credentials.class,
     Decisions.class,
+    Challenge.class,
     Refusals.class,
+    PolicyStep.class,
+    ProofOrCookie.class,
     ChainJoiner.class,
     MvcConfiguration.class
 })
@@ -79,13 +83,10 @@ public class ServletAutoConfiguration {
     @Bean
     @ConditionalOnMissingBean
     static Handlers tokengateWithoutMvc(SettingsReader reader) {
-        for (String key : new TreeSet<>(reader.explicitKeys())) {
-            SettingsException.require(
-                    !key.matches("tokengate\\.(api|cookie|hooks|inspector)\\..+") || !reader.isSet(key),
-                    key,
-                    "is set, but its routes need Spring MVC",
-                    "Add spring-boot-starter-webmvc, or remove the setting.");
-        }
+        reader.refuse(
+                "tokengate\\.(api|cookie|hooks|inspector)\\..+",
+                "is set, but its routes need Spring MVC",
+                "Add spring-boot-starter-webmvc, or remove the setting.");
         return new Handlers() {};
     }
 

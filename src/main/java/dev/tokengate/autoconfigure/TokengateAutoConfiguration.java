@@ -1,22 +1,31 @@
 package dev.tokengate.autoconfigure;
 
-import dev.tokengate.access.MethodSecurity;
+import dev.tokengate.access.Callers;
+import dev.tokengate.access.DeclaredScopes;
+import dev.tokengate.access.RequiresAdvisor;
+import dev.tokengate.access.TokenPolicy;
 import dev.tokengate.issuer.IssuerConfiguration;
+import dev.tokengate.requirement.Authorizer;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.TrustSettings;
 import dev.tokengate.token.TokenConfiguration;
 import java.time.Clock;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigureOrder;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.Role;
 import org.springframework.core.Ordered;
 import org.springframework.core.env.Environment;
+import org.springframework.util.function.SingletonSupplier;
 
 /** The checks and method security, which need no web layer. */
 @AutoConfiguration(
@@ -34,7 +43,10 @@ import org.springframework.core.env.Environment;
     TokengateAutoConfiguration.Choice.class,
     IssuerConfiguration.class,
     TokenConfiguration.class,
-    MethodSecurity.class,
+    Authorizer.class,
+    TokenPolicy.class,
+    Callers.class,
+    DeclaredScopes.class,
     OurDecoderConfiguration.class
 })
 public class TokengateAutoConfiguration {
@@ -66,5 +78,12 @@ public class TokengateAutoConfiguration {
     @Bean
     static TrustSettings tokengateTrust(WhoDecodes who, Settings settings, SettingsReader reader) {
         return who.trust(settings, reader);
+    }
+
+    @Bean
+    @Conditional(NotReactive.class)
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    static RequiresAdvisor tokengateRequiresAdvisor(ObjectProvider<Callers> callers) {
+        return RequiresAdvisor.onThread(SingletonSupplier.of(callers::getObject));
     }
 }

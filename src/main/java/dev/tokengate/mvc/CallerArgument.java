@@ -14,13 +14,7 @@ import org.springframework.web.method.support.HandlerMethodArgumentResolver;
 import org.springframework.web.method.support.ModelAndViewContainer;
 
 /** Fills a controller method's {@link Caller} or {@link VerifiedJwt} parameter. */
-final class CallerArgument implements HandlerMethodArgumentResolver {
-    private final Supplier<Callers> callers;
-
-    CallerArgument(Supplier<Callers> callers) {
-        this.callers = callers;
-    }
-
+record CallerArgument(Supplier<Callers> callers) implements HandlerMethodArgumentResolver {
     @Override
     public boolean supportsParameter(MethodParameter parameter) {
         return parameter.getParameterType() == Caller.class || parameter.getParameterType() == VerifiedJwt.class;

@@ -14,13 +14,7 @@ import org.springframework.web.servlet.mvc.method.RequestMappingInfo;
 import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerMapping;
 
 /** The application's controller methods. */
-public final class Endpoints implements SamplePaths {
-    private final ListableBeanFactory beans;
-
-    Endpoints(ListableBeanFactory beans) {
-        this.beans = beans;
-    }
-
+public record Endpoints(ListableBeanFactory beans) implements SamplePaths {
     public Stream<Map.Entry<RequestMappingInfo, HandlerMethod>> all() {
         return beans.getBeanProvider(RequestMappingHandlerMapping.class).stream()
                 .flatMap(mapping -> mapping.getHandlerMethods().entrySet().stream());

@@ -1,10 +1,11 @@
 package dev.tokengate.mvc;
 
+import dev.tokengate.access.Callers;
 import dev.tokengate.access.Declaration;
 import dev.tokengate.access.Denial;
 import dev.tokengate.access.Overrides;
-import dev.tokengate.access.RequiresManager;
 import dev.tokengate.requirement.Requirement;
+import dev.tokengate.servlet.DenialFilter;
 import dev.tokengate.servlet.PublicRoutes;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
@@ -27,21 +28,15 @@ import org.springframework.web.servlet.HandlerInterceptor;
 import org.springframework.web.servlet.HandlerMapping;
 
 /** Holds the handler that Spring MVC chose to its declaration, before any of the request's body is read. */
-public final class HandlerGuard implements HandlerInterceptor {
-    private final RequiresManager manager;
-    private final HandlerLookup lookup;
-    private final PublicHandlers publicHandlers;
-
+public final class HandlerGuard implements HandlerInterceptor, DenialFilter.EarlyAuthorization {
+    private final Callers callers;
+    private final MvcHandlers handlers;
     private final @Nullable StrictHost host;
     private final List<BiFunction<HttpServletRequest, Object, @Nullable String>> closers = new CopyOnWriteArrayList<>();
 
-    HandlerGuard(
-            RequiresManager manager, HandlerLookup lookup, PublicHandlers publicHandlers, Optional<StrictHost> host) {
-
-        this.manager = manager;
-        this.lookup = lookup;
-        this.publicHandlers = publicHandlers;
-
+    HandlerGuard(Callers callers, MvcHandlers handlers, Optional<StrictHost> host) {
+        this.callers = callers;
+        this.handlers = handlers;
         this.host = host.orElse(null);
     }
 
@@ -55,7 +50,7 @@ public final class HandlerGuard implements HandlerInterceptor {
         // A later filter may have rewritten the path that the chain let in.
         if (request.getAttribute(PublicRoutes.OPENED) != null
                 && request.getDispatcherType() == DispatcherType.REQUEST
-                && !publicHandlers.isOpen(request, handler)) {
+                && !handlers.isOpen(request, handler)) {
             throw Denial.NO_TOKEN.toException();
         }
         // A resumed request has run its handler, and only its result is left to write.
@@ -68,7 +63,7 @@ public final class HandlerGuard implements HandlerInterceptor {
         if (handler instanceof HandlerMethod method) {
             Declaration declared = Declaration.of(method);
             if (!variables.isEmpty()) {
-                requireNotOverridden(request, declared, variables);
+                refuseOverrides(request, Overrides.of(declared.requirements(), variables));
             }
             if (declared.maxBody() != null) {
                 BodyLimit.requireLength(request, method, declared.maxBody());
@@ -77,16 +72,16 @@ public final class HandlerGuard implements HandlerInterceptor {
         return true;
     }
 
-    /** What cannot wait until Spring MVC has chosen the handler. */
-    void authorizeEarly(HttpServletRequest request) {
+    @Override
+    public void authorizeEarly(HttpServletRequest request) {
         String scope = host == null ? null : host.scopeFor().apply(request);
         if (scope != null) {
-            manager.require(List.of(Requirement.scope(scope)), Map.of(), () -> request);
+            callers.require(List.of(Requirement.scope(scope)), Map.of(), () -> request);
         }
         // Spring MVC reads a multipart body before it chooses the handler.
         if (request.getDispatcherType() == DispatcherType.REQUEST
                 && StringUtils.startsWithIgnoreCase(request.getContentType(), "multipart/")) {
-            HandlerLookup.Found found = lookup.find(request);
+            MvcHandlers.Found found = handlers.find(request);
             if (found.handler() instanceof HandlerMethod method) {
                 authorize(request, method, found.pathVariables());
             }
@@ -97,32 +92,25 @@ public final class HandlerGuard implements HandlerInterceptor {
         for (BiFunction<HttpServletRequest, Object, @Nullable String> closer : closers) {
             String cause = closer.apply(request, handler);
             if (cause != null) {
-                throw new Denial(new Refusal(
-                                Reason.ROUTE_DENIED,
-                                "This route has no rule that says who may call it, so nobody may.",
-                                "The handler is closed: " + cause + "."))
-                        .toException();
+                String detail = "This route has no rule that says who may call it, so nobody may.";
+                Refusal closed = new Refusal(Reason.ROUTE_DENIED, detail, "The handler is closed: " + cause + ".");
+                throw new Denial(closed).toException();
             }
         }
         if (handler instanceof HandlerMethod method
                 && !Declaration.of(method).requirements().isEmpty()) {
-            manager.require(
+            callers.require(
                     Declaration.of(method).requirements(),
                     variables,
                     () -> new SimpleMethodInvocation(method.getBean(), method.getMethod()));
         }
     }
 
-    private static void requireNotOverridden(
-            HttpServletRequest request, Declaration declared, Map<String, String> variables) {
-        for (Requirement requirement : declared.requirements()) {
-            for (String name : requirement.variables()) {
-                request.getParameterMap()
-                        .forEach((parameter, values) ->
-                                Overrides.refuse(name, variables, parameter, Arrays.asList(values)));
-                for (String header : Collections.list(request.getHeaderNames())) {
-                    Overrides.refuse(name, variables, header, Collections.list(request.getHeaders(header)));
-                }
+    private static void refuseOverrides(HttpServletRequest request, Overrides overrides) {
+        if (!overrides.compared().isEmpty()) {
+            request.getParameterMap().forEach((name, values) -> overrides.refuse(name, Arrays.asList(values)));
+            for (String name : Collections.list(request.getHeaderNames())) {
+                overrides.refuse(name, Collections.list(request.getHeaders(name)));
             }
         }
     }

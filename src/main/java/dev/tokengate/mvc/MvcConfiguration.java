@@ -3,6 +3,7 @@ package dev.tokengate.mvc;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.access.Callers;
+import dev.tokengate.refusal.ExceptionHandlers;
 import java.util.ArrayList;
 import java.util.List;
 import org.springframework.beans.factory.ObjectProvider;
@@ -18,14 +19,7 @@ import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandl
 
 /** Joins Spring MVC through beans that it always finds. An application can switch a WebMvcConfigurer off. */
 @ConditionalOnClass(DispatcherServlet.class)
-@Import({
-    Endpoints.class,
-    HandlerLookup.class,
-    PublicHandlers.class,
-    HandlerGuard.class,
-    MvcHandlers.class,
-    RefusalResolver.class
-})
+@Import({Endpoints.class, HandlerGuard.class, MvcHandlers.class, ExceptionHandlers.class, RefusalResolver.class})
 public class MvcConfiguration {
     @Bean
     static MappedInterceptor tokengateHandlerGuard(HandlerGuard guard) {

@@ -12,7 +12,6 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import org.jspecify.annotations.Nullable;
-import org.springframework.context.ApplicationContext;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.security.access.AccessDeniedException;
@@ -21,19 +20,8 @@ import org.springframework.web.servlet.ModelAndView;
 
 /** Keeps a refusal from an {@code @ExceptionHandler} for Exception, which would make it a 500. One that names it wins. */
 @Order(Ordered.HIGHEST_PRECEDENCE)
-final class RefusalResolver implements HandlerExceptionResolver {
-    private final ExceptionHandlers exceptionHandlers;
-    private final Callers callers;
-    private final Refusals refusals;
-    private final boolean hasOurDecoder;
-
-    RefusalResolver(ApplicationContext context, Callers callers, Refusals refusals, Policy policy) {
-        this.hasOurDecoder = policy.hasIssuers();
-        this.exceptionHandlers = new ExceptionHandlers(context);
-        this.callers = callers;
-        this.refusals = refusals;
-    }
-
+record RefusalResolver(ExceptionHandlers exceptionHandlers, Callers callers, Refusals refusals, Policy policy)
+        implements HandlerExceptionResolver {
     @Override
     public @Nullable ModelAndView resolveException(
             HttpServletRequest request, HttpServletResponse response, @Nullable Object handler, Exception failure) {
@@ -52,7 +40,8 @@ final class RefusalResolver implements HandlerExceptionResolver {
         Refusal refusal = callers.explain(denial);
         boolean lacksToken = callers.authentication() == null && request.getAttribute(DenialFilter.ENTERED) != null;
         // Beside another decoder, a denial that is not ours goes where it would on stock Spring.
-        boolean bypasses = Denial.ourRefusal(denial) != null || (hasOurDecoder && (refusal != null || lacksToken));
+        boolean bypasses =
+                Denial.ourRefusal(denial) != null || (policy.hasIssuers() && (refusal != null || lacksToken));
         if (bypasses && !exceptionHandlers.name(denial, handler)) {
             // On to the filter chain, whose entry point or denied handler answers.
             request.setAttribute(Refusals.NEEDS_BODY, true);

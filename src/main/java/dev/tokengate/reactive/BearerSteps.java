@@ -1,6 +1,6 @@
 package dev.tokengate.reactive;
 
-import dev.tokengate.access.Callers.Checked;
+import dev.tokengate.access.Checked;
 import dev.tokengate.access.SpringFields;
 import dev.tokengate.refusal.SpringFailures;
 import dev.tokengate.token.CannotCheckException;
@@ -25,26 +25,17 @@ import org.springframework.web.server.WebFilter;
 import reactor.core.publisher.Mono;
 
 /** The policy step, and the reasons for failures, set into Spring's bearer filter through its own setters. */
-final class BearerSteps
+record BearerSteps(
+        ServerAuthenticationConverter converter,
+        ServerSecurityContextRepository contexts,
+        ServerAuthenticationFailureHandler failures,
+        ReactiveCallers callers,
+        ReactiveRefusals refusals)
         implements ServerAuthenticationConverter, ServerSecurityContextRepository, ServerAuthenticationFailureHandler {
     /** The exchange's attribute that holds the token that Spring is authenticating. */
     private static final String SENT = BearerSteps.class.getName();
 
-    private record Sent(BearerTokenAuthenticationToken token, long startNanos) {}
-
-    private final ServerAuthenticationConverter converter;
-    private final ServerSecurityContextRepository contexts;
-    private final ServerAuthenticationFailureHandler failures;
-    private final ReactiveCallers callers;
-    private final ReactiveRefusals refusals;
-
-    private BearerSteps(AuthenticationWebFilter springs, ReactiveCallers callers, ReactiveRefusals refusals) {
-        this.converter = SpringFields.read(springs, "authenticationConverter");
-        this.contexts = SpringFields.read(springs, "securityContextRepository");
-        this.failures = SpringFields.read(springs, "authenticationFailureHandler");
-        this.callers = callers;
-        this.refusals = refusals;
-    }
+    private record Sent(String text, long startNanos) {}
 
     /** Spring has one class of filter for every kind of sign-in, and a converter of the application's may find a token. */
     static boolean mayAuthenticateTokens(WebFilter filter) {
@@ -58,7 +49,12 @@ final class BearerSteps
     }
 
     static BearerSteps join(AuthenticationWebFilter springs, ReactiveCallers callers, ReactiveRefusals refusals) {
-        BearerSteps steps = new BearerSteps(springs, callers, refusals);
+        BearerSteps steps = new BearerSteps(
+                SpringFields.read(springs, "authenticationConverter"),
+                SpringFields.read(springs, "securityContextRepository"),
+                SpringFields.read(springs, "authenticationFailureHandler"),
+                callers,
+                refusals);
         springs.setServerAuthenticationConverter(steps);
         springs.setSecurityContextRepository(steps);
         springs.setAuthenticationFailureHandler(steps);
@@ -72,7 +68,7 @@ final class BearerSteps
                 ? Mono.empty()
                 : converter.convert(exchange).doOnNext(found -> {
                     if (found instanceof BearerTokenAuthenticationToken sent) {
-                        exchange.getAttributes().put(SENT, new Sent(sent, System.nanoTime()));
+                        exchange.getAttributes().put(SENT, new Sent(sent.getToken(), System.nanoTime()));
                     }
                 });
     }
@@ -84,7 +80,7 @@ final class BearerSteps
         if (result == null || !(exchange.getAttribute(SENT) instanceof Sent sent)) {
             return contexts.save(exchange, context);
         }
-        return callers.checkSent(result, sent.token.getToken(), sent.startNanos, exchange)
+        return callers.checkSent(result, sent.text, sent.startNanos, exchange)
                 .onErrorMap(
                         Refusal.Carrier.class::isInstance,
                         refused -> new InvalidBearerTokenException(String.valueOf(refused.getMessage()), refused))

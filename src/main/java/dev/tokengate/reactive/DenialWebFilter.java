@@ -1,11 +1,10 @@
 package dev.tokengate.reactive;
 
-import dev.tokengate.access.Callers.Checked;
+import dev.tokengate.access.Checked;
 import dev.tokengate.access.Denial;
 import dev.tokengate.credential.AuthorizationHeader;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import dev.tokengate.token.RefusedException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.access.AccessDeniedException;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
@@ -35,9 +34,9 @@ record DenialWebFilter(
     /** A failure that is no refusal goes where it would on stock Spring. */
     Mono<Void> answer(ServerWebExchange exchange, Throwable failure) {
         return explain(exchange, failure)
-                .map(refusal -> answer(exchange, failure, refusal))
-                .defaultIfEmpty(translate(exchange, failure))
-                .flatMap(answer -> answer);
+                .singleOptional()
+                .flatMap(refusal ->
+                        refusal.isPresent() ? answer(exchange, failure, refusal.get()) : translate(exchange, failure));
     }
 
     private Mono<Void> answer(ServerWebExchange exchange, Throwable failure, Refusal refusal) {
@@ -61,41 +60,29 @@ record DenialWebFilter(
         if (exchange.getResponse().isCommitted()) {
             return Mono.empty();
         }
+        Refusal ours = Denial.ourRefusal(failure);
         if (!(failure instanceof AccessDeniedException denial)) {
-            return Mono.justOrEmpty(ourRefusalIn(failure));
+            return Mono.justOrEmpty(ours);
         }
-        Refusal ours = Denial.ourRefusal(denial);
-        return ReactiveCallers.authentication()
-                .map(caller -> ours != null
-                        ? Mono.just(ours)
-                        : callers.tokenOf(caller, exchange)
-                                .map(token -> Denial.explain(denial, token, caller))
-                                .onErrorComplete())
-                .defaultIfEmpty(Mono.fromSupplier(() -> whyAnonymous(exchange)))
-                .flatMap(refusal -> refusal);
-    }
-
-    static @Nullable Refusal ourRefusalIn(Throwable failure) {
-        return failure instanceof Refusal.Carrier ours
-                ? ours.refusal()
-                : failure instanceof AccessDeniedException denial ? Denial.ourRefusal(denial) : null;
-    }
-
-    private static Refusal whyAnonymous(ServerWebExchange exchange) {
-        Checked session = ReactiveCallers.checkedIn(exchange);
-        if (session != null && session.refusal() != null) {
-            return session.refusal();
-        }
-        try {
-            AuthorizationHeader header = DefaultWebChain.headerOf(exchange);
-            if (header == null) {
-                return new Refusal(
-                        Reason.TOKEN_MISSING, "The request has no token. Send one as Authorization: Bearer <token>.");
+        return ReactiveCallers.authentication().singleOptional().flatMap(caller -> {
+            if (caller.isEmpty()) {
+                return Mono.just(
+                        Denial.whyAnonymous(exchange.getAttribute(Checked.ATTRIBUTE), () -> findToken(exchange)));
             }
-            header.tokenAfter("Bearer");
-            return new Refusal(Reason.TOKEN_MISSING, "The request has no token where this application looks for one.");
-        } catch (RefusedException e) {
-            return e.refusal();
+            return ours != null
+                    ? Mono.just(ours)
+                    : callers.tokenOf(caller.get(), exchange)
+                            .map(token -> Denial.explain(denial, token, caller.get()))
+                            .onErrorComplete();
+        });
+    }
+
+    private static void findToken(ServerWebExchange exchange) {
+        AuthorizationHeader header = DefaultWebChain.headerOf(exchange);
+        if (header == null) {
+            String detail = "The request has no token. Send one as Authorization: Bearer <token>.";
+            throw new Refusal(Reason.TOKEN_MISSING, detail).toException();
         }
+        header.tokenAfter("Bearer");
     }
 }

@@ -7,7 +7,6 @@ import dev.tokengate.access.Declaration;
 import dev.tokengate.access.Denial;
 import dev.tokengate.refusal.ExceptionHandlers;
 import dev.tokengate.requirement.Requirement;
-import dev.tokengate.token.Policy;
 import dev.tokengate.token.Refusal;
 import java.util.List;
 import java.util.Map;
@@ -38,17 +37,15 @@ public final class GuardingAdapter implements HandlerAdapter, Ordered {
     private final ReactiveCallers callers;
     private final ReactiveRefusals refusals;
     private final ExceptionHandlers exceptionHandlers;
-    private final boolean hasOurDecoder;
 
     /** The management port has a context of its own, which inherits this adapter. */
     private final Map<ApplicationContext, List<HandlerAdapter>> adapters = new ConcurrentHashMap<>();
 
-    GuardingAdapter(ApplicationContext context, ReactiveCallers callers, ReactiveRefusals refusals, Policy policy) {
+    GuardingAdapter(ApplicationContext context, ReactiveCallers callers, ReactiveRefusals refusals) {
         this.context = context;
         this.callers = callers;
         this.refusals = refusals;
         this.exceptionHandlers = new ExceptionHandlers(context);
-        this.hasOurDecoder = policy.hasIssuers();
     }
 
     @Override
@@ -100,7 +97,7 @@ public final class GuardingAdapter implements HandlerAdapter, Ordered {
 
     /** WebFlux gives a failure that comes before the handler's result straight to an exception handler. This lets us know of it. */
     static void noteRefusal(@Nullable ServerWebExchange exchange, Throwable failure) {
-        if (exchange != null && DenialWebFilter.ourRefusalIn(failure) != null) {
+        if (exchange != null && Denial.ourRefusal(failure) != null) {
             exchange.getAttributes().put(REFUSED_IN_HANDLER, failure);
         }
     }
@@ -111,10 +108,11 @@ public final class GuardingAdapter implements HandlerAdapter, Ordered {
             Throwable failure,
             @Nullable Object handler,
             Function<Throwable, Mono<HandlerResult>> application) {
-        Refusal ours = DenialWebFilter.ourRefusalIn(failure);
+        Refusal ours = Denial.ourRefusal(failure);
         DenialWebFilter chain = exchange.getAttribute(DenialWebFilter.ATTRIBUTE);
         // Beside another decoder, a denial that is not ours goes where it would on stock Spring.
-        boolean bypasses = ours != null || (hasOurDecoder && chain != null && failure instanceof AccessDeniedException);
+        boolean bypasses = ours != null
+                || (callers.policy().hasOurDecoder() && chain != null && failure instanceof AccessDeniedException);
         if (!bypasses || exchange.getResponse().isCommitted()) {
             return application.apply(failure);
         }

@@ -17,10 +17,11 @@ final class IssuerThreads {
 
     private IssuerThreads() {}
 
-    /** Empty where the check gives null. */
-    static <T> Mono<T> run(Callable<@Nullable T> check) {
-        return Mono.<T>fromCallable(check)
-                .subscribeOn(THREADS)
-                .onErrorMap(RejectedExecutionException.class, full -> FULL.toException());
+    /** Empty where the check gives null. One that cannot wait stays on the calling thread. */
+    static <T> Mono<T> run(boolean mayWait, Callable<@Nullable T> check) {
+        Mono<T> result = Mono.fromCallable(check);
+        return mayWait
+                ? result.subscribeOn(THREADS).onErrorMap(RejectedExecutionException.class, full -> FULL.toException())
+                : result;
     }
 }

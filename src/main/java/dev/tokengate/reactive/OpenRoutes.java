@@ -23,7 +23,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Finds the requests for {@code @Public} handlers. Such a request is excused from signing in and from nothing else. */
-public final class OpenRoutes implements SamplePaths {
+public record OpenRoutes(ListableBeanFactory beans) implements SamplePaths {
     /** The exchange's attribute that says: this passed its chain unchecked, for a public handler. */
     private static final String OPENED = OpenRoutes.class.getName();
 
@@ -31,12 +31,6 @@ public final class OpenRoutes implements SamplePaths {
             Mono.just(UsernamePasswordAuthenticationToken.authenticated("", null, List.of()));
 
     private record Route(RequestMappingHandlerMapping mapping, RequestMappingInfo info, HandlerMethod handler) {}
-
-    private final ListableBeanFactory beans;
-
-    OpenRoutes(ListableBeanFactory beans) {
-        this.beans = beans;
-    }
 
     static boolean isOpened(ServerWebExchange exchange) {
         return exchange.getAttribute(OPENED) != null;

@@ -3,6 +3,7 @@ package dev.tokengate.reactive;
 import dev.tokengate.access.Overrides;
 import dev.tokengate.requirement.Requirement;
 import java.util.List;
+import java.util.function.Function;
 import org.springframework.http.codec.multipart.FormFieldPart;
 import org.springframework.http.codec.multipart.Part;
 import org.springframework.util.MultiValueMap;
@@ -12,42 +13,33 @@ import reactor.core.publisher.Mono;
 
 /** Applies {@link Overrides}. A form is checked only when something reads it, since a body can be read only once. */
 final class OverrideGuard extends ServerWebExchangeDecorator {
-    private final List<String> compared;
+    private final Overrides overrides;
 
-    private OverrideGuard(ServerWebExchange exchange, List<String> compared) {
+    private OverrideGuard(ServerWebExchange exchange, Overrides overrides) {
         super(exchange);
-        this.compared = compared;
-        getRequest().getQueryParams().forEach(this::check);
-        getRequest().getHeaders().forEach(this::check);
+        this.overrides = overrides;
+        getRequest().getQueryParams().forEach(overrides::refuse);
+        getRequest().getHeaders().forEach(overrides::refuse);
     }
 
     static ServerWebExchange of(ServerWebExchange exchange, List<Requirement> requirements) {
-        List<String> compared =
-                requirements.stream().flatMap(each -> each.variables().stream()).toList();
-        return compared.isEmpty() ? exchange : new OverrideGuard(exchange, compared);
+        Overrides overrides = Overrides.of(requirements, ReactiveCallers.pathVariablesOf(exchange));
+        return overrides.compared().isEmpty() ? exchange : new OverrideGuard(exchange, overrides);
     }
 
     @Override
     public Mono<MultiValueMap<String, String>> getFormData() {
-        return super.getFormData().doOnNext(form -> form.forEach(this::check)).doOnError(this::note);
+        return checked(super.getFormData(), value -> value);
     }
 
     @Override
     public Mono<MultiValueMap<String, Part>> getMultipartData() {
-        return super.getMultipartData()
-                .doOnNext(form -> form.forEach((name, parts) -> check(
-                        name,
-                        parts.stream()
-                                .map(part -> part instanceof FormFieldPart field ? field.value() : "")
-                                .toList())))
-                .doOnError(this::note);
+        return checked(super.getMultipartData(), part -> part instanceof FormFieldPart field ? field.value() : "");
     }
 
-    private void note(Throwable failure) {
-        GuardingAdapter.noteRefusal(this, failure);
-    }
-
-    private void check(String source, List<String> values) {
-        compared.forEach(name -> Overrides.refuse(name, ReactiveCallers.pathVariablesOf(this), source, values));
+    private <T> Mono<MultiValueMap<String, T>> checked(Mono<MultiValueMap<String, T>> form, Function<T, String> text) {
+        return form.doOnNext(fields -> fields.forEach((name, values) ->
+                        overrides.refuse(name, values.stream().map(text).toList())))
+                .doOnError(failure -> GuardingAdapter.noteRefusal(this, failure));
     }
 }

@@ -1,9 +1,8 @@
 package dev.tokengate.reactive;
 
-import dev.tokengate.access.Callers.Checked;
-import dev.tokengate.token.Reason;
+import dev.tokengate.access.Checked;
+import dev.tokengate.access.Denial;
 import dev.tokengate.token.Refusal;
-import dev.tokengate.token.VerifiedJwt;
 import org.springframework.security.core.Authentication;
 import org.springframework.security.core.context.ReactiveSecurityContextHolder;
 import org.springframework.web.server.ServerWebExchange;
@@ -12,15 +11,17 @@ import org.springframework.web.server.WebFilterChain;
 import reactor.core.publisher.Mono;
 
 /** The step after Spring's bearer filter. It checks a token that a session has kept, and counts the admission. */
-record PolicyWebFilter(ReactiveCallers callers, ReactiveRefusals refusals, boolean hasOurDecoder) implements WebFilter {
+record PolicyWebFilter(ReactiveCallers callers, ReactiveRefusals refusals) implements WebFilter {
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-        return ReactiveCallers.checkedIn(exchange) != null || OpenRoutes.isOpened(exchange)
-                ? proceed(exchange, chain)
-                : ReactiveCallers.authentication()
-                        .flatMap(held -> check(held, exchange))
-                        .doOnNext(checked -> exchange.getAttributes().put(Checked.ATTRIBUTE, checked))
-                        .then(Mono.defer(() -> proceed(exchange, chain)));
+        if (exchange.getAttribute(Checked.ATTRIBUTE) instanceof Checked sent) {
+            return proceed(exchange, chain, sent);
+        }
+        // On a public route too: its handler may ask Spring who is calling.
+        return ReactiveCallers.authentication()
+                .flatMap(held -> check(held, exchange))
+                .singleOptional()
+                .flatMap(held -> held.isPresent() ? proceed(exchange, chain, held.get()) : chain.filter(exchange));
     }
 
     private Mono<Checked> check(Authentication held, ServerWebExchange exchange) {
@@ -28,23 +29,21 @@ record PolicyWebFilter(ReactiveCallers callers, ReactiveRefusals refusals, boole
                 .map(token -> new Checked(held, token, null))
                 .onErrorResume(
                         Refusal.Carrier.class::isInstance,
-                        refused -> Mono.just(new Checked(held, null, ((Refusal.Carrier) refused).refusal())));
+                        refused -> Mono.just(new Checked(held, null, Denial.ourRefusal(refused))))
+                .doOnNext(checked -> exchange.getAttributes().put(Checked.ATTRIBUTE, checked));
     }
 
-    private Mono<Void> proceed(ServerWebExchange exchange, WebFilterChain chain) {
-        Checked checked = ReactiveCallers.checkedIn(exchange);
-        VerifiedJwt token = checked == null ? null : checked.token();
-        Refusal refusal = checked == null ? null : checked.refusal();
-        if (token != null) {
-            return chain.filter(exchange).doFinally(ended -> refusals.admit(exchange, token));
+    private Mono<Void> proceed(ServerWebExchange exchange, WebFilterChain chain, Checked checked) {
+        Refusal refusal = checked.refusal();
+        if (refusal == null) {
+            return chain.filter(exchange).doFinally(ended -> refusals.admit(exchange, checked.token()));
         }
-        // Only an application with its own decoder keeps a session past the token's expiry, as on stock Spring.
-        if (refusal == null || (!hasOurDecoder && refusal.reason() == Reason.TOKEN_EXPIRED)) {
-            return chain.filter(exchange);
+        if (refusal.reason().isOutage()) {
+            return refusals.write(exchange, refusal);
         }
         // The request goes on without the session's token, so that the user can sign in again.
-        return refusal.reason().isOutage()
-                ? refusals.write(exchange, refusal)
-                : chain.filter(exchange).contextWrite(ReactiveSecurityContextHolder.withSecurityContext(Mono.empty()));
+        return callers.policy().endsSession(refusal)
+                ? chain.filter(exchange).contextWrite(ReactiveSecurityContextHolder.withSecurityContext(Mono.empty()))
+                : chain.filter(exchange);
     }
 }

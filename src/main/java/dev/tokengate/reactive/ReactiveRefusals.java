@@ -9,9 +9,6 @@ import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Problem;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.resource.RequestTarget;
-import dev.tokengate.resource.Resources;
-import dev.tokengate.settings.Settings;
-import dev.tokengate.token.Policy;
 import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
 import java.net.InetSocketAddress;
@@ -30,21 +27,11 @@ import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 
 /** The one place where a refusal of a reactive request is recorded and written. */
-public final class ReactiveRefusals {
+public record ReactiveRefusals(Decisions decisions, Challenge challenges) {
     private static final String REFUSED = ReactiveRefusals.class.getName();
 
-    private final Decisions decisions;
-    private final Resources resources;
-    private final boolean hasOurDecoder;
-
-    ReactiveRefusals(Decisions decisions, Settings settings, Policy policy) {
-        this.decisions = decisions;
-        this.resources = new Resources(settings);
-        this.hasOurDecoder = policy.hasIssuers();
-    }
-
     /** Counts an admission, unless the request was refused further on. */
-    void admit(ServerWebExchange exchange, VerifiedJwt token) {
+    void admit(ServerWebExchange exchange, @Nullable VerifiedJwt token) {
         if (!exchange.getAttributes().containsKey(REFUSED)) {
             decisions.allowed(() -> callOf(exchange), token);
         }
@@ -54,57 +41,38 @@ public final class ReactiveRefusals {
     void record(ServerWebExchange exchange, Refusal refusal) {
         if (exchange.getAttributes().putIfAbsent(REFUSED, refusal) == null) {
             decisions.refused(callOf(exchange), refusal);
-            exchange.getResponse()
-                    .getHeaders()
-                    .set(Refusals.REASON_HEADER, refusal.reason().code());
+            HttpHeaders headers = exchange.getResponse().getHeaders();
+            headers.set(Refusals.REASON_HEADER, refusal.reason().code());
         }
     }
 
     Mono<Void> write(ServerWebExchange exchange, Refusal refusal) {
         record(exchange, refusal);
-        return answer(exchange.getResponse(), refusal, challenge(exchange, refusal, null));
+        return answer(exchange, refusal, null);
     }
 
-    /**
-     * Records a refusal, and gives the exchange in which the chain's entry point or denied handler answers it. Spring
-     * Security's own leave a Bearer challenge and no body, and the rest is added. Any other answer is the application's.
-     */
+    /** Records a refusal, and gives the exchange in which the chain's entry point or denied handler answers it. */
     ServerWebExchange completing(ServerWebExchange exchange, Refusal refusal) {
         record(exchange, refusal);
         ServerHttpResponse response = new ServerHttpResponseDecorator(exchange.getResponse()) {
             @Override
             public Mono<Void> setComplete() {
                 String springs = getHeaders().getFirst(HttpHeaders.WWW_AUTHENTICATE);
-                if (springs == null || !springs.startsWith("Bearer") || isCommitted()) {
-                    return super.setComplete();
-                }
-                // Beside another decoder, the application's clients may rely on the wording of its challenge.
-                boolean kept = !hasOurDecoder
-                        && refusal.reason().status() == 401
-                        && refusal.challenge().isEmpty();
-                return answer(getDelegate(), refusal, kept ? springs : challenge(exchange, refusal, springs));
+                return Challenge.isSprings(springs) && !isCommitted()
+                        ? answer(exchange, refusal, springs)
+                        : super.setComplete();
             }
         };
         return exchange.mutate().response(response).build();
     }
 
-    private @Nullable String challenge(ServerWebExchange exchange, Refusal refusal, @Nullable String springs) {
-        return Challenge.of(refusal, callOf(exchange), resources, Challenge.Schemes.BEARER, null, springs);
-    }
-
-    private static Mono<Void> answer(ServerHttpResponse response, Refusal refusal, @Nullable String challenge) {
-        byte[] body = new Problem(refusal.reason().status(), refusal.reason(), refusal.detail())
-                .json()
-                .getBytes(UTF_8);
+    private Mono<Void> answer(ServerWebExchange exchange, Refusal refusal, @Nullable String springs) {
+        ServerHttpResponse response = exchange.getResponse();
         HttpHeaders headers = response.getHeaders();
+        String challenge = challenges.of(refusal, callOf(exchange), Challenge.Schemes.BEARER, null, springs);
         headers.remove(HttpHeaders.WWW_AUTHENTICATE);
-        if (challenge != null) {
-            headers.set(HttpHeaders.WWW_AUTHENTICATE, challenge);
-        }
-        if (refusal.reason().isOutage()) {
-            headers.set(HttpHeaders.RETRY_AFTER, Refusals.RETRY_AFTER_SECONDS);
-        }
-        headers.setCacheControl("no-store");
+        Challenge.setHeaders(refusal, challenge, headers::set);
+        byte[] body = Problem.of(refusal).json().getBytes(UTF_8);
         headers.setContentType(MediaType.APPLICATION_PROBLEM_JSON);
         headers.setContentLength(body.length);
         response.setStatusCode(HttpStatusCode.valueOf(refusal.reason().status()));
@@ -116,12 +84,9 @@ public final class ReactiveRefusals {
         URI uri = request.getURI();
         InetSocketAddress from = request.getRemoteAddress();
         Object handler = exchange.getAttribute(HandlerMapping.BEST_MATCHING_HANDLER_ATTRIBUTE);
+        String path = request.getPath().value();
         return new Call(
-                new RequestTarget(
-                        request.getMethod().name(),
-                        uri.getScheme(),
-                        uri.getRawAuthority(),
-                        request.getPath().value()),
+                new RequestTarget(request.getMethod().name(), uri.getScheme(), uri.getRawAuthority(), path),
                 null,
                 () -> handler instanceof HandlerMethod method
                         ? Declaration.of(method).requirements()

@@ -1,47 +1,34 @@
 package dev.tokengate.reactive;
 
 import dev.tokengate.access.GuardedMethods;
-import dev.tokengate.access.MethodSecurity;
-import dev.tokengate.access.RequiresManager;
+import dev.tokengate.access.RequiresAdvisor;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.token.VerifiedJwt;
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.function.Supplier;
-import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.reactivestreams.Publisher;
-import org.springframework.aop.Advisor;
-import org.springframework.aop.Pointcut;
 import org.springframework.aop.ProxyMethodInvocation;
-import org.springframework.aop.support.ComposablePointcut;
-import org.springframework.aop.support.DefaultPointcutAdvisor;
-import org.springframework.aop.support.StaticMethodMatcher;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 
 /** {@code @Requires} on a bean's method. The caller is known only at subscription, so the call waits until then. */
-public final class RequiresAdvice implements MethodInterceptor {
-    private final Supplier<ReactiveCallers> callers;
+public final class RequiresAdvice extends RequiresAdvisor {
+    private final transient Supplier<ReactiveCallers> callers;
 
-    private RequiresAdvice(ObjectProvider<ReactiveCallers> callers) {
+    public RequiresAdvice(ObjectProvider<ReactiveCallers> callers) {
+
         this.callers = SingletonSupplier.of(callers::getObject);
     }
 
     /** A handler that returns no Mono or Flux is left to the {@link GuardingAdapter}. */
-    public static Advisor advisor(ObjectProvider<ReactiveCallers> callers) {
-        Pointcut methods = new ComposablePointcut(MethodSecurity.methodsWithRequires())
-                .intersection(new StaticMethodMatcher() {
-                    @Override
-                    public boolean matches(Method method, Class<?> type) {
-                        return GuardedMethods.returnsPublisher(method) || !GuardedMethods.isHandler(type, method);
-                    }
-                });
-        DefaultPointcutAdvisor advisor = new DefaultPointcutAdvisor(methods, new RequiresAdvice(callers));
-        advisor.setOrder(MethodSecurity.ORDER);
-        return advisor;
+    @Override
+    public boolean matches(Method method, Class<?> type) {
+        return super.matches(method, type)
+                && (GuardedMethods.returnsPublisher(method) || !GuardedMethods.isHandler(type, method));
     }
 
     @Override
@@ -52,7 +39,7 @@ public final class RequiresAdvice implements MethodInterceptor {
             throw new IllegalStateException(
                     "@Requires cannot be checked for a method that returns no Mono or Flux: " + method);
         }
-        List<Requirement> requirements = RequiresManager.requirementsOf(call);
+        List<Requirement> requirements = requirementsOf(call);
         Mono<VerifiedJwt> allowed = Mono.deferContextual(context -> {
             ServerWebExchange exchange = context.getOrDefault(ServerWebExchange.class, null);
             return callers.get()

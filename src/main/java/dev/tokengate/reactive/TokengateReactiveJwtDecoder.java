@@ -28,7 +28,7 @@ public class TokengateReactiveJwtDecoder implements ReactiveJwtDecoder {
             Presentation presentation = presentationOf(context.getOrDefault(ServerWebExchange.class, null));
             Mono<Jwt> local = Mono.fromSupplier(() -> nonBlocking.decodeNow(text, presentation));
             return (nonBlocking.hasValidators() ? local.subscribeOn(Schedulers.boundedElastic()) : local)
-                    .switchIfEmpty(Mono.defer(() -> IssuerThreads.run(() -> checks.decode(text, presentation))));
+                    .switchIfEmpty(Mono.defer(() -> IssuerThreads.run(true, () -> checks.decode(text, presentation))));
         });
     }
 

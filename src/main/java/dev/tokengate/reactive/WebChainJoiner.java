@@ -2,7 +2,7 @@ package dev.tokengate.reactive;
 
 import dev.tokengate.access.SpringFields;
 import dev.tokengate.settings.SettingsException;
-import dev.tokengate.token.Policy;
+import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
 import org.springframework.beans.factory.ListableBeanFactory;
@@ -19,6 +19,7 @@ import org.springframework.security.web.server.WebFilterChainProxy;
 import org.springframework.security.web.server.authentication.AuthenticationWebFilter;
 import org.springframework.security.web.server.authorization.AuthorizationWebFilter;
 import org.springframework.security.web.server.authorization.ExceptionTranslationWebFilter;
+import org.springframework.util.ClassUtils;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import reactor.core.publisher.Mono;
@@ -27,26 +28,17 @@ import reactor.core.publisher.Mono;
  * Places our steps in each chain that has Spring's bearer authentication, and leaves the others alone. It works on the
  * chains as they were built, so it does not matter which DSL or resolver made them.
  */
-public final class WebChainJoiner implements SmartInitializingSingleton {
-    private final ListableBeanFactory beans;
-    private final ReactiveCallers callers;
-    private final ReactiveRefusals refusals;
-
-    WebChainJoiner(ListableBeanFactory beans, ReactiveCallers callers, ReactiveRefusals refusals) {
-        this.beans = beans;
-        this.callers = callers;
-        this.refusals = refusals;
-    }
-
+public record WebChainJoiner(
+        ListableBeanFactory beans, ReactiveCallers callers, ReactiveRefusals refusals, OpenRoutes open)
+        implements SmartInitializingSingleton {
     /** Before the web server takes its first request. A chain need not be a bean, and nor need its proxy. */
     @Override
     public void afterSingletonsInstantiated() {
         beans.getBeansOfType(SecurityWebFilterChain.class).values().forEach(this::join);
-        for (WebFilterChainProxy proxy :
-                beans.getBeansOfType(WebFilterChainProxy.class).values()) {
-            List<SecurityWebFilterChain> chains = SpringFields.read(proxy, "filters");
-            chains.forEach(this::join);
-        }
+        beans.getBeansOfType(WebFilterChainProxy.class)
+                .values()
+                .forEach(proxy -> SpringFields.<List<SecurityWebFilterChain>>read(proxy, "filters")
+                        .forEach(this::join));
     }
 
     private void join(SecurityWebFilterChain chain) {
@@ -82,11 +74,8 @@ public final class WebChainJoiner implements SmartInitializingSingleton {
         if (filters.stream().noneMatch(DenialWebFilter.class::isInstance)) {
             filters.add(new DenialWebFilter(null, steps.get(0), callers, refusals));
         }
-        filters.add(
-                filters.indexOf(bearerFilters.get(bearerFilters.size() - 1)) + 1,
-                new PolicyWebFilter(
-                        callers, refusals, beans.getBean(Policy.class).hasIssuers()));
-        OpenRoutes open = beans.getBean(OpenRoutes.class);
+        int last = filters.indexOf(bearerFilters.get(bearerFilters.size() - 1));
+        filters.add(last + 1, new PolicyWebFilter(callers, refusals));
         if (open.exist()) {
             filters.add(filters.indexOf(bearerFilters.get(0)), open.filterFor(rules));
         }
@@ -96,12 +85,19 @@ public final class WebChainJoiner implements SmartInitializingSingleton {
     private static WebFilter authorizing(ReactiveAuthorizationManager<ServerWebExchange> rules) {
         Mono<Authentication> caller =
                 ReactiveSecurityContextHolder.getContext().mapNotNull(SecurityContext::getAuthentication);
-        return (exchange, chain) -> OpenRoutes.isOpened(exchange)
-                ? chain.filter(exchange)
-                : rules.authorize(caller, exchange)
-                        .defaultIfEmpty(new AuthorizationDecision(false))
-                        .flatMap(result -> result.isGranted()
-                                ? chain.filter(exchange)
-                                : Mono.error(new AuthorizationDeniedException("Access Denied", result)));
+        // Spring's filter calls verify, which an application's manager may have made stricter than authorize.
+        Method verify = ClassUtils.getMethod(rules.getClass(), "verify", Mono.class, Object.class);
+        return (exchange, chain) -> {
+            if (OpenRoutes.isOpened(exchange)) {
+                return chain.filter(exchange);
+            }
+            return verify.getDeclaringClass() != ReactiveAuthorizationManager.class
+                    ? rules.verify(caller, exchange).then(Mono.defer(() -> chain.filter(exchange)))
+                    : rules.authorize(caller, exchange)
+                            .defaultIfEmpty(new AuthorizationDecision(false))
+                            .flatMap(result -> result.isGranted()
+                                    ? chain.filter(exchange)
+                                    : Mono.error(new AuthorizationDeniedException("Access Denied", result)));
+        };
     }
 }

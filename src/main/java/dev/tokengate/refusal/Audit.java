@@ -31,7 +31,17 @@ final class Audit {
     private static final Executor DELAYED = CompletableFuture.delayedExecutor(5, TimeUnit.SECONDS, Runnable::run);
 
     /** Each kind of record has a limit of its own, so that a flood of one does not hide the others. */
-    private record Kind(String outcome, String reason, Level level, RateLimit lines, AtomicLong unlogged) {}
+    private record Kind(String outcome, String reason, Level level, RateLimit lines, AtomicLong unlogged) {
+        Kind(@Nullable Reason reason, Level level, RateLimit lines) {
+            this(Decisions.outcomeOf(reason), Decisions.codeOf(reason), level, lines, new AtomicLong());
+        }
+
+        AuditRecord newRecord() {
+            AuditRecord event = new AuditRecord(level, outcome);
+            event.add("reason", reason);
+            return event;
+        }
+    }
 
     private final Map<Reason, Kind> refused = new EnumMap<>(Reason.class);
     private final Kind admitted;
@@ -40,17 +50,10 @@ final class Audit {
 
     Audit(Clock clock) {
         for (Reason reason : Reason.values()) {
-            refused.put(
-                    reason,
-                    new Kind(
-                            Decisions.outcomeOf(reason),
-                            reason.code(),
-                            Level.INFO,
-                            new RateLimit(50, 60, clock),
-                            new AtomicLong()));
+            refused.put(reason, new Kind(reason, Level.INFO, new RateLimit(50, 60, clock)));
         }
-        this.admitted = new Kind("allowed", "none", Level.DEBUG, new RateLimit(10_000, 6000, clock), new AtomicLong());
-        this.anonymous = new Kind("allowed", "none", Level.DEBUG, new RateLimit(1000, 600, clock), new AtomicLong());
+        this.admitted = new Kind(null, Level.DEBUG, new RateLimit(10_000, 6000, clock));
+        this.anonymous = new Kind(null, Level.DEBUG, new RateLimit(1000, 600, clock));
     }
 
     long dropped() {
@@ -77,7 +80,7 @@ final class Audit {
             return;
         }
         RequestTarget target = call.target();
-        AuditRecord event = recordOf(kind);
+        AuditRecord event = kind.newRecord();
         StringBuilder line = new StringBuilder(refusal == null ? "Allowed" : "Refused reason=" + kind.reason)
                 .append(" request=")
                 .append(Printable.quote(target.method() + " " + target.path()));
@@ -121,17 +124,11 @@ final class Audit {
     private static void logDropped(Kind kind) {
         long unlogged = kind.unlogged.getAndSet(0);
         if (unlogged > 0) {
-            AuditRecord event = recordOf(kind);
+            AuditRecord event = kind.newRecord();
             event.add("unlogged", unlogged);
             event.write("Dropped outcome=" + kind.outcome + " reason=" + kind.reason + " unlogged=" + unlogged
                     + ": There were too many to log.");
         }
-    }
-
-    private static AuditRecord recordOf(Kind kind) {
-        AuditRecord event = new AuditRecord(kind.level, kind.outcome);
-        event.add("reason", kind.reason);
-        return event;
     }
 
     private static void field(AuditRecord event, String name, String value) {

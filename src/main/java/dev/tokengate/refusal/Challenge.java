@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.tokengate.dpop.DpopProofs;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.resource.Resources;
+import dev.tokengate.token.Policy;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import java.util.LinkedHashSet;
@@ -13,11 +14,14 @@ import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 
-/** The WWW-Authenticate header of a refusal, by RFC 6750, 9449, 9470 and 9728. */
-public final class Challenge {
+/** The headers of a refusal on either web stack: WWW-Authenticate by RFC 6750, 9449, 9470 and 9728, and the rest. */
+public record Challenge(Resources resources, Policy policy) {
     private static final Pattern REALM = Pattern.compile("realm=\"[^\"]*\"");
     private static final String DPOP_ALGORITHMS = parameter("algs", String.join(" ", DpopProofs.ALGORITHMS));
     private static final int MAX_BASE_LENGTH = 2048;
@@ -29,35 +33,49 @@ public final class Challenge {
         DPOP
     }
 
-    private Challenge() {}
+    /** Spring Security's own handlers leave a Bearer challenge and no body. Any other answer is the application's. */
+    public static boolean isSprings(@Nullable String challenge) {
+        return challenge != null && challenge.startsWith("Bearer");
+    }
+
+    public static void setHeaders(Refusal refusal, @Nullable String challenge, BiConsumer<String, String> headers) {
+        if (refusal.reason().isOutage()) {
+            headers.accept(HttpHeaders.RETRY_AFTER, "5");
+        }
+        if (challenge != null) {
+            headers.accept(HttpHeaders.WWW_AUTHENTICATE, challenge);
+        }
+        headers.accept(HttpHeaders.CACHE_CONTROL, "no-store");
+    }
 
     /**
      * @param base the URL under which this application's own metadata is served; null if it is not
      * @param springs the challenge that Spring Security has left, whose realm is kept
      * @return null for a refusal that has none
      */
-    public static @Nullable String of(
-            Refusal refusal,
-            Call call,
-            Resources resources,
-            Schemes schemes,
-            @Nullable String base,
-            @Nullable String springs) {
+    public @Nullable String of(
+            Refusal refusal, Call call, Schemes schemes, @Nullable String base, @Nullable String springs) {
         Reason reason = refusal.reason();
-        if (reason.status() != 401
-                && reason.oauthError() == null
-                && refusal.challenge().isEmpty()) {
+        boolean isPlain = refusal.challenge().isEmpty();
+        if (isPlain && reason.status() != 401 && reason.oauthError() == null) {
             return null;
         }
+        // Beside another decoder, the application's clients may rely on the wording of its challenge.
+        if (springs != null
+                && !policy.hasIssuers()
+                && isPlain
+                && reason.status() == 401
+                && resources.all().isEmpty()) {
+            return springs;
+        }
         StringJoiner parameters = new StringJoiner(", ");
-        REALM.matcher(requireNonNullElse(springs, ""))
-                .results()
-                .limit(1)
-                .forEach(realm -> parameters.add(realm.group()));
+        Matcher realm = REALM.matcher(requireNonNullElse(springs, ""));
+        if (realm.find()) {
+            parameters.add(realm.group());
+        }
         if (reason.oauthError() != null) {
-            parameters
-                    .add(parameter("error", reason.oauthError()))
-                    .add(parameter("error_description", refusal.detail()));
+            parameters.add(parameter("error", reason.oauthError()));
+            parameters.add(parameter("error_description", refusal.detail()));
         }
         Resources.Resource resource = resources.covering(call.target());
         Map<String, String> more = new TreeMap<>(refusal.challenge());

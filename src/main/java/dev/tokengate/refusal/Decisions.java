@@ -35,6 +35,10 @@ public final class Decisions {
         return reason == null ? "allowed" : reason.isOutage() ? "unavailable" : "refused";
     }
 
+    public static String codeOf(@Nullable Reason reason) {
+        return reason == null ? "none" : reason.code();
+    }
+
     /** @param reason null for the requests that were allowed */
     public long count(@Nullable Reason reason) {
         return (reason == null ? allowed : requireNonNull(refused.get(reason))).sum();

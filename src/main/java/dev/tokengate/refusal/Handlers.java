@@ -4,7 +4,6 @@ import dev.tokengate.requirement.Requirement;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Collection;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.springframework.web.cors.CorsConfigurationSource;
 
@@ -26,11 +25,6 @@ public interface Handlers {
 
     default List<Requirement> requirementsOf(HttpServletRequest request) {
         return List.of();
-    }
-
-    /** Authorizes what cannot wait until the framework has chosen the handler, and throws if it is denied. */
-    default Consumer<HttpServletRequest> earlyAuthorization() {
-        return request -> {};
     }
 
     default Stream<CorsConfigurationSource> corsOf(HttpServletRequest request) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -17,6 +18,10 @@ public record Problem(int status, @Nullable Reason reason, String detail) {
     public static Problem of(int status, String detail) {
         boolean badRequest = status == 400 || status == 411 || status == 413 || status == 415;
         return new Problem(status, badRequest ? Reason.REQUEST_INVALID : null, detail);
+    }
+
+    public static Problem of(Refusal refusal) {
+        return new Problem(refusal.reason().status(), refusal.reason(), refusal.detail());
     }
 
     /** By Nimbus, since an application may have any JSON library, set up in any way. */

@@ -4,8 +4,6 @@ import dev.tokengate.credential.Credential;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.resource.RequestTarget;
-import dev.tokengate.resource.Resources;
-import dev.tokengate.token.Policy;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -16,29 +14,14 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
 /** The one place where a refusal of a servlet request is recorded and written. */
-public final class Refusals {
+public record Refusals(PublicUrl publicUrl, Decisions decisions, Challenge challenges, Handlers handlers) {
     public static final String REASON_HEADER = "X-Auth-Reason";
-    public static final String RETRY_AFTER_SECONDS = "5";
 
     /** The request attribute that holds the recorded refusal. A request has at most one. */
     public static final String REFUSED = Refusals.class.getName();
 
     /** The request attribute that says: a denial was kept from the application's catch-all, which would have written a body. */
     public static final String NEEDS_BODY = REFUSED + ".needsBody";
-
-    private final PublicUrl publicUrl;
-    private final Decisions decisions;
-    private final Resources resources;
-    private final Handlers handlers;
-    private final boolean hasOurDecoder;
-
-    Refusals(PublicUrl publicUrl, Decisions decisions, Resources resources, Handlers handlers, Policy policy) {
-        this.publicUrl = publicUrl;
-        this.decisions = decisions;
-        this.resources = resources;
-        this.handlers = handlers;
-        this.hasOurDecoder = policy.hasIssuers();
-    }
 
     /** A request for one of this application's own routes. */
     public Call callOf(HttpServletRequest request) {
@@ -66,26 +49,18 @@ public final class Refusals {
         }
     }
 
-    /** Spring Security's own handlers leave a Bearer challenge and no body; this adds the rest. Any other answer is the application's. */
+    /** Adds what is missing to the answer that the chain has given to a recorded refusal. */
     public void complete(HttpServletRequest request, HttpServletResponse response, Refusal recorded)
             throws IOException {
-        String theirChallenge = response.getHeader(HttpHeaders.WWW_AUTHENTICATE);
+        String theirs = response.getHeader(HttpHeaders.WWW_AUTHENTICATE);
         if (response.getContentType() != null || response.isCommitted()) {
             return;
         }
-        if (theirChallenge != null && theirChallenge.startsWith("Bearer")) {
-            // Beside another decoder, the application's clients may rely on the wording of its challenge.
-            boolean kept = !hasOurDecoder
-                    && recorded.reason().status() == 401
-                    && recorded.challenge().isEmpty()
-                    && resources.all().isEmpty();
-            answer(
-                    response,
-                    recorded,
-                    kept ? theirChallenge : challenge(request, callOf(request), recorded, theirChallenge));
+        if (Challenge.isSprings(theirs)) {
+            answer(response, recorded, challenge(request, callOf(request), recorded, theirs));
         } else if (request.getAttribute(NEEDS_BODY) != null
                 && response.getStatus() == recorded.reason().status()) {
-            answer(response, recorded, theirChallenge);
+            answer(response, recorded, theirs);
         }
     }
 
@@ -100,23 +75,20 @@ public final class Refusals {
     }
 
     private @Nullable String challenge(
-            HttpServletRequest request, Call call, Refusal refusal, @Nullable String theirChallenge) {
-        Challenge.Schemes schemes = Credential.usesDpop(request) && hasOurDecoder
-                ? Challenge.Schemes.DPOP
-                : hasOurDecoder ? Challenge.Schemes.BEARER_AND_DPOP : Challenge.Schemes.BEARER;
+            HttpServletRequest request, Call call, Refusal refusal, @Nullable String springs) {
+        Challenge.Schemes schemes = !challenges.policy().hasIssuers()
+                ? Challenge.Schemes.BEARER
+                : Credential.usesDpop(request) ? Challenge.Schemes.DPOP : Challenge.Schemes.BEARER_AND_DPOP;
         String base = publicUrl.base(request, call.target()) + PublicUrl.servletPath(request);
-        return Challenge.of(refusal, call, resources, schemes, base, theirChallenge);
+        return challenges.of(refusal, call, schemes, base, springs);
     }
 
     private static void answer(HttpServletResponse response, Refusal refusal, @Nullable String challenge)
             throws IOException {
-        if (refusal.reason().isOutage()) {
-            response.setHeader(HttpHeaders.RETRY_AFTER, RETRY_AFTER_SECONDS);
+        if (response.containsHeader(HttpHeaders.WWW_AUTHENTICATE)) {
+            response.setHeader(HttpHeaders.WWW_AUTHENTICATE, null);
         }
-        if (challenge != null || response.containsHeader(HttpHeaders.WWW_AUTHENTICATE)) {
-            response.setHeader(HttpHeaders.WWW_AUTHENTICATE, challenge);
-        }
-        response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");
-        new Problem(refusal.reason().status(), refusal.reason(), refusal.detail()).writeTo(response);
+        Challenge.setHeaders(refusal, challenge, response::setHeader);
+        Problem.of(refusal).writeTo(response);
     }
 }

@@ -5,6 +5,8 @@ import dev.tokengate.refusal.Handlers;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.settings.HttpSettings;
 import dev.tokengate.settings.Settings;
+import dev.tokengate.settings.SettingsException;
+import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Duration;
 import java.util.List;
@@ -14,6 +16,8 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.http.HttpHeaders;
 import org.springframework.web.cors.CorsConfiguration;
 import org.springframework.web.cors.CorsConfigurationSource;
+import org.springframework.web.filter.CorsFilter;
+import org.springframework.web.filter.PreFlightRequestFilter;
 
 /** CORS from every place that declares it: the application's source beans, its handlers, and our setting. */
 public final class CorsSources implements CorsConfigurationSource {
@@ -29,8 +33,23 @@ public final class CorsSources implements CorsConfigurationSource {
         this.configured = of(beans.getBean(Settings.class));
     }
 
-    boolean areSet() {
-        return configured != null;
+    /** Spring's filter on these sources, as a type by which it is told from one of the application's. */
+    final class OurFilter extends CorsFilter {
+        OurFilter() {
+            super(CorsSources.this);
+        }
+    }
+
+    /** Makes our setting hold in a chain of the application's. The default chain has the filter already. */
+    void addTo(List<Filter> chain, int index) {
+        if (configured != null && chain.stream().noneMatch(OurFilter.class::isInstance)) {
+            SettingsException.require(
+                    chain.stream().noneMatch(own -> own instanceof CorsFilter || own instanceof PreFlightRequestFilter),
+                    "tokengate.cors.allowed-origins",
+                    "is set, but a SecurityFilterChain has CORS settings of its own",
+                    "Keep one of the two.");
+            chain.add(index, new OurFilter());
+        }
     }
 
     /** The first that allows the origin. They are not merged, so that none lends another its credentials. */

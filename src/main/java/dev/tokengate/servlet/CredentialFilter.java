@@ -1,8 +1,7 @@
 package dev.tokengate.servlet;
 
-import dev.tokengate.access.Callers;
+import dev.tokengate.access.Checked;
 import dev.tokengate.credential.AuthorizationHeader;
-import dev.tokengate.refusal.Decisions;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Refusal;
@@ -16,10 +15,9 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.BeanFactory;
 import org.springframework.http.HttpHeaders;
 import org.springframework.security.core.AuthenticationException;
+import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
 import org.springframework.web.context.request.RequestContextHolder;
 import org.springframework.web.context.request.ServletRequestAttributes;
 
@@ -27,30 +25,9 @@ import org.springframework.web.context.request.ServletRequestAttributes;
  * The step before Spring's bearer filter, for what that filter does not know: public routes, a session's token, DPoP
  * and the cookie. On the way back it counts an admission, or completes the answer to a refusal.
  */
-final class CredentialFilter implements Filter {
-    /** Null in an application without public routes. */
-    private final @Nullable PublicRoutes publicRoutes;
-
-    private final PolicyStep policy;
-    private final ProofOrCookie others;
-    private final AuthenticationFailures failures;
-    private final Refusals refusals;
-    private final Decisions decisions;
-
-    CredentialFilter(
-            @Nullable PublicRoutes publicRoutes,
-            PolicyStep policy,
-            AuthenticationFailures failures,
-            BeanFactory beans) {
-        this.publicRoutes = publicRoutes;
-        this.policy = policy;
-        this.others = new ProofOrCookie(
-                failures.parts().converter(), policy.around(failures.parts().managers()), beans);
-        this.failures = failures;
-        this.refusals = failures.refusals();
-        this.decisions = beans.getBean(Decisions.class);
-    }
-
+record CredentialFilter(
+        PublicRoutes publicRoutes, PolicyStep policy, ProofOrCookie others, BearerFilter bearer, Refusals refusals)
+        implements Filter {
     @Override
     public void doFilter(ServletRequest in, ServletResponse out, FilterChain chain)
             throws IOException, ServletException {
@@ -71,10 +48,10 @@ final class CredentialFilter implements Filter {
                 RequestContextHolder.resetRequestAttributes();
             }
             if (firstPass
-                    && request.getAttribute(Callers.Checked.ATTRIBUTE) instanceof Callers.Checked checked
+                    && request.getAttribute(Checked.ATTRIBUTE) instanceof Checked checked
                     && checked.token() != null
                     && request.getAttribute(Refusals.REFUSED) == null) {
-                decisions.allowed(() -> refusals.callOf(request), checked.token());
+                refusals.decisions().allowed(() -> refusals.callOf(request), checked.token());
             }
         }
         if (request.getAttribute(Refusals.REFUSED) instanceof Refusal refusal) {
@@ -89,18 +66,19 @@ final class CredentialFilter implements Filter {
             // On a public route too: it may forward to one that is not.
             policy.checkHeldToken(request);
             String header = request.getHeader(HttpHeaders.AUTHORIZATION);
-            if (publicRoutes != null && publicRoutes.matches(request)) {
+            if (publicRoutes.matches(request)) {
                 request.setAttribute(PublicRoutes.OPENED, true);
-            } else if (header == null) {
-                others.authenticateCookie(request, response);
-            } else if (new AuthorizationHeader(header).hasScheme("DPoP")) {
-                others.authenticateDpop(request, response);
+            } else if (header == null || new AuthorizationHeader(header).hasScheme("DPoP")) {
+                others.authenticate(request, response, bearer);
             }
             return true;
         } catch (RefusedException | CannotCheckException e) {
-            failures.refuse(request, response, e.refusal());
+            bearer.onAuthenticationFailure(
+                    request,
+                    response,
+                    new InvalidBearerTokenException(e.refusal().detail(), e));
         } catch (AuthenticationException e) {
-            failures.onAuthenticationFailure(request, response, e);
+            bearer.onAuthenticationFailure(request, response, e);
         }
         return false;
     }

@@ -3,17 +3,13 @@ package dev.tokengate.servlet;
 import dev.tokengate.resource.Resources;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
-import jakarta.servlet.FilterChain;
-import jakarta.servlet.ServletException;
-import jakarta.servlet.ServletRequest;
-import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
-import java.io.IOException;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.context.ApplicationContext;
 import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.core.convert.converter.Converter;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
 import org.springframework.security.authentication.AbstractAuthenticationToken;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.annotation.web.configurers.AbstractHttpConfigurer;
@@ -30,11 +26,11 @@ import org.springframework.security.web.context.RequestAttributeSecurityContextR
 public final class DefaultChain {
     /** Cheaper than Spring's entry point, whose challenge would be replaced when the refusal is completed. */
     private static final AuthenticationEntryPoint BARE_CHALLENGE = (request, response, failure) -> {
-        response.setStatus(
-                failure instanceof OAuth2AuthenticationException known
-                                && known.getError() instanceof BearerTokenError error
-                        ? error.getHttpStatus().value()
-                        : 401);
+        HttpStatus status = failure instanceof OAuth2AuthenticationException known
+                        && known.getError() instanceof BearerTokenError error
+                ? error.getHttpStatus()
+                : HttpStatus.UNAUTHORIZED;
+        response.setStatus(status.value());
         response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
     };
 
@@ -46,20 +42,24 @@ public final class DefaultChain {
 
         ObjectProvider<Converter<Jwt, ? extends AbstractAuthenticationToken>> converters =
                 beans.getBeanProvider(new ParameterizedTypeReference<>() {});
-        CorsSources origins = new CorsSources(beans);
-        boolean allowsOrigins = origins.areSet();
+        Filter metadata = new MetadataFilter(beans, true);
+        Filter ownMetadata = (request, response, chain) -> {
+            if (((HttpServletRequest) request).getRequestURI().contains(Resources.METADATA_PATH)) {
+                metadata.doFilter(request, response, chain);
+            } else {
+                chain.doFilter(request, response);
+            }
+        };
         return http.oauth2ResourceServer(server -> {
                     server.jwt(jwt -> converters.ifUnique(jwt::jwtAuthenticationConverter));
                     server.authenticationEntryPoint(beans.getBeanProvider(AuthenticationEntryPoint.class)
                             .getIfUnique(() -> BARE_CHALLENGE));
                     beans.getBeanProvider(AccessDeniedHandler.class).ifUnique(server::accessDeniedHandler);
                 })
-                .cors(cors -> cors.configurationSource(
-                        request -> allowsOrigins || request.getHeader(HttpHeaders.ORIGIN) != null
-                                ? origins.getCorsConfiguration(request)
-                                : null))
+                .cors(AbstractHttpConfigurer::disable)
+                .addFilter(new CorsSources(beans).new OurFilter())
                 // Ahead of Spring's own, which names no issuer.
-                .addFilterBefore(new OwnMetadata(new MetadataFilter(beans, true)), X509AuthenticationFilter.class)
+                .addFilterBefore(ownMetadata, X509AuthenticationFilter.class)
                 // A header needs no defence, and the cookie brings its own, which also covers the gateway routes.
                 .csrf(AbstractHttpConfigurer::disable)
                 .sessionManagement(AbstractHttpConfigurer::disable)
@@ -67,22 +67,10 @@ public final class DefaultChain {
                         context -> context.securityContextRepository(new RequestAttributeSecurityContextRepository()))
                 .requestCache(AbstractHttpConfigurer::disable)
                 .logout(AbstractHttpConfigurer::disable)
-                .authorizeHttpRequests(routes ->
-                        routes.dispatcherTypeMatchers(DispatcherType.ERROR).permitAll())
-                .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
+                .authorizeHttpRequests(routes -> routes.dispatcherTypeMatchers(DispatcherType.ERROR)
+                        .permitAll()
+                        .anyRequest()
+                        .authenticated())
                 .build();
-    }
-
-    /** Only the default chain serves the application's own metadata. */
-    record OwnMetadata(Filter metadata) implements Filter {
-        @Override
-        public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
-                throws IOException, ServletException {
-            if (((HttpServletRequest) request).getRequestURI().contains(Resources.METADATA_PATH)) {
-                metadata.doFilter(request, response, chain);
-            } else {
-                chain.doFilter(request, response);
-            }
-        }
     }
 }

@@ -1,14 +1,12 @@
 package dev.tokengate.servlet;
 
 import dev.tokengate.access.Callers;
+import dev.tokengate.access.Checked;
 import dev.tokengate.access.Denial;
 import dev.tokengate.credential.Credential;
 import dev.tokengate.credential.TokenCookie;
-import dev.tokengate.refusal.Handlers;
 import dev.tokengate.refusal.Refusals;
-import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
-import dev.tokengate.token.RefusedException;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
@@ -18,9 +16,7 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.BeanFactory;
 import org.springframework.security.access.AccessDeniedException;
 import org.springframework.security.authentication.AnonymousAuthenticationToken;
 import org.springframework.security.authentication.AuthenticationCredentialsNotFoundException;
@@ -28,20 +24,14 @@ import org.springframework.security.core.Authentication;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
 
 /** Sees each denial just before Spring's ExceptionTranslationFilter does, records its reason, and sorts it by status. */
-public final class DenialFilter implements Filter {
+public record DenialFilter(Callers callers, TokenCookie cookie, Refusals refusals, EarlyAuthorization early)
+        implements Filter {
     /** The request attribute that is set once the request has entered this filter. */
     public static final String ENTERED = DenialFilter.class.getName();
 
-    private final Consumer<HttpServletRequest> earlyAuthorization;
-    private final Callers callers;
-    private final TokenCookie cookie;
-    private final Refusals refusals;
-
-    DenialFilter(BeanFactory beans) {
-        this.earlyAuthorization = beans.getBean(Handlers.class).earlyAuthorization();
-        this.callers = beans.getBean(Callers.class);
-        this.cookie = beans.getBean(TokenCookie.class);
-        this.refusals = beans.getBean(Refusals.class);
+    /** Authorizes what cannot wait until the web framework has chosen the handler, and throws if it is denied. */
+    public interface EarlyAuthorization {
+        void authorizeEarly(HttpServletRequest request);
     }
 
     @Override
@@ -55,7 +45,7 @@ public final class DenialFilter implements Filter {
         }
         request.setAttribute(ENTERED, true);
         try {
-            earlyAuthorization.accept(request);
+            early.authorizeEarly(request);
             chain.doFilter(request, response);
         } catch (ServletException | RuntimeException failure) {
             Refusal refusal = response.isCommitted() ? null : explain(request, failure);
@@ -87,15 +77,6 @@ public final class DenialFilter implements Filter {
         if (denial != null && present != null && !(present instanceof AnonymousAuthenticationToken)) {
             return callers.explain(denial);
         }
-        if (request.getAttribute(Callers.Checked.ATTRIBUTE) instanceof Callers.Checked session
-                && session.refusal() != null) {
-            return session.refusal();
-        }
-        try {
-            Credential.in(request, cookie);
-            return new Refusal(Reason.TOKEN_MISSING, "The request has no token where this application looks for one.");
-        } catch (RefusedException e) {
-            return e.refusal();
-        }
+        return Denial.whyAnonymous(request.getAttribute(Checked.ATTRIBUTE), () -> Credential.in(request, cookie));
     }
 }

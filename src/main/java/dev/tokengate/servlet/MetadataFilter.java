@@ -13,6 +13,7 @@ import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.ResourceSettings;
 import dev.tokengate.settings.TrustSettings;
+import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletRequest;
@@ -33,10 +34,9 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
 import org.springframework.util.StringUtils;
 import org.springframework.web.cors.CorsUtils;
-import org.springframework.web.filter.GenericFilterBean;
 
 /** Protected resource metadata, RFC 9728. */
-public final class MetadataFilter extends GenericFilterBean {
+public final class MetadataFilter implements Filter {
     private final boolean ofWholeServer;
     private final List<Issuer> issuers;
     private final @Nullable String springsIssuer;

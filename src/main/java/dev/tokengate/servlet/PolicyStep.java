@@ -1,17 +1,19 @@
 package dev.tokengate.servlet;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.tokengate.access.Callers;
+import dev.tokengate.access.Checked;
 import dev.tokengate.access.TokenPolicy;
+import dev.tokengate.credential.PublicUrl;
+import dev.tokengate.refusal.Handlers;
+import dev.tokengate.resource.RequestTarget;
+import dev.tokengate.resource.Resources;
 import dev.tokengate.token.CannotCheckException;
-import dev.tokengate.token.Policy;
-import dev.tokengate.token.Reason;
+import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
+import dev.tokengate.token.Trust;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.BeanFactory;
 import org.springframework.security.authentication.AuthenticationManager;
 import org.springframework.security.authentication.AuthenticationManagerResolver;
 import org.springframework.security.core.Authentication;
@@ -24,19 +26,8 @@ import org.springframework.security.oauth2.server.resource.authentication.DPoPAu
  * Applies our policy to whatever token a chain's AuthenticationManager has accepted. It stands around that manager, so
  * it sees the very text that was authenticated, and a refused token never reaches the security context or a session.
  */
-final class PolicyStep {
-    private final TokenPolicy policy;
-    private final Callers callers;
-    private final @Nullable ResourceAudiences resources;
-    private final boolean hasOurDecoder;
-
-    PolicyStep(BeanFactory beans) {
-        this.policy = beans.getBean(TokenPolicy.class);
-        this.callers = beans.getBean(Callers.class);
-        this.resources = ResourceAudiences.ifAny(beans);
-        this.hasOurDecoder = beans.getBean(Policy.class).hasIssuers();
-    }
-
+public record PolicyStep(
+        TokenPolicy policy, Callers callers, Resources resources, PublicUrl publicUrl, Handlers handlers) {
     AuthenticationManagerResolver<HttpServletRequest> around(
             AuthenticationManagerResolver<HttpServletRequest> managers) {
         return request -> sent -> authenticate(request, managers.resolve(request), sent);
@@ -46,10 +37,8 @@ final class PolicyStep {
             HttpServletRequest request, AuthenticationManager manager, Authentication sent) {
         long start = System.nanoTime();
         Authentication result = manager.authenticate(sent);
-        String text = sent instanceof BearerTokenAuthenticationToken bearer
-                ? bearer.getToken()
-                : sent instanceof DPoPAuthenticationToken dpop ? dpop.getAccessToken() : null;
-        if (text == null || result == null) {
+        String text = result == null ? null : textOf(sent, result);
+        if (text == null) {
             return result;
         }
         if (sent instanceof DPoPAuthenticationToken) {
@@ -64,6 +53,17 @@ final class PolicyStep {
         }
     }
 
+    /** Null if no token was authenticated. An application's converter may wrap it in any type; then the result tells. */
+    private static @Nullable String textOf(Authentication sent, Authentication result) {
+        if (sent instanceof BearerTokenAuthenticationToken bearer) {
+            return bearer.getToken();
+        }
+        Jwt held = TokenPolicy.tokenIn(result);
+        return sent instanceof DPoPAuthenticationToken dpop
+                ? dpop.getAccessToken()
+                : held == null ? null : held.getTokenValue();
+    }
+
     /**
      * Checks a token that is in the security context already, as a session's is. This comes before any other token is
      * authenticated, since Spring would add the session's authorities to that token's.
@@ -72,19 +72,17 @@ final class PolicyStep {
      */
     void checkHeldToken(HttpServletRequest request) {
         Authentication authentication = callers.authentication();
-        Jwt held = authentication == null ? null : TokenPolicy.tokenIn(authentication);
-        if (authentication == null || held == null) {
+        if (authentication == null) {
             return;
         }
         try {
-            admit(
-                    request,
-                    authentication,
-                    requireNonNull(policy.checkHeld(authentication, Callers.presentationOf(held.getTokenValue()))));
+            VerifiedJwt token = policy.checkHeld(authentication, Callers::presentationOf);
+            if (token != null) {
+                admit(request, authentication, token);
+            }
         } catch (RefusedException e) {
-            request.setAttribute(Callers.Checked.ATTRIBUTE, new Callers.Checked(authentication, null, e.refusal()));
-            // Beside another decoder, a session outlasts its token as on stock Spring, though it has no Caller.
-            if (hasOurDecoder || e.refusal().reason() != Reason.TOKEN_EXPIRED) {
+            request.setAttribute(Checked.ATTRIBUTE, new Checked(authentication, null, e.refusal()));
+            if (policy.endsSession(e.refusal())) {
                 // The request goes on as anonymous, so that the user can sign in again.
                 callers.contexts().getContext().setAuthentication(null);
                 callers.contexts().clearContext();
@@ -93,9 +91,21 @@ final class PolicyStep {
     }
 
     private void admit(HttpServletRequest request, Authentication authentication, VerifiedJwt token) {
-        if (resources != null) {
-            resources.require(request, token);
+        if (!resources.narrowing().isEmpty() && token.trust() != Trust.ASSUMED) {
+            requireAudienceOfResource(request, token);
         }
-        request.setAttribute(Callers.Checked.ATTRIBUTE, new Callers.Checked(authentication, token, null));
+        request.setAttribute(Checked.ATTRIBUTE, new Checked(authentication, token, null));
+    }
+
+    private void requireAudienceOfResource(HttpServletRequest request, VerifiedJwt token) {
+        RequestTarget target = publicUrl.targetOf(request);
+        Refusal refusal = resources.objectionTo(token.caller().audiences(), target);
+        if (refusal == null) {
+            Refusal elsewhere = resources.objectionOnOtherHosts(token.caller().audiences(), target);
+            refusal = elsewhere == null || handlers.isBuiltIn(request) ? null : elsewhere;
+        }
+        if (refusal != null) {
+            throw refusal.about(token).toException();
+        }
     }
 }

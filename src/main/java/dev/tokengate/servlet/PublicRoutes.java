@@ -10,19 +10,11 @@ import org.springframework.security.core.Authentication;
 import org.springframework.security.web.access.intercept.AuthorizationFilter;
 
 /** The requests of one chain that need no token. A public route is excused from signing in and from nothing else. */
-public final class PublicRoutes {
+public record PublicRoutes(Handlers handlers, List<AuthorizationFilter> chainsRules) {
     /** The request attribute that says: this passed its chain unchecked, for a public handler. */
     public static final String OPENED = "dev.tokengate.opened";
 
     private static final Authentication ANYONE = UsernamePasswordAuthenticationToken.authenticated("", null, List.of());
-
-    private final Handlers handlers;
-    private final List<AuthorizationFilter> chainsRules;
-
-    PublicRoutes(Handlers handlers, List<AuthorizationFilter> chainsRules) {
-        this.handlers = handlers;
-        this.chainsRules = chainsRules;
-    }
 
     /** Where the chain asks for more than a signed-in caller, that holds. */
     boolean matches(HttpServletRequest request) {
@@ -37,7 +29,10 @@ public final class PublicRoutes {
     }
 
     /** An opened request skips the filter. So do its error page and its asynchronous result, but no route that it forwards to. */
-    static Filter unlessOpened(Filter filter) {
+    Filter unlessOpened(Filter filter) {
+        if (!handlers.hasPublic()) {
+            return filter;
+        }
         return (request, response, chain) -> {
             DispatcherType type = request.getDispatcherType();
             if (request.getAttribute(OPENED) != null

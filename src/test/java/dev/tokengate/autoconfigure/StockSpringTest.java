@@ -213,7 +213,7 @@ class StockSpringTest {
                 setup("its own chain", Decoder.OURS, List.of(FluxSetups.Chain.class), ISSUER),
                 setup("a resolver, beside an issuer", Decoder.OURS, List.of(FluxSetups.ByIssuer.class), ISSUER),
                 setup("a rule that overrides verify", Decoder.OURS, List.of(FluxSetups.OwnVerification.class), ISSUER),
-setup("a filter without the DSL", Decoder.OURS, List.of(FluxSetups.Sessions.class), ISSUER),
+                setup("a filter without the DSL", Decoder.OURS, List.of(FluxSetups.Sessions.class), ISSUER),
                 setup(
                         "its own decoder",
                         Decoder.THEIRS,

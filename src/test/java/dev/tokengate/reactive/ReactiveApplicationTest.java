@@ -238,9 +238,11 @@ class ReactiveApplicationTest {
                     .split(";")[0];
             assertThat(sessions.http().get("/plain", "Cookie", cookie).status()).isEqualTo(200);
 
-            assertThat(sessions.http().get("/greeting", "Cookie", cookie).body()).isEqualTo(FakeOkta.SUBJECT);
-Revoking.REVOKED.add(token);
-assertThat(sessions.http().get("/greeting", "Cookie", cookie).body()).isEqualTo("stranger");
+            assertThat(sessions.http().get("/greeting", "Cookie", cookie).body())
+                    .isEqualTo(FakeOkta.SUBJECT);
+            Revoking.REVOKED.add(token);
+            assertThat(sessions.http().get("/greeting", "Cookie", cookie).body())
+                    .isEqualTo("stranger");
 
             assertThat(sessions.http().get("/pages/secret", "Cookie", cookie).reason())
                     .isEqualTo("token_revoked");

@@ -1,14 +1,13 @@
 package dev.tokengate.servlet;
 
-import com.nimbusds.jose.util.Base64URL;
-import com.nimbusds.jose.JWSHeader;
-import com.nimbusds.jose.JWSObject;
-import com.nimbusds.jose.crypto.RSASSASigner;
-
 import static dev.tokengate.testing.Http.bearer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.JWSObject;
+import com.nimbusds.jose.crypto.RSASSASigner;
+import com.nimbusds.jose.util.Base64URL;
 import dev.tokengate.revocation.Denylist;
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Http;
@@ -123,24 +122,26 @@ class PolicyStepTest {
     }
 
     @Test
-void aTokenInAnotherKindOfAuthenticationIsChecked() {
- assertThat(http.get("/wrapped/any", "X-Token", admin).status()).isEqualTo(200);
- logOut(admin);
- assertThat(http.get("/wrapped/any", "X-Token", admin).reason()).isEqualTo("token_revoked");
-}
+    void aTokenInAnotherKindOfAuthenticationIsChecked() {
+        assertThat(http.get("/wrapped/any", "X-Token", admin).status()).isEqualTo(200);
+        logOut(admin);
+        assertThat(http.get("/wrapped/any", "X-Token", admin).reason()).isEqualTo("token_revoked");
+    }
 
-@Test
-void aSessionsJwtIsCheckedHoweverItsHeaderIsSpelt() throws Exception {
- Base64URL header = Base64URL.encode("{ \"alg\": \"RS256\", \"kid\": \"" + okta.signingKey().getKeyID() + "\" }");
- JWSObject signed = new JWSObject(JWSHeader.parse(header), JWSObject.parse(admin).getPayload());
- signed.sign(new RSASSASigner(okta.signingKey()));
- String cookie = session("/rebuilt", signed.serialize());
- logOut(signed.serialize());
- assertThat(http.get("/rebuilt/requires", "Cookie", cookie).reason()).isEqualTo("token_revoked");
-}
+    @Test
+    void aSessionsJwtIsCheckedHoweverItsHeaderIsSpelt() throws Exception {
+        Base64URL header = Base64URL.encode(
+                "{ \"alg\": \"RS256\", \"kid\": \"" + okta.signingKey().getKeyID() + "\" }");
+        JWSObject signed =
+                new JWSObject(JWSHeader.parse(header), JWSObject.parse(admin).getPayload());
+        signed.sign(new RSASSASigner(okta.signingKey()));
+        String cookie = session("/rebuilt", signed.serialize());
+        logOut(signed.serialize());
+        assertThat(http.get("/rebuilt/requires", "Cookie", cookie).reason()).isEqualTo("token_revoked");
+    }
 
-@Test
-void aCacheAroundTheDecoderSkipsNoCheck() {
+    @Test
+    void aCacheAroundTheDecoderSkipsNoCheck() {
         Stream.of(admin, reader)
                 .forEach(token -> assertThat(
                                 http.get("/cached/any", bearer(token)).status())

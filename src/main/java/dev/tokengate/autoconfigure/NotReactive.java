@@ -1,10 +1,10 @@
-package dev.tokengate.access;
+package dev.tokengate.autoconfigure;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.autoconfigure.condition.NoneNestedConditions;
 
 /** For what keeps the caller on a thread, and so cannot work in a reactive application. */
-public final class NotReactive extends NoneNestedConditions {
+final class NotReactive extends NoneNestedConditions {
     NotReactive() {
         super(ConfigurationPhase.REGISTER_BEAN);
     }
