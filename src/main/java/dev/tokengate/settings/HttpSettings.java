@@ -93,7 +93,7 @@ public record HttpSettings(
         String entry = noProxyEntry.strip().toLowerCase(Locale.ROOT);
         String domain = "." + entry.replaceFirst("^\\*?\\.", "");
         String host = "." + url.getHost().toLowerCase(Locale.ROOT);
-        int port = url.getPort() >= 0 ? url.getPort() : 443;
+        int port = url.getPort() >= 0 ? url.getPort() : "https".equalsIgnoreCase(url.getScheme()) ? 443 : 80;
         return entry.equals("*") || host.endsWith(domain) || (host + ":" + port).endsWith(domain);
     }
 

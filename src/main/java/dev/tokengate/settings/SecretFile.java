@@ -11,16 +11,8 @@ import java.nio.file.Path;
  * The content of the file that a variable ending in {@code _FILE} names, as Docker and Kubernetes mount secrets. It is
  * not a String, because Spring would look for placeholders in one.
  */
-public final class SecretFile implements CharSequence {
+public record SecretFile(Path path, String text) implements CharSequence {
     public static final String SUFFIX = "_FILE";
-
-    private final Path path;
-    private final String text;
-
-    private SecretFile(Path path, String text) {
-        this.path = path;
-        this.text = text;
-    }
 
     /** Drops the space around the content. */
     public static SecretFile read(String variable, String path) {
@@ -41,10 +33,6 @@ public final class SecretFile implements CharSequence {
                 Printable.escape(variable),
                 "names a file that " + problem,
                 "Give the path of a file that holds the value.");
-    }
-
-    public Path path() {
-        return path;
     }
 
     @Override

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The checks that many settings share. Keys are relative to the record that calls. The reader has already trimmed each
- * value and refused empty ones, so only a record that is also built from command line flags checks for that.
+ * value and refused empty ones, so only a record that is also built from flags or annotations checks for that.
  */
 public final class Valid {
     private static final Pattern SCOPE = Pattern.compile("[!-~&&[^\"\\\\]]+");
@@ -36,12 +36,11 @@ public final class Valid {
 
     public static List<String> names(String key, List<String> values, Pattern form) {
         for (String item : values) {
-            if (!form.matcher(item).matches()) {
-                throw new SettingsException(
-                        key,
-                        "lists " + Printable.quote(item) + ", which is not one name",
-                        "Separate names with commas: [a, b].");
-            }
+            require(
+                    form.matcher(item).matches(),
+                    key,
+                    "lists " + Printable.quote(item) + ", which is not one name",
+                    "Separate names with commas: [a, b].");
         }
         return values;
     }

@@ -14,6 +14,7 @@ import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TrustSettings;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -206,5 +207,20 @@ class SettingsTest {
                         .get(0)
                         .looksLikeOktaOrg())
                 .isEqualTo(org);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "sso.example.com:80, http://sso.example.com/keys, true",
+        "sso.example.com:443, http://sso.example.com/keys, false",
+        "sso.example.com:443, https://sso.example.com/keys, true"
+    })
+    void aPortInNoProxyMatchesTheSchemesDefault(String entry, URI url, boolean direct) {
+        MockEnvironment environment = new MockEnvironment()
+                .withProperty("tokengate.http.proxy", "proxy.example.com:3128")
+                .withProperty("tokengate.http.no-proxy", entry);
+
+        assertThat(new SettingsReader(environment).settings().http().proxyFor(url) == null)
+                .isEqualTo(direct);
     }
 }

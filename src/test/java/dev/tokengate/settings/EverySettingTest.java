@@ -73,7 +73,9 @@ class EverySettingTest {
     }
 
     private SettingsFolder write(Form form, Map<String, String> settings) throws IOException {
-        SettingsFolder written = new SettingsFolder(Files.createTempDirectory(folder, ""));
+        Path own = Files.createTempDirectory(folder, "");
+        // Searching the usual places too would take most of each case's time.
+        SettingsFolder written = new SettingsFolder(own).env("SPRING_CONFIG_LOCATION=optional:file:" + own + "/");
         String[] lines = settings.entrySet().stream()
                 .map(setting -> form.line.formatted(setting.getKey(), setting.getValue()))
                 .toArray(String[]::new);

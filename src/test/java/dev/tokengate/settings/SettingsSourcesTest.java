@@ -215,6 +215,22 @@ class SettingsSourcesTest {
     }
 
     @Test
+    void anEmptyGroupSetsNothing() {
+        written.file(YAML, "tokengate.keys: {}");
+
+        assertThat(new SettingsReader(written.read().environment()).firstSet("tokengate.keys.*"))
+                .isEmpty();
+    }
+
+    @Test
+    void aVariableMayJoinItsWordsAnywhere() {
+        written.env("TOKENGATE_ALLOWEDCLIENTS=a", "TOKENGATE_CLIENTID=ann");
+
+        assertThat(written.read().settings().allowedClients()).containsExactly("a");
+        assertThat(written.read().settings().client().id()).isEqualTo("ann");
+    }
+
+    @Test
     void anEmptyListIsWrittenWithBrackets() {
         written.file(YAML, "tokengate.allowed-clients: [a]\n" + RULE + "scopes: []")
                 .env("TOKENGATE_ALLOWED_CLIENTS=[]");
