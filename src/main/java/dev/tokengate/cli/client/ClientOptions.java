@@ -3,10 +3,9 @@ package dev.tokengate.cli.client;
 import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.cli.keys.KeyFiles;
 import dev.tokengate.cli.keys.SigningKey;
+import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.Setup;
-import dev.tokengate.cli.shell.Shell;
 import dev.tokengate.issuer.ClientCredentials;
 import dev.tokengate.settings.ClientSettings;
 import dev.tokengate.settings.IssuerSettings;
@@ -48,20 +47,20 @@ public final class ClientOptions {
     }
 
     /** For the client credentials grant, which a public client cannot use. */
-    public OAuthClient confidential(Shell shell, Setup setup) {
-        OAuthClient client = client(shell, setup, setup.settings().client().secret());
+    public OAuthClient confidential(Setup setup) {
+        OAuthClient client = client(setup, setup.settings().client().secret());
         require(hasCredentials(setup), "The client has no secret.", "Set CLIENT_SECRET, or give --key or --device.");
         return client;
     }
 
     /** CLIENT_SECRET belongs to CLIENT_ID. Another client, such as a native app, is taken to be public. */
-    OAuthClient any(Shell shell, Setup setup) {
+    OAuthClient any(Setup setup) {
         ClientSettings configured = setup.settings().client();
         boolean another = clientId != null && configured.id() != null && !clientId.equals(configured.id());
-        return client(shell, setup, another ? null : configured.secret());
+        return client(setup, another ? null : configured.secret());
     }
 
-    private OAuthClient client(Shell shell, Setup setup, @Nullable String configuredSecret) {
+    private OAuthClient client(Setup setup, @Nullable String configuredSecret) {
         IssuerSettings called = setup.issuer(issuer);
         ClientSettings configured = setup.settings().client();
         String id = clientId != null ? clientId : requireNonNullElse(configured.id(), "");
@@ -70,11 +69,11 @@ public final class ClientOptions {
         if (keyFile != null) {
             SigningKey key = SigningKey.read(keyFile);
             UnaryOperator<String> assertion =
-                    audience -> assertion(id, audience, key, shell.clock().instant());
+                    audience -> assertion(id, audience, key, setup.clock().instant());
             return new OAuthClient(called, setup.http(), new ClientCredentials(id, () -> null, null), assertion);
         }
         require(kid == null, "--kid names the key of --key, which is not given.");
-        String secret = secretFile == null ? configuredSecret : KeyFiles.secret(secretFile);
+        String secret = secretFile == null ? configuredSecret : InputFile.sharedSecret(secretFile);
         return new OAuthClient(
                 called, setup.http(), new ClientCredentials(id, () -> secret, configured.authMethod()), null);
     }

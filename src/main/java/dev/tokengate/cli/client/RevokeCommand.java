@@ -5,19 +5,16 @@ import static dev.tokengate.cli.shell.Failure.require;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell.Style;
-import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.issuer.IssuerException;
 import java.util.Map;
-import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 
 @Command(
         name = "revoke",
         description = "Asks the issuer to end a token.",
         footer = {"  tokengate revoke \"$TOKEN\"", "  tokengate revoke --type refresh_token < refresh.key"})
-public final class RevokeCommand extends Subcommand implements Callable<Integer> {
+public final class RevokeCommand extends TokenQuestion {
     /** An email address, Okta's id of a user or an app, or a word too short for any issuer's token. */
     private static final Pattern NO_TOKEN = Pattern.compile("[^@]++@[\\p{L}\\d.-]++|(00u|0oa)\\p{Alnum}{17}|.{1,15}");
 
@@ -32,25 +29,19 @@ public final class RevokeCommand extends Subcommand implements Callable<Integer>
         UNKNOWN
     }
 
-    @Mixin
-    private final TokenToSend token = new TokenToSend();
-
-    @Mixin
-    private final ClientOptions options = new ClientOptions();
-
     @Override
     public Integer call() throws IssuerException {
-        Map<String, String> form = token.form(shell);
+        Map<String, String> form = form();
         require(!NO_TOKEN.matcher(form.get("token")).matches(), "That is no token, so nothing was revoked.", DENYLIST);
-        OAuthClient client = options.any(shell, setup());
+        OAuthClient client = options.any(setup());
         // An issuer answers 200 even when it does nothing, so only introspection tells what happened.
         State before = state(client, form);
         client.call("revocation_endpoint", form).requireSuccess();
         State after = before == State.ACTIVE ? state(client, form) : before;
-        if (token.wasDecrypted() && (before != State.ACTIVE || after == State.UNKNOWN)) {
+        if (decrypted && (before != State.ACTIVE || after == State.UNKNOWN)) {
             throw Failure.refused(
                     "The issuer did not confirm that it ended the token inside the encrypted one, so it may still be live.",
-                    TokenToSend.AT_YOUR_SERVER);
+                    AT_YOUR_SERVER);
         }
         if (after == State.ACTIVE) {
             throw Failure.refused(

@@ -81,7 +81,7 @@ public final class TokenCommand extends Subcommand implements Callable<Integer> 
 
     private OAuthResponse request(@Nullable DpopKey dpop) throws IssuerException, IOException {
         boolean forUser = device || refreshFile != null;
-        OAuthClient app = (forUser ? client.any(shell, setup()) : client.confidential(shell, setup()))
+        OAuthClient app = (forUser ? client.any(setup()) : client.confidential(setup()))
                 .forApi(OptionValues.present("audience", audience, "resource", resource));
         if (device) {
             return signIn(app, dpop);

@@ -1,7 +1,5 @@
 package dev.tokengate.cli.doctor;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.tokengate.cli.client.ClientOptions;
 import dev.tokengate.cli.client.OAuthResponse;
 import dev.tokengate.cli.keys.DpopKey;
@@ -106,7 +104,7 @@ public final class DoctorCommand extends Subcommand implements Callable<Integer>
             if (i > 0 || issuer.isTemplate()) {
                 withoutClient(issuer, findings);
             } else {
-                IssuerCheckup checkup = new IssuerCheckup(issuer, setup(), shell.clock(), findings);
+                IssuerCheckup checkup = new IssuerCheckup(issuer, setup(), findings);
                 checkup.run(client.hasCredentials(setup()), () -> client(issuer, decoder, checkup, findings));
             }
         }
@@ -116,7 +114,7 @@ public final class DoctorCommand extends Subcommand implements Callable<Integer>
     private void withoutClient(IssuerSettings issuer, Findings findings) {
         List<IssuerSettings> named = issuer.hasKeysPerTenant() ? issuer.named() : List.of(issuer);
         for (IssuerSettings each : named.subList(0, Math.min(named.size(), TENANTS_CHECKED))) {
-            new IssuerCheckup(each, setup(), shell.clock(), findings).run(false, () -> {});
+            new IssuerCheckup(each, setup(), findings).run(false, () -> {});
         }
         if (named.isEmpty() || named.size() > TENANTS_CHECKED) {
             findings.skip(
@@ -135,7 +133,7 @@ public final class DoctorCommand extends Subcommand implements Callable<Integer>
         } else {
             List<String> wanted = setup().scopes(scopes);
             DpopKey dpop = dpopKey == null ? null : new DpopKey(dpopKey, shell.clock());
-            OAuthResponse response = client.confidential(shell, setup()).clientCredentials(wanted, dpop);
+            OAuthResponse response = client.confidential(setup()).clientCredentials(wanted, dpop);
             // A client that only introspects has no need of a scope.
             String token = wanted.isEmpty() && response.is("invalid_scope") ? null : response.accessToken();
             findings.pass("client", "The issuer accepts the credentials.");
@@ -163,7 +161,7 @@ public final class DoctorCommand extends Subcommand implements Callable<Integer>
         }
         for (Report.Line line : report.checks()) {
             if (line.result() == Report.Result.FAILED) {
-                findings.fail("token", Exit.of(report.reason()), line.detail(), requireNonNullElse(line.hint(), ""));
+                findings.fail("token", Exit.of(report.reason()), line.detail(), line.hint());
                 return;
             }
         }

@@ -4,10 +4,10 @@ import dev.tokengate.cli.shell.Display;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Shell;
-import dev.tokengate.cli.shell.Shell.Style;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.revocation.Finding;
 import dev.tokengate.settings.SettingsException;
+import org.jspecify.annotations.Nullable;
 
 /** Prints {@code doctor}'s lines as they come. The first failure decides the exit code. */
 final class Findings {
@@ -23,21 +23,21 @@ final class Findings {
     }
 
     void pass(String step, String detail) {
-        Display.row(shell, Style.GREEN, "passed", step, detail, "");
+        Display.row(shell, "passed", step, detail, "");
     }
 
     void skip(String step, String detail) {
-        Display.row(shell, Style.FAINT, "skipped", step, detail, "");
+        Display.row(shell, "skipped", step, detail, "");
     }
 
     /** Leaves the exit code alone. */
     void warn(String step, String detail, String fix) {
-        Display.row(shell, Style.YELLOW, "warning", step, detail, fix);
+        Display.row(shell, "warning", step, detail, fix);
     }
 
-    void fail(String step, Exit code, String detail, String fix) {
+    void fail(String step, Exit code, String detail, @Nullable String fix) {
         exit = hasFailed() ? exit : code;
-        Display.row(shell, Style.RED, "failed", step, detail, fix);
+        Display.row(shell, "failed", step, detail, fix);
     }
 
     void add(String step, Finding found) {

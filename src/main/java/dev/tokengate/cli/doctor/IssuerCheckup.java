@@ -20,7 +20,6 @@ import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Claims;
 import java.net.URI;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.format.DateTimeFormatter;
@@ -42,17 +41,15 @@ final class IssuerCheckup {
     private final IssuerSettings issuer;
     private final Setup setup;
     private final HttpGet http;
-    private final Clock clock;
     private final Findings findings;
 
     /** How far the issuer's clock is ahead; null until a reply has a date. */
     private @Nullable Duration clockAhead;
 
-    IssuerCheckup(IssuerSettings issuer, Setup setup, Clock clock, Findings findings) {
+    IssuerCheckup(IssuerSettings issuer, Setup setup, Findings findings) {
         this.issuer = issuer;
         this.setup = setup;
         this.http = BearerTokenFile.readOnce(issuer, setup.http());
-        this.clock = clock;
         this.findings = findings;
     }
 
@@ -100,7 +97,7 @@ final class IssuerCheckup {
     void justIssued(String token) {
         TokenArgument.asJwt(token)
                 .map(jwt -> new Claims(jwt.claims()).time("iat"))
-                .ifPresent(issued -> clockAhead = Duration.between(clock.instant(), issued));
+                .ifPresent(issued -> clockAhead = Duration.between(setup.clock().instant(), issued));
     }
 
     private @Nullable Claims discovery() {
@@ -183,8 +180,8 @@ final class IssuerCheckup {
     private IssuerReply dated(IssuerReply reply) {
         try {
             String date = reply.headers().firstValue("Date").orElse("");
-            clockAhead =
-                    Duration.between(clock.instant(), DateTimeFormatter.RFC_1123_DATE_TIME.parse(date, Instant::from));
+            clockAhead = Duration.between(
+                    setup.clock().instant(), DateTimeFormatter.RFC_1123_DATE_TIME.parse(date, Instant::from));
         } catch (DateTimeParseException undated) {
             // The clock step says so if no reply has a date.
         }

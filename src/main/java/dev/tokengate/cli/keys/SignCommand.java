@@ -180,7 +180,7 @@ public final class SignCommand extends Subcommand implements Callable<Integer> {
         if (secretFile == null) {
             return LocalIssuer.open(setup().settings(), setup().trust()).signer();
         }
-        byte[] secret = KeyFiles.secret(secretFile).getBytes(UTF_8);
+        byte[] secret = InputFile.sharedSecret(secretFile).getBytes(UTF_8);
         Algorithms.requireLongEnough(secret, algorithm);
         return new MACSigner(secret);
     }

@@ -80,7 +80,7 @@ final class ServerOptions {
         List<String> wanted = List.of(scopes.split(" "));
         ClientOptions client = new ClientOptions();
         if (client.hasCredentials(setup)) {
-            OAuthResponse response = client.confidential(shell, setup).clientCredentials(wanted, dpop);
+            OAuthResponse response = client.confidential(setup).clientCredentials(wanted, dpop);
             if (response.is("invalid_scope")) {
                 throw Failure.refused(
                         "The issuer does not grant the client " + scopes + ".",

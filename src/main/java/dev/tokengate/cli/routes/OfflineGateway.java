@@ -19,7 +19,6 @@ import dev.tokengate.token.Presentation;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.Trust;
 import dev.tokengate.token.TrustedIssuer;
-import java.time.Clock;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,18 +28,18 @@ import org.springframework.security.oauth2.jwt.Jwt;
 
 /** Decides requests as the server would, taking their claims as verified. */
 final class OfflineGateway {
-    private final Settings settings;
+    private final Setup setup;
     private final TrustSettings trust;
+    private final Settings settings;
     private final GatewayAuthorizer authorizer;
-    private final Clock clock;
 
-    OfflineGateway(Setup setup, Clock clock) {
-        this.settings = setup.settings();
+    OfflineGateway(Setup setup) {
+        this.setup = setup;
         this.trust = setup.trust();
-        this.clock = clock;
+        this.settings = setup.settings();
         RuleSet rules = setup.routes();
-        this.authorizer = new GatewayAuthorizer(
-                settings, () -> rules, new Resources(settings), new Authorizer(Introspection.NONE, settings, clock));
+        Authorizer requirements = new Authorizer(Introspection.NONE, settings, setup.clock());
+        this.authorizer = new GatewayAuthorizer(settings, () -> rules, new Resources(settings), requirements);
     }
 
     /** Maps claims as each issuer's settings say. It has no keys and fetches none. */
@@ -52,10 +51,10 @@ final class OfflineGateway {
             issuers =
                     List.of(IssuerSettings.of(name, trust.audiences(), "unused").with(settings.issuer()));
         }
-        Tenants tenants = new Tenants(settings, clock);
+        Tenants tenants = new Tenants(settings, setup.clock());
         List<TrustedIssuer> trusted =
                 issuers.stream().map(Issuer::offline).map(tenants::trust).toList();
-        return new ExternalTokens(settings, Policy.forAccessTokens(settings, trusted), List.of(), null, clock);
+        return new ExternalTokens(settings, Policy.forAccessTokens(settings, trusted), List.of(), null, setup.clock());
     }
 
     /** @param claims null for a request without a token */

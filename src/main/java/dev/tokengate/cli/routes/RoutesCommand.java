@@ -61,13 +61,8 @@ public final class RoutesCommand extends Subcommand {
             })
     int explain(
             @Parameters(paramLabel = "METHOD", description = "Such as GET.") String method,
-            @Parameters(paramLabel = "URL", description = "In full, or a path if the gateway sends no host.")
-                    String url,
-            @Parameters(
-                            paramLabel = "TOKEN",
-                            arity = "0..*",
-                            description =
-                                    "Its claims are taken as verified; - reads standard input. Default: no token.")
+            @Parameters(paramLabel = "URL", description = "A full URL, or a path without a host.") String url,
+            @Parameters(paramLabel = "TOKEN", arity = "0..*", description = "Taken as verified; - for standard input.")
                     @Nullable
                     List<String> token,
             @Option(names = "--json", description = "Print the answer as JSON.") boolean json) {
@@ -75,16 +70,17 @@ public final class RoutesCommand extends Subcommand {
         String text = token == null ? null : TokenArgument.read(shell, String.join(" ", token), TokenArgument.ACCESS);
         Map<String, Object> claims =
                 text == null ? null : UnverifiedToken.parse(text).claims();
-        Decision decision = new OfflineGateway(setup(), shell.clock()).decide(request, claims);
+        Decision decision = new OfflineGateway(setup()).decide(request, claims);
         Answer answer = Answer.of(decision);
         if (json) {
             shell.printJson(answer);
-        } else if (answer.allowed()) {
-            show(decision, "");
-            shell.print(Style.GREEN, "ALLOWED", "");
         } else {
             show(decision, "");
-            shell.print(Style.RED, "REFUSED", ": " + answer.status() + " " + answer.reason());
+            if (answer.allowed()) {
+                shell.print(Style.GREEN, "ALLOWED", "");
+            } else {
+                shell.print(Style.RED, "REFUSED", ": " + answer.status() + " " + answer.reason());
+            }
         }
         if (claims != null) {
             shell.tell("The token's claims were taken as verified; `tokengate verify` checks the token itself.");
@@ -95,17 +91,13 @@ public final class RoutesCommand extends Subcommand {
     @Command(
             description = "Runs a file of cases against the rules, and exits with 1 if one differs.",
             footer = "  tokengate routes test cases.yml --tokengate.routes-file=routes.yml")
-    int test(
-            @Parameters(
-                            paramLabel = "FILE",
-                            description = "YAML whose key cases lists request, claims, expect and rule.")
-                    Path file) {
+    int test(@Parameters(paramLabel = "FILE", description = "YAML cases: request, claims, expect, rule.") Path file) {
         List<Case> cases = Case.allIn(file, shell.clock().instant());
         require(
                 !setup().routes().rules().isEmpty(),
                 "No rules were found.",
                 "Name their file with --tokengate.routes-file=routes.yml, or set tokengate.routes.");
-        OfflineGateway gateway = new OfflineGateway(setup(), shell.clock());
+        OfflineGateway gateway = new OfflineGateway(setup());
         int failed = 0;
         for (Case each : cases) {
             Decision decision = gateway.decide(each.request(), each.claims());

@@ -1,14 +1,12 @@
 package dev.tokengate.cli.shell;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.tokengate.cli.shell.Shell.Style;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Claims;
-import dev.tokengate.token.Report;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Tokens and the results of checks, laid out for a person. */
 public final class Display {
@@ -40,19 +38,16 @@ public final class Display {
         }
     }
 
-    public static void check(Shell shell, Report.Line line) {
-        Style style = switch (line.result()) {
-            case PASSED -> Style.GREEN;
-            case FAILED -> Style.RED;
-            case SKIPPED -> Style.FAINT;
+    /** One result of {@code verify} or {@code doctor}, with its hint below it if there is one. */
+    public static void row(Shell shell, String result, String name, String detail, @Nullable String hint) {
+        Style style = switch (result) {
+            case "passed" -> Style.GREEN;
+            case "warning" -> Style.YELLOW;
+            case "failed" -> Style.RED;
+            default -> Style.FAINT;
         };
-        row(shell, style, line.result().code(), line.name(), line.detail(), requireNonNullElse(line.hint(), ""));
-    }
-
-    /** One result of {@code verify} or {@code doctor}, with its hint below it unless that is empty. */
-    public static void row(Shell shell, Style style, String result, String name, String detail, String hint) {
         shell.print(style, "%-7s".formatted(result), "  %-10s  %s".formatted(name, detail));
-        if (!hint.isEmpty()) {
+        if (hint != null && !hint.isEmpty()) {
             shell.print(" ".repeat(21) + hint);
         }
     }

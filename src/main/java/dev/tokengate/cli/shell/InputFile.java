@@ -1,5 +1,8 @@
 package dev.tokengate.cli.shell;
 
+import static dev.tokengate.cli.shell.Failure.require;
+
+import dev.tokengate.key.KeyFile;
 import dev.tokengate.text.TextFile;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
@@ -41,5 +44,15 @@ public final class InputFile {
             problem = e instanceof FileSystemException ? "cannot be opened" : String.valueOf(e.getMessage());
         }
         throw Failure.usage("The file given as " + option + " " + problem + ".");
+    }
+
+    /** The text of --secret-file. */
+    public static String sharedSecret(Path file) {
+        String secret = secret("--secret-file", file).strip();
+        require(
+                !KeyFile.looksLikeKey(secret),
+                "The file " + file + " holds a key, which is never taken as an HMAC secret or a client's.",
+                "Give it as --key.");
+        return secret;
     }
 }

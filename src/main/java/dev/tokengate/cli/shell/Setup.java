@@ -14,6 +14,7 @@ import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TrustSettings;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,10 @@ public final class Setup {
         this.environment = load(shell, arguments);
         this.reader = new SettingsReader(environment);
         this.settings = reader.settings();
+    }
+
+    public Clock clock() {
+        return shell.clock();
     }
 
     public Settings settings() {

@@ -4,17 +4,18 @@ import static dev.tokengate.cli.shell.Failure.require;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.tokengate.cli.shell.Failure;
-import dev.tokengate.cli.shell.Shell;
+import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.token.Decryption;
 import dev.tokengate.token.UnverifiedToken;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The token that {@code introspect} and {@code revoke} send to the issuer. */
-final class TokenToSend {
+/** What {@code introspect} and {@code revoke} share: the token to send, and the client that sends it. */
+abstract class TokenQuestion extends Subcommand implements Callable<Integer> {
     static final String AT_YOUR_SERVER =
             "`tokengate revocations add --token` (POST /api/revocations) stops it at your server.";
 
@@ -27,14 +28,13 @@ final class TokenToSend {
             description = "access_token, refresh_token or id_token: a hint for the issuer, and for a JSON reply.")
     private @Nullable String type;
 
-    private boolean decrypted;
+    @Mixin
+    final ClientOptions options = new ClientOptions();
 
     /** Whether the form holds the token inside an encrypted one. An issuer may not know it by that. */
-    boolean wasDecrypted() {
-        return decrypted;
-    }
+    boolean decrypted;
 
-    Map<String, String> form(Shell shell) {
+    Map<String, String> form() {
         require(
                 type == null || type.matches("(access|refresh|id)_token"),
                 "--type takes access_token, refresh_token or id_token.");
