@@ -6,9 +6,12 @@ import static dev.tokengate.settings.SettingsException.require;
 import dev.tokengate.reload.Reloader;
 import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.SecretFile;
+import java.net.URI;
+import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Adds the token of an issuer's {@code bearer-token-file}, if it has one, to its discovery and key requests. */
 public final class BearerTokenFile {
@@ -16,14 +19,10 @@ public final class BearerTokenFile {
 
     /** For a command. */
     public static HttpGet readOnce(IssuerSettings issuer, IssuerClient client) {
-        String file = issuer.bearerTokenFile();
-        if (file == null) {
-            return client;
-        }
-        String token = read("bearer-token-file", file);
-        return sending(() -> token, issuer, client);
+        return reloaded("bearer-token-file", issuer, client, Reloader.manual(Clock.systemUTC()));
     }
 
+    /** The token goes to the hosts that the settings name, and to none that only a discovery document names. */
     static HttpGet reloaded(String setting, IssuerSettings issuer, IssuerClient client, Reloader reloader) {
         String file = issuer.bearerTokenFile();
         if (file == null) {
@@ -34,19 +33,11 @@ public final class BearerTokenFile {
                 setting,
                 "is set beside public-key-location, so no key is fetched",
                 "Remove one of the two.");
-        return sending(
-                reloader.watch(setting, IssuerFiles.filesAmong(List.of(file)), () -> read(setting, file)),
-                issuer,
-                client);
-    }
-
-    /** The token goes to the hosts that the settings name, and to none that only a discovery document names. */
-    private static HttpGet sending(Supplier<String> token, IssuerSettings configured, IssuerClient client) {
-        IssuerSettings issuer = configured.forTenant("any");
+        Supplier<String> token =
+                reloader.watch(setting, IssuerFiles.filesAmong(List.of(file)), () -> read(setting, file));
+        IssuerSettings named = issuer.forTenant("any");
         return url -> {
-            String origin = originOf(url.toString());
-            if ((issuer.isUrl() && origin.equalsIgnoreCase(originOf(issuer.issuerUri())))
-                    || (issuer.jwkSetUri() != null && origin.equalsIgnoreCase(originOf(issuer.jwkSetUri())))) {
+            if ((named.isUrl() && isAt(url, named.issuerUri())) || isAt(url, named.jwkSetUri())) {
                 return client.get(url, Map.of("Authorization", "Bearer " + token.get()));
             }
             IssuerReply reply = client.get(url);
@@ -56,6 +47,10 @@ public final class BearerTokenFile {
             }
             return reply;
         };
+    }
+
+    private static boolean isAt(URI url, @Nullable String address) {
+        return address != null && originOf(url.toString()).equalsIgnoreCase(originOf(address));
     }
 
     private static String read(String setting, String file) {

@@ -8,7 +8,6 @@ import dev.tokengate.settings.ClientSettings.AuthMethod;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.util.ArrayList;
-import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,10 +27,8 @@ public final class ClientCredentials {
     private final String id;
     private final Supplier<@Nullable String> secret;
     private final @Nullable AuthMethod method;
-
-    private volatile @Nullable Style accepted;
-
     private final AtomicInteger refusals = new AtomicInteger();
+    private volatile @Nullable Style accepted;
 
     /**
      * @param secret gives null for a public client, or for one that puts an assertion into the form itself
@@ -59,10 +56,12 @@ public final class ClientCredentials {
                 allFields.compute("client_secret", (name, none) -> password);
             } else {
                 String login = style == Style.BASIC ? encode(id) + ":" + encode(password) : id + ":" + password;
-                allHeaders.put("Authorization", "Basic " + Base64.getEncoder().encodeToString(login.getBytes(UTF_8)));
+                allHeaders.put("Authorization", IssuerClient.basic(login));
             }
             IssuerReply reply = http.post(url, allFields, allHeaders);
-            if (!refusesClient(reply)) {
+            boolean refused = reply.status() == 401
+                    || (reply.status() == 400 && reply.body().contains("\"invalid_client\""));
+            if (!refused) {
                 // An outage or a rate limit says nothing about the credentials.
                 if (reply.status() == 200) {
                     accepted = style;
@@ -96,16 +95,7 @@ public final class ClientCredentials {
         return refused == 0 ? styles : List.of(styles.get(Math.floorMod(refused - 1, styles.size())));
     }
 
-    private static boolean refusesClient(IssuerReply reply) {
-        return reply.status() == 401 || (reply.status() == 400 && reply.body().contains("\"invalid_client\""));
-    }
-
     private static String encode(String text) {
         return URLEncoder.encode(text, UTF_8);
-    }
-
-    @Override
-    public String toString() {
-        return "ClientCredentials[id=" + id + ", secret hidden]";
     }
 }

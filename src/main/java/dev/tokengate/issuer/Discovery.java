@@ -25,7 +25,14 @@ public final class Discovery {
     public URI endpoint(String member) throws IssuerException {
         Map<String, Object> known = document;
         if (known == null) {
-            known = checked(fetch().document());
+            known = fetch().document();
+            if (!issuer.equals(known.get("issuer"))) {
+                throw new IssuerException(
+                        "discovery names the issuer " + Printable.quote(known.get("issuer"))
+                                + ", but the settings name " + Printable.quote(issuer)
+                                + "; the two must match exactly, final slash included",
+                        IssuerException.Kind.NOT_FOUND);
+            }
             document = known;
         }
         if (known.get(member) instanceof String url) {
@@ -52,16 +59,5 @@ public final class Discovery {
     /** After a failure, in case an endpoint has moved. */
     void forget() {
         document = null;
-    }
-
-    private Map<String, Object> checked(Map<String, Object> fetched) throws IssuerException {
-        Object named = fetched.get("issuer");
-        if (!issuer.equals(named)) {
-            throw new IssuerException(
-                    "discovery names the issuer " + Printable.quote(named) + ", but the settings name "
-                            + Printable.quote(issuer) + "; the two must match exactly, final slash included",
-                    IssuerException.Kind.NOT_FOUND);
-        }
-        return fetched;
     }
 }

@@ -1,10 +1,12 @@
 package dev.tokengate.issuer;
 
+import com.github.benmanes.caffeine.cache.AsyncCache;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Expiry;
 import dev.tokengate.issuer.WaitingRoom.Call;
-import dev.tokengate.settings.IntrospectionSettings;
+import dev.tokengate.settings.IssuerSettings;
+import dev.tokengate.settings.Settings;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.time.Clock;
@@ -13,9 +15,10 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.core.token.Sha512DigestUtils;
 
@@ -35,13 +38,15 @@ public final class Introspector {
     private record Outage(IssuerException cause, Deadline pause) {}
 
     private final Discovery discovery;
-    private final @Nullable URI endpoint;
+    private final @Nullable String endpoint;
     private final IssuerClient http;
     private final ClientCredentials credentials;
     private final Duration cacheFor;
     private final Clock clock;
-    private final Cache<String, Answer> answers;
-    private final Map<String, Call<Answer>> underWay = new ConcurrentHashMap<>();
+
+    /** Also holds the calls that are under way, so that requests with one token share them. */
+    private final AsyncCache<String, Answer> answers;
+
     private final WaitingRoom waitingRoom = new WaitingRoom();
     private final AtomicInteger callers = new AtomicInteger();
     private final AtomicLong replies = new AtomicLong();
@@ -56,60 +61,52 @@ public final class Introspector {
             Caffeine.newBuilder().maximumSize(MAX_KNOWN_TOKENS).build();
 
     Introspector(
-            Discovery discovery,
-            @Nullable URI endpoint,
+            IssuerSettings issuer,
+            HttpGet forDiscovery,
             IssuerClient http,
-            ClientCredentials credentials,
-            IntrospectionSettings settings,
+            Supplier<@Nullable String> secret,
+            Settings settings,
             Clock clock) {
-        this.discovery = discovery;
-        this.endpoint = endpoint;
+        this.discovery = new Discovery(issuer.issuerUri(), forDiscovery);
+        this.endpoint = issuer.introspectionUri();
         this.http = http;
-        this.credentials = credentials;
-        this.cacheFor = settings.cacheFor();
+        this.credentials = new ClientCredentials(
+                Objects.requireNonNull(settings.client().id()),
+                secret,
+                settings.client().authMethod());
+        this.cacheFor = settings.introspection().cacheFor();
         this.clock = clock;
-        int burst = Math.max(1, settings.callsPerMinute() / 6);
-        this.forKnown = new RateLimit(burst, settings.callsPerMinute(), clock);
-        this.forUnknown = new RateLimit(burst, settings.callsPerMinute(), clock);
+        int perMinute = settings.introspection().callsPerMinute();
+        this.forKnown = new RateLimit(Math.max(1, perMinute / 6), perMinute, clock);
+        this.forUnknown = new RateLimit(Math.max(1, perMinute / 6), perMinute, clock);
         this.answers = Caffeine.newBuilder()
                 .maximumWeight(MAX_CACHED_CHARACTERS)
                 .<String, Answer>weigher((token, answer) -> token.length() + answer.size)
                 .expireAfter(Expiry.<String, Answer>writing((token, answer) -> lifeOf(answer)))
                 .ticker(Deadline.tickerOf(clock))
-                .build();
+                .buildAsync();
     }
 
     /** The issuer's reply, which has a boolean {@code active}. */
     public Map<String, Object> ask(String token, boolean signatureValid) throws IssuerException {
-        Answer answer = answers.getIfPresent(token);
-        if (answer == null) {
-            Call<Answer> mine = new Call<>();
-            Call<Answer> theirs = underWay.putIfAbsent(token, mine);
-            Outage known = outage;
-            if (theirs != null && known != null) {
-                throw known.cause;
+        Call<Answer> mine = new Call<>();
+        Call<Answer> call = (Call<Answer>) answers.get(token, (key, executor) -> mine);
+        Outage known = outage;
+        if (call == mine) {
+            try {
+                mine.complete(call(token, signatureValid));
+            } finally {
+                // After an unchecked exception, this releases the requests that wait.
+                mine.cancel(false);
             }
-            answer = theirs != null ? waitingRoom.await(theirs) : callForAllWaiting(token, signatureValid, mine);
+        } else if (known != null && !call.isDone()) {
+            throw known.cause;
         }
+        Answer answer = waitingRoom.await(call);
         if (answer.failure != null) {
             throw answer.failure;
         }
         return answer.reply;
-    }
-
-    private Answer callForAllWaiting(String token, boolean signatureValid, Call<Answer> shared) {
-        try {
-            // Another request's call may have ended between our two look-ups.
-            Answer answer = answers.getIfPresent(token);
-            if (answer == null) {
-                answer = call(token, signatureValid);
-            }
-            shared.complete(answer);
-            return answer;
-        } finally {
-            shared.cancel(false);
-            underWay.remove(token, shared);
-        }
     }
 
     private Answer call(String token, boolean signatureValid) {
@@ -118,7 +115,6 @@ public final class Introspector {
         try {
             admit(others, signatureValid || onceActive.getIfPresent(digest) != null ? forKnown : forUnknown);
             Answer answer = post(token);
-            answers.put(token, answer);
             if (!signatureValid && Boolean.TRUE.equals(answer.reply.get("active"))) {
                 onceActive.put(digest, true);
             } else {
@@ -126,6 +122,8 @@ public final class Introspector {
             }
             return answer;
         } catch (IssuerException e) {
+            // A failure reaches the requests that wait, and is not cached.
+            answers.asMap().remove(token);
             return new Answer(Map.of(), 0, e);
         } finally {
             callers.decrementAndGet();
@@ -149,9 +147,9 @@ public final class Introspector {
         Outage before = outage;
         long repliesBefore = replies.get();
         try {
+            URI url = endpoint != null ? URI.create(endpoint) : discovery.endpoint("introspection_endpoint");
             Map<String, String> form = Map.of("token", token, "token_type_hint", "access_token");
-            IssuerReply reply = credentials.post(
-                    http, endpoint != null ? endpoint : discovery.endpoint("introspection_endpoint"), form, Map.of());
+            IssuerReply reply = credentials.post(http, url, form, Map.of());
             replies.incrementAndGet();
             // A call that was already under way must not end a pause that the issuer has asked for since.
             if (before != null) {

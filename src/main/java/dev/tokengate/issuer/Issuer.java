@@ -40,13 +40,8 @@ public record Issuer(
 
     /** On a domain of its own, this is known once discovery has named the keys. */
     public boolean isOktaOrg() {
-        URI keysUrl = keys instanceof RemoteKeys remote ? remote.endpoint().latestUrl() : null;
+        URI keysUrl = keys instanceof RemoteKeys remote ? remote.refresher.endpoint.latestUrl : null;
         return settings.isOktaOrg()
                 || (settings.looksLikeOktaOrg() && keysUrl != null && "/oauth2/v1/keys".equals(keysUrl.getPath()));
-    }
-
-    @Override
-    public String toString() {
-        return "Issuer[" + name() + "]";
     }
 }

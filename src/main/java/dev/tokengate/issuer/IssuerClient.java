@@ -3,24 +3,25 @@ package dev.tokengate.issuer;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.tokengate.issuer.IssuerException.Kind;
 import dev.tokengate.settings.HttpSettings;
 import dev.tokengate.text.Printable;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
-import java.net.Proxy;
 import java.net.ProxySelector;
-import java.net.SocketAddress;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.net.http.HttpResponse.BodySubscribers;
 import java.net.http.HttpTimeoutException;
 import java.nio.channels.UnresolvedAddressException;
 import java.util.Base64;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -38,9 +39,11 @@ import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.NestedExceptionUtils;
+import org.springframework.util.Assert;
 
 /** The only code that calls an issuer, so the timeout, size limit, proxy and trust bundle hold for every call. */
 public final class IssuerClient implements HttpGet {
+    private static final int MAX_REPLY_BYTES = 1024 * 1024;
     private static final String SCHEMES_DISABLED_FOR_TUNNELS = "jdk.http.auth.tunneling.disabledSchemes";
 
     private final HttpSettings settings;
@@ -50,7 +53,7 @@ public final class IssuerClient implements HttpGet {
     private final Map<String, AtomicInteger> idle = new ConcurrentHashMap<>();
 
     // Guarded by this.
-    private @Nullable HttpClient http;
+    private final Map<@Nullable InetSocketAddress, HttpClient> byProxy = new HashMap<>();
     private Optional<SslBundle> trustInUse = Optional.empty();
 
     /** @param sslBundle null for the JVM's own certificates */
@@ -61,16 +64,13 @@ public final class IssuerClient implements HttpGet {
     IssuerClient(HttpSettings settings, Supplier<Optional<SslBundle>> trust) {
         this.settings = settings;
         this.trust = trust;
+        String proxy = settings.proxy() != null ? settings.proxy() : settings.httpsProxy();
+        String login = proxy != null ? URI.create(proxy).getUserInfo() : System.getProperty("https.proxyUser");
         // The JDK drops a Basic password from a CONNECT unless this is cleared. It holds for the whole JVM, and is read
         // only once, so it cannot wait for the first call.
-        if (hasProxyPassword(settings)) {
+        if (login != null) {
             System.getProperties().putIfAbsent(SCHEMES_DISABLED_FOR_TUNNELS, "");
         }
-    }
-
-    private static boolean hasProxyPassword(HttpSettings settings) {
-        String proxy = settings.proxy() != null ? settings.proxy() : settings.httpsProxy();
-        return proxy != null ? URI.create(proxy).getUserInfo() != null : System.getProperty("https.proxyUser") != null;
     }
 
     @Override
@@ -79,9 +79,7 @@ public final class IssuerClient implements HttpGet {
     }
 
     IssuerReply get(URI url, Map<String, String> headers) throws IssuerException {
-        HttpRequest.Builder request = request(url).header("Accept", "application/json, application/jwk-set+json");
-        headers.forEach(request::header);
-        return send(url, request, true);
+        return send(url, request(url).header("Accept", "application/json, application/jwk-set+json"), headers, true);
     }
 
     public IssuerReply post(URI url, Map<String, String> form, Map<String, String> headers) throws IssuerException {
@@ -92,9 +90,8 @@ public final class IssuerClient implements HttpGet {
                 .header("Accept", "application/json")
                 .header("Content-Type", "application/x-www-form-urlencoded")
                 .POST(HttpRequest.BodyPublishers.ofString(body));
-        headers.forEach(request::header);
         // A grant may be good only once, and the issuer may have seen it.
-        return send(url, request, !form.containsKey("grant_type"));
+        return send(url, request, headers, !form.containsKey("grant_type"));
     }
 
     /**
@@ -105,12 +102,9 @@ public final class IssuerClient implements HttpGet {
         HttpRequest.Builder request = request(url);
         details.accept(request);
         try {
-            return http().send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
-        } catch (IOException e) {
-            throw e instanceof HttpTimeoutException ? timedOut(url) : new IssuerException(url + " " + describe(e));
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new IssuerException("the call to " + url + " was interrupted");
+            return http(url).send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+        } catch (IOException | InterruptedException e) {
+            throw failure(url, e);
         }
     }
 
@@ -121,108 +115,99 @@ public final class IssuerClient implements HttpGet {
         HttpRequest.Builder request = HttpRequest.newBuilder(url).header("User-Agent", "tokengate");
         URI proxy = settings.proxyFor(url);
         if (proxy != null && proxy.getUserInfo() != null) {
-            byte[] credentials = proxy.getUserInfo().getBytes(UTF_8);
-            request.header("Proxy-Authorization", "Basic " + Base64.getEncoder().encodeToString(credentials));
+            request.header("Proxy-Authorization", basic(proxy.getUserInfo()));
         }
         return request;
     }
 
+    static String basic(String login) {
+        return "Basic " + Base64.getEncoder().encodeToString(login.getBytes(UTF_8));
+    }
+
     /** A NAT or a load balancer may have dropped idle connections. Each retry discards one, until a new one is opened. */
-    private IssuerReply send(URI url, HttpRequest.Builder request, boolean repeatable) throws IssuerException {
-        HttpClient client = http();
+    private IssuerReply send(URI url, HttpRequest.Builder request, Map<String, String> headers, boolean repeatable)
+            throws IssuerException {
+        headers.forEach(request::header);
+        HttpClient client = http(url);
         AtomicInteger pooled = idle.computeIfAbsent(url.getRawAuthority(), host -> new AtomicInteger());
         long end = System.nanoTime() + settings.timeout().toNanos();
         for (boolean first = true; ; first = false) {
             boolean reused = pooled.getAndUpdate(count -> Math.max(0, count - 1)) > 0;
             AtomicBoolean answered = new AtomicBoolean();
+            ByteArrayOutputStream body = new ByteArrayOutputStream();
             // The client's own timeout ends at the headers; waiting on the future also covers a body that drips.
-            CompletableFuture<HttpResponse<String>> exchange = client.sendAsync(request.build(), head -> {
+            CompletableFuture<HttpResponse<Void>> exchange = client.sendAsync(request.build(), head -> {
                 answered.set(true);
-                return new LimitedBody();
+                return BodySubscribers.ofByteArrayConsumer(chunk -> chunk.ifPresent(bytes -> append(body, bytes)));
             });
             try {
-                HttpResponse<String> response = exchange.get(end - System.nanoTime(), TimeUnit.NANOSECONDS);
+                HttpResponse<Void> response = exchange.get(end - System.nanoTime(), TimeUnit.NANOSECONDS);
                 pooled.incrementAndGet();
-                return new IssuerReply(url, response.statusCode(), response.headers(), response.body());
-            } catch (TimeoutException e) {
-                throw timedOut(url);
+                return new IssuerReply(url, response.statusCode(), response.headers(), body.toString(UTF_8));
+            } catch (TimeoutException | InterruptedException e) {
+                throw failure(url, e);
             } catch (ExecutionException e) {
-                Throwable failure = requireNonNullElse(e.getCause(), e);
-                if (failure instanceof HttpTimeoutException) {
-                    throw timedOut(url);
-                }
-                boolean dropped = !answered.get()
-                        && !(failure instanceof ConnectException || failure instanceof SSLHandshakeException);
+                Throwable cause = requireNonNullElse(e.getCause(), e);
+                boolean neverConnected = cause instanceof ConnectException
+                        || cause instanceof SSLHandshakeException
+                        || cause instanceof HttpTimeoutException;
                 // Concurrent calls can swap connections, so the first attempt may have had an old one in any case.
-                if (!(repeatable && dropped && (reused || first))) {
-                    throw new IssuerException(url + " " + describe(failure));
+                if (!repeatable || answered.get() || neverConnected || !(reused || first)) {
+                    throw failure(url, cause);
                 }
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new IssuerException("the call to " + url + " was interrupted");
             } finally {
                 exchange.cancel(true);
             }
         }
     }
 
-    private IssuerException timedOut(URI url) {
-        return new IssuerException(
-                url + " did not answer within " + Printable.span(settings.timeout()), IssuerException.Kind.TIMEOUT);
+    /** The exception fails the call, and the JDK then hangs up. */
+    private static void append(ByteArrayOutputStream body, byte[] bytes) {
+        Assert.state(body.size() + bytes.length <= MAX_REPLY_BYTES, "the reply is larger than 1 MiB");
+        body.writeBytes(bytes);
     }
 
-    private static String describe(Throwable failure) {
+    private IssuerException failure(URI url, Throwable failure) {
+        if (failure instanceof TimeoutException || failure instanceof HttpTimeoutException) {
+            String timeout = Printable.span(settings.timeout());
+            return new IssuerException(url + " did not answer within " + timeout, Kind.TIMEOUT);
+        }
         Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
-        if (root instanceof UnresolvedAddressException) {
-            return "cannot be reached: the host name is unknown";
-        }
-        if (failure instanceof ConnectException) {
-            return "cannot be reached: the connection was refused or failed";
-        }
-        if (failure instanceof SSLException) {
-            return "failed the TLS handshake (for a private CA, set tokengate.http.ssl-bundle): " + root.getMessage();
-        }
-        return "failed: "
+        String problem = "failed: "
                 + requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
+        if (root instanceof UnresolvedAddressException) {
+            problem = "cannot be reached: the host name is unknown";
+        } else if (failure instanceof ConnectException) {
+            problem = "cannot be reached: the connection was refused or failed";
+        } else if (failure instanceof SSLException) {
+            problem =
+                    "failed the TLS handshake (for a private CA, set tokengate.http.ssl-bundle): " + root.getMessage();
+        } else if (failure instanceof InterruptedException) {
+            Thread.currentThread().interrupt();
+        }
+        return new IssuerException(url + " " + problem);
     }
 
     /** Built on the first call, since that takes a while and starts a thread, and again when the certificates change. */
-    private synchronized HttpClient http() {
+    private synchronized HttpClient http(URI url) {
         Optional<SslBundle> bundle = trust.get();
-        if (http == null || !trustInUse.equals(bundle)) {
+        if (!trustInUse.equals(bundle)) {
+            trustInUse = bundle;
+            byProxy.clear();
+            idle.clear();
+        }
+        URI proxy = settings.proxyFor(url);
+        InetSocketAddress address = proxy == null
+                ? null
+                : InetSocketAddress.createUnresolved(proxy.getHost(), proxy.getPort() < 0 ? 80 : proxy.getPort());
+        return byProxy.computeIfAbsent(address, absent -> {
             HttpClient.Builder builder = HttpClient.newBuilder()
                     .version(HttpClient.Version.HTTP_1_1)
                     .followRedirects(HttpClient.Redirect.NEVER)
                     .connectTimeout(settings.timeout())
-                    .proxy(new ConfiguredProxy(settings));
+                    .proxy(ProxySelector.of(address));
             bundle.map(SslBundle::createSslContext).ifPresent(builder::sslContext);
-            http = builder.build();
-            trustInUse = bundle;
-            idle.clear();
-        }
-        return http;
-    }
-
-    private static final class ConfiguredProxy extends ProxySelector {
-        private final HttpSettings settings;
-
-        ConfiguredProxy(HttpSettings settings) {
-            this.settings = settings;
-        }
-
-        @Override
-        public List<Proxy> select(URI url) {
-            URI proxy = settings.proxyFor(url);
-            if (proxy == null) {
-                return List.of(Proxy.NO_PROXY);
-            }
-            int port = proxy.getPort() < 0 ? 80 : proxy.getPort();
-            return List.of(new Proxy(Proxy.Type.HTTP, InetSocketAddress.createUnresolved(proxy.getHost(), port)));
-        }
-
-        @Override
-        public void connectFailed(URI url, SocketAddress proxy, IOException failure) {
-            // There is no second proxy to try, and the call itself reports the failure.
-        }
+            return builder.build();
+        });
     }
 }

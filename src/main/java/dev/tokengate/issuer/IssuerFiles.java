@@ -20,7 +20,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.env.Environment;
 import org.springframework.core.io.ClassPathResource;
@@ -34,14 +33,45 @@ final class IssuerFiles {
     private IssuerFiles() {}
 
     static KeySource publicKeys(String setting, String location, List<String> algorithms, Reloader reloader) {
-        return new FileKeys(reloader.watch(
-                setting, filesAmong(List.of(location)), () -> readPublicKeys(setting, location, algorithms)));
+        Reloadable<List<VerificationKey>> file = reloader.watch(setting, filesAmong(List.of(location)), () -> {
+            try {
+                return usable(KeyFile.publicKeys(read(location)), algorithms);
+            } catch (IOException | IllegalArgumentException e) {
+                throw invalid(setting, location, e, "Give the path of the issuer's public key in PEM form.");
+            }
+        });
+        return new FixedKeys(file, () -> file.state().error());
+    }
+
+    private static List<VerificationKey> usable(List<VerificationKey> keys, List<String> algorithms)
+            throws IOException {
+        if (keys.stream().anyMatch(VerificationKey::isWeak)) {
+            throw new IOException("holds an RSA key that is too weak: it needs at least 2048 bits");
+        }
+        if (algorithms.stream()
+                .map(JWSAlgorithm::parse)
+                .noneMatch(pinned -> keys.stream().anyMatch(key -> key.suits(pinned)))) {
+            throw new IOException("suits none of " + algorithms + "; jws-algorithms must list the key's algorithm");
+        }
+        return keys;
     }
 
     static Supplier<List<RSAKey>> decryptionKeys(String setting, List<String> locations, Reloader reloader) {
-        return locations.isEmpty()
-                ? List::of
-                : reloader.watch(setting, filesAmong(locations), () -> readDecryptionKeys(setting, locations));
+        return reloader.watch(setting, filesAmong(locations), () -> {
+            List<RSAKey> keys = new ArrayList<>();
+            for (String location : locations) {
+                try {
+                    keys.addAll(KeyFile.decryptionKeys(read(location)));
+                } catch (IOException | IllegalArgumentException e) {
+                    String fix =
+                            "Give the path of an RSA private key; `tokengate keygen --alg RSA-OAEP-256` makes one.";
+                    throw invalid(setting, location, e, fix);
+                }
+            }
+            String fix = "Remove the retired ones: a token without a kid is tried with each.";
+            require(keys.size() <= MAX_DECRYPTION_KEYS, setting, "holds more than 5 keys", fix);
+            return List.copyOf(keys);
+        });
     }
 
     /** Spring Boot's own watcher waits for ten quiet seconds, so the bundle's files are polled like the others. */
@@ -49,89 +79,34 @@ final class IssuerFiles {
         String setting = "tokengate.http.ssl-bundle";
         List<Path> files = filesAmong(NamedBundle.reloadedLocations(name, environment));
         return reloader.watch(setting, files, () -> {
-            files.forEach(file -> requireWholePem(setting, file));
+            for (Path file : files) {
+                require(
+                        isWhole(file),
+                        setting,
+                        "has a PEM block that is cut short in " + file,
+                        "Write the whole file.");
+            }
             return Optional.of(NamedBundle.load(setting, name, environment));
         });
     }
 
     /** Spring Boot skips a certificate that is cut short, and would load the rest as if the file were whole. */
-    private static void requireWholePem(String setting, Path file) {
+    private static boolean isWhole(Path file) {
         try {
             String text = TextFile.read(file);
-            if (countOccurrencesOf(text, "-----BEGIN") != countOccurrencesOf(text, "-----END")) {
-                throw invalid(setting, file.toString(), "has a PEM block that is cut short", "Write the whole file.");
-            }
+            return countOccurrencesOf(text, "-----BEGIN") == countOccurrencesOf(text, "-----END");
         } catch (IOException notPem) {
             // A key store is binary. Loading the bundle reports a file that cannot be read.
+            return true;
         }
-    }
-
-    private record FileKeys(Reloadable<FixedKeys> file) implements KeySource {
-        @Override
-        public List<VerificationKey> find(@Nullable String kid) {
-            return file.get().find(kid);
-        }
-
-        @Override
-        public boolean stillTrusts(VerificationKey key) {
-            return file.get().stillTrusts(key);
-        }
-
-        @Override
-        public KeyStatus status() {
-            Reloadable.State<FixedKeys> state = file.state();
-            return new KeyStatus(KeyStatus.idsOf(state.value().keys()), true, state.failing(), null, state.error());
-        }
-    }
-
-    private static FixedKeys readPublicKeys(String setting, String location, List<String> algorithms) {
-        List<VerificationKey> keys;
-        try {
-            keys = KeyFile.publicKeys(read(location));
-        } catch (IOException | IllegalArgumentException e) {
-            throw invalid(setting, location, e.getMessage(), "Give the path of the issuer's public key in PEM form.");
-        }
-        if (keys.stream().anyMatch(VerificationKey::isWeak)) {
-            throw invalid(setting, location, "holds an RSA key that is too weak", "Use a key of at least 2048 bits.");
-        }
-        if (algorithms.stream()
-                .map(JWSAlgorithm::parse)
-                .noneMatch(pinned -> keys.stream().anyMatch(key -> key.suits(pinned)))) {
-            throw invalid(
-                    setting, location, "suits none of " + algorithms, "List the key's algorithm in jws-algorithms.");
-        }
-        return new FixedKeys(keys);
-    }
-
-    private static List<RSAKey> readDecryptionKeys(String setting, List<String> locations) {
-        List<RSAKey> keys = new ArrayList<>();
-        for (String location : locations) {
-            try {
-                keys.addAll(KeyFile.decryptionKeys(read(location)));
-            } catch (IOException | IllegalArgumentException e) {
-                throw invalid(
-                        setting,
-                        location,
-                        e.getMessage(),
-                        "Give the path of an RSA private key; `tokengate keygen --alg RSA-OAEP-256` makes one.");
-            }
-        }
-        require(
-                keys.size() <= MAX_DECRYPTION_KEYS,
-                setting,
-                "holds more than 5 keys",
-                "Remove the retired ones: a token without a kid is tried with each.");
-        return List.copyOf(keys);
     }
 
     /** A key that was pasted in place of its path must not reach the log. */
-    private static SettingsException invalid(String setting, String location, @Nullable String problem, String fix) {
-        return new SettingsException(
-                setting,
-                KeyFile.looksLikeKey(location)
-                        ? "names a key in place of its file, which is no path"
-                        : "names " + Printable.quote(location) + ", which " + problem,
-                fix);
+    private static SettingsException invalid(String setting, String location, Exception cause, String fix) {
+        String problem = KeyFile.looksLikeKey(location)
+                ? "names a key in place of its file, which is no path"
+                : "names " + Printable.quote(location) + ", which " + cause.getMessage();
+        return new SettingsException(setting, problem, fix);
     }
 
     /** Files and the class path only: a URL here would bypass {@link IssuerClient}. */

@@ -2,9 +2,11 @@ package dev.tokengate.issuer;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.issuer.IssuerException.Kind;
+import dev.tokengate.key.KeySet;
 import java.net.URI;
 import java.net.http.HttpHeaders;
 import java.text.ParseException;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -18,6 +20,17 @@ public record IssuerReply(URI url, int status, HttpHeaders headers, String body)
             throw new IssuerException(url + " answered HTTP " + status + note, kindOfFailure());
         }
         return json();
+    }
+
+    public KeySet keySet() throws IssuerException {
+        if (!(document().get("keys") instanceof List<?> entries)) {
+            throw new IssuerException(url + " is not a key set: it has no list of keys");
+        }
+        // No issuer means to withdraw every key, so this counts as an outage.
+        if (entries.isEmpty()) {
+            throw new IssuerException(url + " answered with an empty key set");
+        }
+        return KeySet.of(entries);
     }
 
     /** Some issuers answer 400 for a tenant that they do not know. */

@@ -10,55 +10,38 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.text.Printable;
 import java.time.Clock;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
-import java.util.concurrent.Future;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 
 /** Decides when one issuer's keys are fetched: on a schedule, sooner after a failure, and for an unknown {@code kid}. */
 final class KeyRefresher {
     /** Named after the public class, which is the logger that operators configure. */
     private static final Logger log = LoggerFactory.getLogger(RemoteKeys.class);
 
-    private static final Duration SLOWEST_RETRY_WITHOUT_KEYS = Duration.ofSeconds(2);
-    private static final Duration SLOWEST_RETRY_WITH_KEYS = Duration.ofSeconds(30);
+    private static final int SLOWEST_RETRY_SECONDS = 30;
+    private static final int SLOWEST_RETRY_SECONDS_WHILE_UNREADY = 2;
 
-    // All issuers share the timer. Each fetch has a thread of its own, so that a slow issuer delays no other.
-    private static final CustomizableThreadFactory THREADS = new CustomizableThreadFactory("issuer-keys-");
-    private static final ScheduledThreadPoolExecutor TIMER = new ScheduledThreadPoolExecutor(1, THREADS);
-
-    static {
-        THREADS.setDaemon(true);
-        TIMER.setRemoveOnCancelPolicy(true);
-        TIMER.setKeepAliveTime(10, TimeUnit.SECONDS);
-        TIMER.allowCoreThreadTimeOut(true);
-    }
-
-    private final KeyEndpoint endpoint;
+    final KeyEndpoint endpoint;
+    final AtomicLong successes = new AtomicLong();
+    final AtomicLong failures = new AtomicLong();
     private final Settings.Keys settings;
     private final Clock clock;
-    private final Supplier<State> state;
-    private final Consumer<State> publish;
     private final WaitingRoom waitingRoom;
     private final boolean ofTenant;
-    private final AtomicLong successes = new AtomicLong();
-    private final AtomicLong failures = new AtomicLong();
+    private final Consumer<State> publish;
+    private volatile State state = State.UNFETCHED;
 
     // Guarded by this.
-    private @Nullable Call<?> latestFetch;
-    private @Nullable Future<?> nextRefresh;
-    private Deadline cooldown;
+    private @Nullable Call<State> latestFetch;
+    private CompletableFuture<Boolean> refreshDue = new CompletableFuture<>();
+    private @Nullable Deadline cooldown;
     private boolean closed;
 
     KeyRefresher(
@@ -66,122 +49,91 @@ final class KeyRefresher {
             Settings.Keys settings,
             Clock clock,
             @Nullable WaitingRoom sharedRoom,
-            Supplier<State> state,
             Consumer<State> publish) {
         this.endpoint = endpoint;
         this.settings = settings;
         this.clock = clock;
         this.ofTenant = sharedRoom != null;
         this.waitingRoom = sharedRoom != null ? sharedRoom : new WaitingRoom();
-        this.state = state;
         this.publish = publish;
-        this.cooldown = Deadline.after(Duration.ZERO, clock);
     }
 
-    synchronized CompletionStage<?> start() {
-        if (latestFetch == null) {
-            fetchNow();
-        }
-        return latestFetch != null ? latestFetch : CompletableFuture.completedStage(state.get());
+    /** The running or the last fetch. If there was none, this begins the first. */
+    synchronized Call<State> latest() {
+        return latestFetch != null ? latestFetch : fetchNow();
     }
 
-    void awaitFirstFetch() throws IssuerException {
-        start();
-        await(runningFetch());
+    State awaitLatest() throws IssuerException {
+        return waitingRoom.await(latest());
     }
 
-    /** Returns when the keys are as new as the cooldown allows, whether or not they then include this one. */
-    void awaitKey(String kid) throws IssuerException {
-        // In a known outage, a running fetch is most likely one that will hang.
-        if (state.get().outage() == null) {
-            await(runningFetch());
-        }
+    /** Looks again, in keys that are as new as the cooldown allows. */
+    List<VerificationKey> awaitKey(String kid) throws IssuerException {
+        // A running fetch may bring the key. In a known outage, it is most likely one that will hang.
+        State known = state.outage() == null ? awaitLatest() : state;
         // That fetch may have begun before the key was published.
-        if (state.get().keys().stream().noneMatch(key -> kid.equals(key.id()))) {
-            await(fetchForUnknownKid());
+        if (known.withId(kid).isEmpty()) {
+            known = waitingRoom.await(fetchForUnknownKid());
         }
-    }
-
-    KeyStatus status() {
-        State current = state.get();
-        Outage outage = current.outage();
-        return new KeyStatus(
-                KeyStatus.idsOf(current.keys()),
-                current.isTrusted() && !current.keys().stream().allMatch(VerificationKey::isWeak),
-                current.loadedAt() != null && outage != null,
-                current.loadedAt(),
-                outage == null ? null : outage.cause().getMessage());
-    }
-
-    KeyEndpoint endpoint() {
-        return endpoint;
-    }
-
-    long fetches(boolean succeeded) {
-        return (succeeded ? successes : failures).get();
+        // While the issuer does not answer, an unknown key may be a new one: that is 503, not 401.
+        if (known.outage() != null && known.withId(kid).isEmpty()) {
+            throw known.outage().cause();
+        }
+        return known.withId(kid);
     }
 
     synchronized void close() {
         closed = true;
-        cancel(latestFetch);
-        cancel(nextRefresh);
-    }
-
-    private static void cancel(@Nullable Future<?> task) {
-        if (task != null) {
-            task.cancel(false);
+        refreshDue.cancel(false);
+        if (latestFetch != null) {
+            latestFetch.complete(state);
         }
     }
 
-    private synchronized @Nullable Call<?> runningFetch() {
-        return latestFetch == null || latestFetch.isDone() ? null : latestFetch;
+    private synchronized Call<State> fetchForUnknownKid() throws IssuerException {
+        if (cooldown == null || cooldown.isOver()) {
+            cooldown = Deadline.after(settings.unknownKidCooldown(), clock);
+            return fetchNow();
+        }
+        Outage outage = state.outage();
+        if (outage != null) {
+            throw outage.cause();
+        }
+        return latest();
     }
 
-    private synchronized @Nullable Call<?> fetchForUnknownKid() {
-        if (!cooldown.isOver()) {
-            return state.get().outage() == null ? runningFetch() : null;
+    /** Joins a running fetch. Each has a thread of its own, so that a slow issuer delays no other. */
+    private synchronized Call<State> fetchNow() {
+        if (latestFetch != null && (closed || !latestFetch.isDone())) {
+            return latestFetch;
         }
-        cooldown = Deadline.after(settings.unknownKidCooldown(), clock);
-        fetchNow();
-        return latestFetch;
-    }
-
-    private void await(@Nullable Call<?> fetch) throws IssuerException {
-        if (fetch != null) {
-            waitingRoom.await(fetch);
-        }
-    }
-
-    private synchronized void fetchNow() {
-        if (runningFetch() == null && !closed) {
-            Call<State> fetch = new Call<>();
-            THREADS.newThread(() -> refresh(fetch)).start();
-            latestFetch = fetch;
-        }
+        Call<State> fetch = new Call<>();
+        Thread thread = new Thread(() -> refresh(fetch), "issuer-keys");
+        thread.setDaemon(true);
+        thread.start();
+        latestFetch = fetch;
+        return fetch;
     }
 
     private void refresh(Call<State> fetch) {
         try {
-            loaded(endpoint.fetch());
+            loaded(state, endpoint.fetch());
         } catch (IssuerException e) {
-            failed(e);
+            // Only a tenant can cease to exist. For other keys, even the one set of all tenants, a 404 is an outage.
+            failed(state, ofTenant ? e : new IssuerException(String.valueOf(e.getMessage())));
         } finally {
-            // As one step, or a refresh that is due at once would find this fetch still running, and be lost.
-            synchronized (this) {
-                scheduleRefresh();
-                fetch.complete(state.get());
-            }
+            finish(fetch);
         }
     }
 
-    private void loaded(KeySet fetched) {
-        State before = state.get();
+    private void loaded(State before, KeySet fetched) {
         // An unchanged key keeps its object, so that asking about a cached token compares no key bytes.
         List<VerificationKey> keys = fetched.keys().stream()
                 .map(key ->
                         before.keys().stream().filter(key::equals).findFirst().orElse(key))
                 .toList();
-        publish.accept(new State(keys, clock.instant(), null));
+        state = new State(keys, clock.instant(), null);
+        publish.accept(state);
         successes.incrementAndGet();
         if (before.loadedAt() == null || before.outage() != null || !keys.equals(before.keys())) {
             String issuer = endpoint.issuer();
@@ -190,16 +142,14 @@ final class KeyRefresher {
         }
     }
 
-    private synchronized void failed(IssuerException cause) {
-        State before = state.get();
+    private synchronized void failed(State before, IssuerException cause) {
         Outage known = before.outage();
-        Deadline keysExpire = known == null ? Deadline.after(settings.keepStaleFor(), clock) : known.keysExpire();
-        // A tenant that was deleted is not in an outage.
-        if (ofTenant && cause.kind() == Kind.NOT_FOUND_BY_ISSUER) {
-            keysExpire = Deadline.after(Duration.ZERO, clock);
-        }
+        Deadline keysExpire = cause.kind() == Kind.NOT_FOUND_BY_ISSUER
+                ? Deadline.after(Duration.ZERO, clock)
+                : known == null ? Deadline.after(settings.keepStaleFor(), clock) : known.keysExpire();
         Outage outage = new Outage(keysExpire, cause, known == null ? 1 : known.attempts() + 1);
-        publish.accept(new State(before.keys(), before.loadedAt(), outage));
+        state = new State(before.keys(), before.loadedAt(), outage);
+        publish.accept(state);
         failures.incrementAndGet();
         boolean isNews = known == null || !Objects.equals(known.cause().getMessage(), cause.getMessage());
         // Anyone can invent tenants, and must not be able to fill the log with them.
@@ -209,18 +159,21 @@ final class KeyRefresher {
         }
     }
 
-    private synchronized void scheduleRefresh() {
-        Outage outage = state.get().outage();
-        boolean usable = status().usable();
-        Duration delay = settings.refreshEvery();
+    /** One step, or a refresh that is due at once would find this fetch still running, and be lost. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A fetch reports through the state.
+    private synchronized void finish(Call<State> fetch) {
+        fetch.complete(state);
+        Outage outage = state.outage();
+        boolean usable = state.isUsable();
+        long millis = settings.refreshEvery().toMillis();
         if (outage != null || !usable) {
-            Duration slowest = usable || ofTenant ? SLOWEST_RETRY_WITH_KEYS : SLOWEST_RETRY_WITHOUT_KEYS;
-            Duration backOff = outage == null ? slowest : Duration.ofSeconds(outage.attempts());
-            delay = Collections.min(List.of(delay, slowest, backOff));
+            int slowest = usable || ofTenant ? SLOWEST_RETRY_SECONDS : SLOWEST_RETRY_SECONDS_WHILE_UNREADY;
+            millis = Math.min(millis, 1000L * (outage == null ? slowest : Math.min(slowest, outage.attempts())));
         }
-        cancel(nextRefresh);
+        refreshDue.cancel(false);
         if (!closed) {
-            nextRefresh = TIMER.schedule(this::fetchNow, delay.toMillis(), TimeUnit.MILLISECONDS);
+            refreshDue = new CompletableFuture<Boolean>().completeOnTimeout(true, millis, TimeUnit.MILLISECONDS);
+            refreshDue.thenRun(this::fetchNow);
         }
     }
 }

@@ -21,13 +21,28 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
             List<VerificationKey> keys,
             @Nullable Instant loadedAt,
             @Nullable Outage outage) {
+        static final State UNFETCHED = new State(List.of(), null, null);
+
         boolean isTrusted() {
             return loadedAt != null && (outage == null || !outage.keysExpire.isOver());
         }
+
+        boolean isUsable() {
+            return isTrusted() && !keys.stream().allMatch(VerificationKey::isWeak);
+        }
+
+        List<VerificationKey> withId(@Nullable String kid) throws IssuerException {
+            if (!isTrusted()) {
+                throw outage == null ? new IssuerException("no keys are loaded yet") : outage.cause;
+            }
+            return kid == null
+                    ? keys
+                    : keys.stream().filter(key -> kid.equals(key.id())).toList();
+        }
     }
 
-    private final KeyRefresher refresher;
-    private volatile State state = new State(List.of(), null, null);
+    final KeyRefresher refresher;
+    private volatile State state = State.UNFETCHED;
 
     public RemoteKeys(KeyEndpoint endpoint, Settings.Keys settings, Clock clock) {
         this(endpoint, settings, clock, null);
@@ -35,61 +50,40 @@ public final class RemoteKeys implements KeySource, AutoCloseable {
 
     /** @param sharedRoom for the keys of a tenant, where all tenants' requests wait; otherwise null */
     public RemoteKeys(KeyEndpoint endpoint, Settings.Keys settings, Clock clock, @Nullable WaitingRoom sharedRoom) {
-        this.refresher = new KeyRefresher(endpoint, settings, clock, sharedRoom, () -> state, next -> state = next);
+        this.refresher = new KeyRefresher(endpoint, settings, clock, sharedRoom, next -> state = next);
     }
 
     @Override
     public List<VerificationKey> find(@Nullable String kid) throws IssuerException {
-        State before = state;
-        if (before.loadedAt == null && before.outage == null) {
-            refresher.awaitFirstFetch();
-        } else {
-            List<VerificationKey> found = keysWithId(kid, before);
-            if (!found.isEmpty() || kid == null) {
-                return found;
-            }
-            refresher.awaitKey(kid);
+        State now = state;
+        if (now.loadedAt == null && now.outage == null) {
+            return refresher.awaitLatest().withId(kid);
         }
-        State after = state;
-        List<VerificationKey> found = keysWithId(kid, after);
-        // While the issuer does not answer, an unknown key may be a new one: that is 503, not 401.
-        if (found.isEmpty() && after.outage != null) {
-            throw after.outage.cause;
-        }
-        return found;
-    }
-
-    private static List<VerificationKey> keysWithId(@Nullable String kid, State state) throws IssuerException {
-        if (!state.isTrusted()) {
-            throw state.outage == null ? new IssuerException("no keys are loaded yet") : state.outage.cause;
-        }
-        return kid == null
-                ? state.keys
-                : state.keys.stream().filter(key -> kid.equals(key.id())).toList();
+        List<VerificationKey> found = now.withId(kid);
+        return found.isEmpty() && kid != null ? refresher.awaitKey(kid) : found;
     }
 
     @Override
     public boolean stillTrusts(VerificationKey key) {
-        State current = state;
-        return current.isTrusted() && current.keys.contains(key);
+        State now = state;
+        return now.isTrusted() && now.keys.contains(key);
     }
 
     @Override
     public KeyStatus status() {
-        return refresher.status();
+        State now = state;
+        String error = now.outage == null ? null : now.outage.cause.getMessage();
+        boolean stale = now.loadedAt != null && error != null;
+        return new KeyStatus(KeyStatus.idsOf(now.keys), now.isUsable(), stale, now.loadedAt, error);
     }
 
     /** Begins the first fetch and returns at once. Without this call, the first token begins it. */
     public CompletionStage<?> start() {
-        return refresher.start();
+        return refresher.latest();
     }
 
     public long fetches(boolean succeeded) {
-        return refresher.fetches(succeeded);
-    }
-
-    KeyEndpoint endpoint() {
-        return refresher.endpoint();
+        return (succeeded ? refresher.successes : refresher.failures).get();
     }
 
     @Override

@@ -23,7 +23,7 @@ public final class WaitingRoom {
 
     /** @param call must end by itself, as every call through {@link IssuerClient} does */
     <T> T await(Call<T> call) throws IssuerException {
-        boolean seated = seats.tryAcquire();
+        boolean seated = !call.isDone() && seats.tryAcquire();
         try {
             return seated ? call.get() : call.get(call.slowAt - System.nanoTime(), TimeUnit.NANOSECONDS);
         } catch (TimeoutException | ExecutionException | CancellationException e) {

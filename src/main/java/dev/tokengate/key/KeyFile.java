@@ -18,27 +18,25 @@ import java.util.Map;
  * block alone, a JWK or a JWKS. Each message of an {@link IOException} completes the sentence "The file ...".
  */
 public final class KeyFile {
+
     private KeyFile() {}
 
     /** Weak keys are included, so that the caller can name them. */
     public static List<VerificationKey> publicKeys(String text) throws IOException {
         try {
-            Map<String, Object> json = isJson(text) ? JSONObjectUtils.parse(text) : Map.of();
-            if (json.containsKey("keys")) {
-                KeySet set = KeySet.parse(json);
+            if (isJson(text) && JSONObjectUtils.parse(text).get("keys") instanceof List<?> entries) {
+                KeySet set = KeySet.of(entries);
                 if (set.keys().isEmpty()) {
                     throw new IOException("is a key set without a usable public key " + set.skipped());
                 }
                 return set.keys();
             }
-            List<JWK> keys = keys(text);
-            if (keys.get(0).isPrivate()) {
-                throw new IOException("holds a private key or a secret where a public key is needed");
-            }
             List<VerificationKey> usable = new ArrayList<>();
-            for (JWK key : keys) {
+            for (JWK key : keys(text)) {
                 if (!key.isPrivate()) {
                     usable.add(VerificationKey.ofPublic(key));
+                } else if (usable.isEmpty()) {
+                    throw new IOException("holds a private key or a secret where a public key is needed");
                 }
             }
             return List.copyOf(usable);

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /**
  * A JWKS, read entry by entry so that one bad entry cannot take the others with it.
@@ -22,6 +23,10 @@ public record KeySet(List<VerificationKey> keys, List<String> skipped) {
         if (!(document.get("keys") instanceof List<?> entries)) {
             throw new ParseException("it has no list of keys", 0);
         }
+        return of(entries);
+    }
+
+    public static KeySet of(List<?> entries) {
         List<VerificationKey> keys = new ArrayList<>();
         List<String> skipped = new ArrayList<>();
         for (int i = 0; i < entries.size(); i++) {
@@ -32,9 +37,7 @@ public record KeySet(List<VerificationKey> keys, List<String> skipped) {
                 if (jwk.isPrivate()) {
                     throw new JOSEException("it holds secret material, which anyone could now sign with");
                 }
-                VerificationKey key = VerificationKey.ofPublic(jwk);
-                Object issuer = entry.get("issuer");
-                keys.add(issuer == null ? key : key.limitedTo(issuer.toString()));
+                keys.add(VerificationKey.ofPublic(jwk, Objects.toString(entry.get("issuer"), null)));
             } catch (ParseException | JOSEException | RuntimeException e) {
                 skipped.add("entry " + (i + 1) + ": " + Printable.quote(e.getMessage()));
             }

@@ -5,10 +5,10 @@ import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
-import com.nimbusds.jose.util.X509CertUtils;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
+import java.security.PrivateKey;
 import java.security.PublicKey;
 import java.security.cert.X509Certificate;
 import java.security.interfaces.ECPublicKey;
@@ -16,28 +16,35 @@ import java.security.interfaces.EdECPublicKey;
 import java.security.interfaces.RSAPrivateCrtKey;
 import java.security.interfaces.RSAPublicKey;
 import java.security.spec.InvalidKeySpecException;
-import java.security.spec.NamedParameterSpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
-import java.util.Objects;
-import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.pem.PemContent;
-import org.springframework.util.ClassUtils;
 
 /** Reads PEM. Public keys, certificates and private RSA keys, which the library needs, take no Bouncy Castle. */
 final class Pem {
-
     private static final String DAMAGED = "has a PEM block that is damaged, cut short or of an unsupported kind";
     private static final Pattern BLOCK = Pattern.compile("-----BEGIN ([A-Z0-9 ]{1,40})-----([^-]*+)-----END \\1-----");
 
     /** DER begins with a sequence, which base64 writes as M. */
     private static final Pattern BARE_BLOCK = Pattern.compile("[\\s\"']*+(M[A-Za-z0-9+/=\\s]{43,}+)[\\s\"']*+");
+
+    /** @param key null for a block that holds none, such as a curve's parameters */
+    private record Block(@Nullable JWK key, @Nullable X509Certificate certificate) {
+        boolean isIssuedByAnother() {
+            return certificate != null
+                    && !certificate.getIssuerX500Principal().equals(certificate.getSubjectX500Principal());
+        }
+
+        /** Before version 3, a certificate could not say whether it is a CA's. */
+        boolean mayBeCa() {
+            return certificate != null && (certificate.getVersion() < 3 || certificate.getBasicConstraints() >= 0);
+        }
+    }
 
     private Pem() {}
 
@@ -52,52 +59,36 @@ final class Pem {
         if (bare != null) {
             return List.of(bare);
         }
-        Matcher block = BLOCK.matcher(tidy(text));
-        List<JWK> keys = new ArrayList<>();
-        boolean hasChain = block.results().map(Pem::certificateIn).anyMatch(Pem::isIssuedByAnother);
-        block.reset();
-        while (block.find()) {
-            JWK key = keyIn(block.group(1), block.group(2));
-            // The CAs of a certificate's chain signed that certificate. They must not be able to sign tokens.
-            if (key != null && (keys.isEmpty() || !hasChain || !mayBeCa(block))) {
-                keys.add(key);
-            }
+        List<Block> blocks = new ArrayList<>();
+        Matcher found = BLOCK.matcher(tidy(text));
+        while (found.find()) {
+            blocks.add(read(found.group(1), found.group(2)));
         }
-        if (block.replaceAll("").contains("-----BEGIN")) {
+        if (found.replaceAll("").contains("-----BEGIN")) {
             throw new IOException(DAMAGED);
         }
+        boolean hasChain = blocks.stream().anyMatch(Block::isIssuedByAnother);
+        List<JWK> keys = new ArrayList<>();
+        for (Block block : blocks) {
+            // The CAs of a certificate's chain signed that certificate. They must not be able to sign tokens.
+            if (block.key != null && (keys.isEmpty() || !hasChain || !block.mayBeCa())) {
+                keys.add(block.key);
+            }
+        }
         return keys;
-    }
-
-    private static @Nullable X509Certificate certificateIn(MatchResult block) {
-        return block.group(1).endsWith("CERTIFICATE")
-                ? X509CertUtils.parse(new Base64URL(block.group(2)).decode())
-                : null;
-    }
-
-    private static boolean isIssuedByAnother(@Nullable X509Certificate certificate) {
-        return certificate != null
-                && !certificate.getIssuerX500Principal().equals(certificate.getSubjectX500Principal());
-    }
-
-    /** Before version 3, a certificate could not say whether it is a CA's. */
-    private static boolean mayBeCa(MatchResult block) {
-        X509Certificate certificate = certificateIn(block);
-        return block.group(1).endsWith("CERTIFICATE")
-                && (certificate == null || certificate.getVersion() < 3 || certificate.getBasicConstraints() >= 0);
     }
 
     /** The key in base64 without its BEGIN and END lines, as Keycloak's console and {@code x5c} show it. */
     static @Nullable JWK bareKey(String text) {
         Matcher body = BARE_BLOCK.matcher(tidy(text));
-        if (!body.matches()) {
-            return null;
+        for (String label : body.matches() ? List.of("PUBLIC KEY", "CERTIFICATE", "PRIVATE KEY") : List.<String>of()) {
+            try {
+                return read(label, body.group(1)).key;
+            } catch (IOException anotherKind) {
+                // The next label may fit.
+            }
         }
-        return Stream.of("PUBLIC KEY", "CERTIFICATE", "PRIVATE KEY")
-                .map(label -> withoutBouncyCastle(label, body.group(1)))
-                .filter(Objects::nonNull)
-                .findFirst()
-                .orElse(null);
+        return null;
     }
 
     /** Pasted into YAML, a mail or a variable, a block gains indents and quotes, or loses its line breaks. */
@@ -105,74 +96,58 @@ final class Pem {
         return text.replaceAll("\\\\[rn]", "\n").replaceAll("\\h", " ");
     }
 
-    /** Null for a block that holds no key, such as a curve's parameters. */
-    private static @Nullable JWK keyIn(String label, String body) throws IOException {
-        JWK key = withoutBouncyCastle(label, body);
-        if (key != null) {
-            return key;
-        }
-        if (!ClassUtils.isPresent("org.bouncycastle.openssl.PEMParser", Pem.class.getClassLoader())) {
-            throw new IOException(
-                    DAMAGED + "; more kinds are read with the dependency org.bouncycastle:bcpkix-jdk18on");
-        }
+    private static Block read(String label, String body) throws IOException {
         try {
-            return BouncyCastlePem.keyIn(block(label, body));
-        } catch (IOException | RuntimeException e) {
+            String base64 = body.replaceAll("\\s", "");
+            byte[] der = Base64.getDecoder().decode(base64);
+            if (label.equals("CERTIFICATE") || label.equals("X509 CERTIFICATE")) {
+                X509Certificate certificate = Certificates.parse(base64);
+                return new Block(fromPublic(certificate.getPublicKey()), certificate);
+            }
+            JWK key = switch (label) {
+                case "PUBLIC KEY" -> fromPublic(publicKey(der));
+                case "RSA PUBLIC KEY" -> BouncyCastleKeys.fromPkcs1(der);
+                default -> label.endsWith("KEY") ? fromPrivate(label, base64) : null;
+            };
+            return new Block(key, null);
+        } catch (NoClassDefFoundError e) {
+            throw new IOException("holds a kind of key that needs the dependency org.bouncycastle:bcpkix-jdk18on", e);
+        } catch (GeneralSecurityException | RuntimeException e) {
             throw new IOException(DAMAGED, e);
         }
     }
 
-    private static @Nullable JWK withoutBouncyCastle(String label, String body) {
-        try {
-            return switch (label) {
-                case "PUBLIC KEY" -> fromX509(Base64.getDecoder().decode(body.replaceAll("\\s", "")));
-                case "CERTIFICATE" ->
-                    fromPublic(PemContent.of(block(label, body))
-                            .getCertificates()
-                            .get(0)
-                            .getPublicKey());
-                case "PRIVATE KEY", "RSA PRIVATE KEY" ->
-                    PemContent.of(block(label, body)).getPrivateKey() instanceof RSAPrivateCrtKey rsa
-                            ? fromPrivate(rsa)
-                            : null;
-                default -> null;
-            };
-        } catch (GeneralSecurityException | RuntimeException damagedOrOfAnotherKind) {
-            return null;
-        }
-    }
-
-    private static String block(String label, String body) {
-        return "-----BEGIN " + label + "-----\n" + body.replaceAll("\\s", "") + "\n-----END " + label + "-----\n";
-    }
-
-    private static @Nullable JWK fromX509(byte[] der) throws GeneralSecurityException {
-        InvalidKeySpecException unreadable = new InvalidKeySpecException();
-        for (String kind : List.of("RSA", "EC", "EdDSA")) {
+    private static PublicKey publicKey(byte[] der) throws GeneralSecurityException {
+        for (String kind : List.of("RSA", "EC")) {
             try {
-                return fromPublic(KeyFactory.getInstance(kind).generatePublic(new X509EncodedKeySpec(der)));
+                return KeyFactory.getInstance(kind).generatePublic(new X509EncodedKeySpec(der));
             } catch (InvalidKeySpecException anotherKind) {
-                unreadable = anotherKind;
+                // The JDK has no factory for a key of any kind.
             }
         }
-        throw unreadable;
+        return KeyFactory.getInstance("EdDSA").generatePublic(new X509EncodedKeySpec(der));
     }
 
-    static @Nullable JWK fromPublic(PublicKey key) {
+    private static @Nullable JWK fromPublic(PublicKey key) {
         if (key instanceof RSAPublicKey rsa) {
             return new RSAKey.Builder(rsa).build();
         }
         if (key instanceof ECPublicKey ec) {
             return new ECKey.Builder(Curve.forECParameterSpec(ec.getParams()), ec).build();
         }
-        return key instanceof EdECPublicKey ed && ed.getParams().getName().equals(NamedParameterSpec.ED25519.getName())
+        return key instanceof EdECPublicKey ed && ed.getParams().getName().equals(Ed25519.NAME)
                 ? Ed25519.jwk(ed).build()
                 : null;
     }
 
-    static JWK fromPrivate(RSAPrivateCrtKey key) {
-        return new RSAKey.Builder(Base64URL.encode(key.getModulus()), Base64URL.encode(key.getPublicExponent()))
-                .privateKey(key)
-                .build();
+    private static @Nullable JWK fromPrivate(String label, String base64) {
+        PrivateKey key = PemContent.of("-----BEGIN %s-----\n%s\n-----END %1$s-----\n".formatted(label, base64))
+                .getPrivateKey();
+        if (key instanceof RSAPrivateCrtKey rsa) {
+            return new RSAKey.Builder(Base64URL.encode(rsa.getModulus()), Base64URL.encode(rsa.getPublicExponent()))
+                    .privateKey(rsa)
+                    .build();
+        }
+        return BouncyCastleKeys.withPublicPoint(key);
     }
 }

@@ -16,7 +16,6 @@ import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
-import java.security.PublicKey;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -27,62 +26,44 @@ public final class VerificationKey {
 
     private static final String ANY_TENANT = "{tenantid}";
 
-    private interface Verifier {
-        boolean verify(JWSHeader header, byte[] signedPart, Base64URL signature) throws JOSEException;
-    }
-
     private final JWK jwk;
-    private final Set<JWSAlgorithm> algorithms;
-    private final Verifier verifier;
-    private final int rsaBits;
+    private final JWSVerifier verifier;
     private final @Nullable String issuer;
+    private final int rsaBits;
 
-    private VerificationKey(JWK jwk, Set<JWSAlgorithm> algorithms, Verifier verifier, @Nullable String issuer) {
+    private VerificationKey(JWK jwk, JWSVerifier verifier, @Nullable String issuer) {
         this.jwk = jwk;
-        this.issuer = issuer;
-        this.algorithms = algorithms;
         this.verifier = verifier;
+        this.issuer = issuer;
         // Counted on the number, since a modulus may be written with a leading zero.
         this.rsaBits = jwk instanceof RSAKey rsa
                 ? rsa.getModulus().decodeToBigInteger().bitLength()
                 : 0;
     }
 
-    private VerificationKey(JWK jwk, JWSVerifier verifier) {
-        this(jwk, verifier.supportedJWSAlgorithms(), verifier::verify, null);
-    }
-
     /** @throws JOSEException unless this is a valid RSA, EC or Ed25519 key that is meant for signatures */
     public static VerificationKey ofPublic(JWK jwk) throws JOSEException {
+        return ofPublic(jwk, null);
+    }
+
+    static VerificationKey ofPublic(JWK jwk, @Nullable String issuer) throws JOSEException {
         requireForSignatures(jwk);
-        if (jwk instanceof RSAKey rsa) {
-            return new VerificationKey(rsa.toPublicJWK(), new RSASSAVerifier(rsa.toRSAPublicKey()));
-        }
-        if (jwk instanceof ECKey ec) {
-            return new VerificationKey(ec.toPublicJWK(), new ECDSAVerifier(ec.toECPublicKey()));
-        }
-        if (Ed25519.isCurveOf(jwk)) {
-            PublicKey key = Ed25519.publicKey(jwk.toOctetKeyPair());
-            return new VerificationKey(
-                    jwk.toPublicJWK(),
-                    Ed25519.ALGORITHMS,
-                    (header, signedPart, signature) -> Ed25519.ALGORITHMS.contains(header.getAlgorithm())
-                            && Ed25519.verifies(key, signedPart, signature.decode()),
-                    null);
-        }
-        throw new JOSEException("it is not an RSA, EC or Ed25519 key");
+        JWSVerifier verifier = jwk instanceof RSAKey rsa
+                ? new RSASSAVerifier(rsa.toRSAPublicKey())
+                : jwk instanceof ECKey ec ? new ECDSAVerifier(ec.toECPublicKey()) : new Ed25519(jwk);
+        return new VerificationKey(jwk.toPublicJWK(), verifier, issuer);
     }
 
     /** @throws JOSEException for a secret under 32 bytes */
     public static VerificationKey ofSecret(byte[] secret) throws JOSEException {
         MACVerifier verifier = new MACVerifier(secret);
-        return new VerificationKey(new OctetSequenceKey.Builder(secret).build(), verifier);
+        return new VerificationKey(new OctetSequenceKey.Builder(secret).build(), verifier, null);
     }
 
     /** @throws JOSEException for a secret under 32 bytes, or one that is not meant for signatures */
     public static VerificationKey ofSecret(OctetSequenceKey jwk) throws JOSEException {
         requireForSignatures(jwk);
-        return new VerificationKey(jwk, new MACVerifier(jwk));
+        return new VerificationKey(jwk, new MACVerifier(jwk), null);
     }
 
     private static void requireForSignatures(JWK jwk) throws JOSEException {
@@ -95,10 +76,6 @@ public final class VerificationKey {
 
     public @Nullable String id() {
         return jwk.getKeyID();
-    }
-
-    VerificationKey limitedTo(String onlyIssuer) {
-        return new VerificationKey(jwk, algorithms, verifier, onlyIssuer);
     }
 
     /**
@@ -122,6 +99,7 @@ public final class VerificationKey {
     }
 
     public boolean suits(JWSAlgorithm algorithm) {
+        Set<JWSAlgorithm> algorithms = verifier.supportedJWSAlgorithms();
         Algorithm pinned = jwk.getAlgorithm();
         // An Ed25519 key has one algorithm, which has two names.
         return algorithms.contains(algorithm)

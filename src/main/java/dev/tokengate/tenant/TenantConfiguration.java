@@ -23,15 +23,9 @@ class TenantConfiguration {
         @Bean
         MeterBinder tokengateTenantMetrics(Tenants tenants) {
             return registry -> {
-                Gauge.builder(
-                                "tokengate.tenants.loaded",
-                                () -> tenants.statuses().count())
+                Gauge.builder("tokengate.tenants.loaded", () -> tenants.count(any -> true))
                         .register(registry);
-                Gauge.builder(
-                                "tokengate.tenants.stale",
-                                () -> tenants.statuses()
-                                        .filter(KeyStatus::stale)
-                                        .count())
+                Gauge.builder("tokengate.tenants.stale", () -> tenants.count(KeyStatus::stale))
                         .register(registry);
             };
         }

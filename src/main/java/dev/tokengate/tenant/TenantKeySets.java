@@ -2,10 +2,10 @@ package dev.tokengate.tenant;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.Expiry;
 import com.github.benmanes.caffeine.cache.RemovalCause;
 import com.github.benmanes.caffeine.cache.Scheduler;
 import dev.tokengate.issuer.Deadline;
-import dev.tokengate.issuer.Discovery;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.issuer.KeyEndpoint;
@@ -15,14 +15,12 @@ import dev.tokengate.issuer.RateLimit;
 import dev.tokengate.issuer.RemoteKeys;
 import dev.tokengate.issuer.WaitingRoom;
 import dev.tokengate.key.VerificationKey;
-import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.IssuerTemplate;
 import dev.tokengate.settings.Settings;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +36,6 @@ final class TenantKeySets implements AutoCloseable {
     private static final int LOOKUPS_PER_MINUTE = 120;
 
     private final Issuer template;
-    private final boolean takesAnyTenant;
     private final Settings.Keys settings;
     private final Clock clock;
     private final WaitingRoom waitingRoom = new WaitingRoom();
@@ -47,11 +44,10 @@ final class TenantKeySets implements AutoCloseable {
     /** For a {@code jwk-set-uri} that answers with keys whatever the name, so that no lookup fails. */
     private final RateLimit allLookups;
 
-    private final Map<String, RemoteKeys> loading = new ConcurrentHashMap<>();
     private final Cache<String, RemoteKeys> loaded;
 
-    /** Closed, so they fetch no more, and answer each token with the cause of their failure. */
-    private final Cache<String, RemoteKeys> failed;
+    /** Running and failed lookups. A failed one is closed, and answers each token with the cause until it expires. */
+    private final Cache<String, RemoteKeys> lookups;
 
     /** Tenants that had keys once. A flood must not keep them from coming back after an idle time. */
     private final Cache<String, Boolean> confirmed =
@@ -59,7 +55,6 @@ final class TenantKeySets implements AutoCloseable {
 
     TenantKeySets(Issuer template, Settings.Keys settings, Clock clock) {
         this.template = template;
-        this.takesAnyTenant = IssuerTemplate.takesAnyTenant(template.settings());
         this.settings = settings;
         this.clock = clock;
         this.failedLookups = new RateLimit(FAILED_LOOKUPS_AT_ONCE, LOOKUPS_PER_MINUTE, clock);
@@ -69,15 +64,13 @@ final class TenantKeySets implements AutoCloseable {
                 .expireAfterAccess(IDLE)
                 .ticker(Deadline.tickerOf(clock))
                 .scheduler(Scheduler.systemScheduler())
-                .removalListener((@Nullable String tenant, @Nullable RemoteKeys keys, RemovalCause cause) -> {
-                    if (keys != null) {
-                        keys.close();
-                    }
-                })
+                .removalListener((@Nullable String tenant, @Nullable RemoteKeys keys, RemovalCause cause) ->
+                        Objects.requireNonNull(keys).close())
                 .build();
-        this.failed = Caffeine.newBuilder()
+        this.lookups = Caffeine.newBuilder()
                 .maximumSize(IssuerTemplate.MAX_TENANTS)
-                .expireAfterWrite(RETRY_AFTER)
+                .expireAfter(Expiry.writing(
+                        (String tenant, RemoteKeys keys) -> keys.status().lastError() == null ? IDLE : RETRY_AFTER))
                 .ticker(Deadline.tickerOf(clock))
                 .build();
     }
@@ -99,7 +92,7 @@ final class TenantKeySets implements AutoCloseable {
 
             @Override
             public KeyStatus status() {
-                RemoteKeys keys = existing(tenant);
+                RemoteKeys keys = loaded.getIfPresent(tenant);
                 return keys != null ? keys.status() : new KeyStatus(List.of(), false, false, null, null);
             }
         };
@@ -107,54 +100,37 @@ final class TenantKeySets implements AutoCloseable {
 
     /** Begins the fetch, and does not wait for it. */
     private synchronized RemoteKeys load(String tenant) throws IssuerException {
-        RemoteKeys existing = existing(tenant);
+        // In this order, since a lookup is dropped only after its keys are among the loaded ones.
+        RemoteKeys existing = lookups.getIfPresent(tenant);
+        existing = existing != null ? existing : loaded.getIfPresent(tenant);
         if (existing != null) {
             return existing;
         }
-        boolean mayBeInvented = takesAnyTenant && confirmed.getIfPresent(tenant) == null;
-        if (mayBeInvented && !tryLookup()) {
+        boolean mayBeInvented =
+                IssuerTemplate.takesAnyTenant(template.settings()) && confirmed.getIfPresent(tenant) == null;
+        if (mayBeInvented && !(failedLookups.tryUse() && allLookups.tryUse())) {
             throw new IssuerException("too many unknown tenants of " + template.name() + " were looked up just now");
         }
-        IssuerSettings issuer = template.settings().forTenant(tenant);
-        KeyEndpoint endpoint = new KeyEndpoint(
-                new Discovery(issuer.issuerUri(), template.http()), issuer.jwkSetUri(), template.http());
+        KeyEndpoint endpoint = new KeyEndpoint(template.settings().forTenant(tenant), template.http());
         RemoteKeys keys = new RemoteKeys(endpoint, settings, clock, waitingRoom);
-        loading.put(tenant, keys);
+        lookups.put(tenant, keys);
         keys.start().thenRun(() -> settle(tenant, keys, mayBeInvented));
         return keys;
-    }
-
-    private boolean tryLookup() {
-        if (!failedLookups.tryUse()) {
-            return false;
-        }
-        boolean allowed = allLookups.tryUse();
-        if (!allowed) {
-            failedLookups.refund();
-        }
-        return allowed;
-    }
-
-    /** In this order, since {@link #settle} leaves {@code loading} last. */
-    private @Nullable RemoteKeys existing(String tenant) {
-        RemoteKeys keys = loading.get(tenant);
-        keys = keys != null ? keys : loaded.getIfPresent(tenant);
-        return keys != null ? keys : failed.getIfPresent(tenant);
     }
 
     private void settle(String tenant, RemoteKeys keys, boolean wasCharged) {
         if (keys.status().lastRefresh() == null) {
             keys.close();
-            failed.put(tenant, keys);
-        } else {
-            loaded.put(tenant, keys);
-            confirmed.put(tenant, true);
-            // Real tenants are free, so that all of them can return at once after a restart.
-            if (wasCharged) {
-                failedLookups.refund();
-            }
+            lookups.put(tenant, keys);
+            return;
         }
-        loading.remove(tenant);
+        loaded.put(tenant, keys);
+        confirmed.put(tenant, true);
+        lookups.invalidate(tenant);
+        // Real tenants are free, so that all of them can return at once after a restart.
+        if (wasCharged) {
+            failedLookups.refund();
+        }
     }
 
     Stream<KeyStatus> statuses() {
@@ -163,7 +139,7 @@ final class TenantKeySets implements AutoCloseable {
 
     @Override
     public void close() {
-        loading.values().forEach(RemoteKeys::close);
+        lookups.asMap().values().forEach(RemoteKeys::close);
         loaded.invalidateAll();
     }
 }

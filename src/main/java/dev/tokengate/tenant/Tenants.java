@@ -13,7 +13,7 @@ import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the tenant that a token's {@code iss} names. That fetches nothing: the key check does, later. */
@@ -32,23 +32,18 @@ public final class Tenants implements IssuerTemplates, AutoCloseable {
         if (!issuer.settings().isTemplate()) {
             return TrustedIssuer.of(issuer);
         }
-        Function<String, KeySource> keySetOf = keySetsOf(issuer);
+        Function<String, KeySource> keysOf = keySetsOf(issuer);
         // These hold no keys, so invented tenants that push out a real one cost it no fetch.
         Cache<String, @Nullable TrustedIssuer> resolved = Caffeine.newBuilder()
                 .maximumSize(IssuerTemplate.MAX_TENANTS)
                 .executor(Runnable::run)
                 .build();
-        return TrustedIssuer.ofTemplate(issuer, iss -> resolved.get(iss, name -> resolve(issuer, name, keySetOf)));
-    }
-
-    private static @Nullable TrustedIssuer resolve(Issuer template, String iss, Function<String, KeySource> keySetOf) {
-        String tenant = IssuerTemplate.tenantOf(template.settings(), iss);
-        if (tenant == null) {
-            return null;
-        }
-        KeySource keys = new TenantKeys(
-                iss, tenant, keySetOf.apply(tenant), template.settings().hasKeysPerTenant());
-        return TrustedIssuer.ofTenant(template, tenant, keys);
+        return TrustedIssuer.ofTemplate(
+                issuer,
+                iss -> resolved.get(iss, name -> {
+                    String tenant = IssuerTemplate.tenantOf(issuer.settings(), name);
+                    return tenant == null ? null : TrustedIssuer.ofTenant(issuer, tenant, keysOf.apply(tenant));
+                }));
     }
 
     private Function<String, KeySource> keySetsOf(Issuer template) {
@@ -60,9 +55,9 @@ public final class Tenants implements IssuerTemplates, AutoCloseable {
         return own::of;
     }
 
-    /** Of each tenant whose own keys are held. */
-    Stream<KeyStatus> statuses() {
-        return keySets.stream().flatMap(TenantKeySets::statuses);
+    /** Counts the tenants whose own keys are held. */
+    long count(Predicate<KeyStatus> which) {
+        return keySets.stream().flatMap(TenantKeySets::statuses).filter(which).count();
     }
 
     @Override

@@ -26,51 +26,141 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 
-/** Rotation, withdrawal and outages, as a caller of the API sees them. */
+/** Rotation, withdrawal and outages, as a caller of the API sees them. Each test has an issuer of its own. */
 class RemoteKeysTest {
     private static final Duration PATIENCE = Duration.ofSeconds(40);
 
-    private final FakeOkta okta = FakeOkta.start();
+    private static final FakeOkta FAULTY = FakeOkta.start();
+    private static final FakeOkta EMPTIED = FakeOkta.start();
+    private static final FakeOkta WITHDRAWING = FakeOkta.start();
+    private static final FakeOkta FLOODED = FakeOkta.start();
+    private static final FakeOkta HANGING = FakeOkta.start();
+    private static final FakeOkta ELSEWHERE = FakeOkta.start();
+    private static final FakeOkta KEY_HOST = FakeOkta.start();
+    private static final FakeOkta MISNAMED = FakeOkta.start();
+    private static final FakeOkta BY_URL = FakeOkta.start();
+    private static final FakeOkta BY_FILE = FakeOkta.start();
+    private static final RSAKey ENCRYPTION =
+            new RSAKey.Builder(TestKeys.rsa()).keyUse(KeyUse.ENCRYPTION).build();
+    private static final RSAKey LEAKED = TestKeys.rsa();
+    private static final RSAKey PADDED = TestKeys.rsa();
+    private static final JWK EDWARDS = TestKeys.ed25519();
+
+    /** Refreshes every second. A test that makes it unready also makes it ready again. */
+    private static TestServer eager;
+
+    /** Fetches only at startup and for an unknown key. */
+    private static TestServer patient;
+
+    private FakeOkta okta;
     private TestServer server;
 
-    @AfterEach
-    void stop() {
-        server.close();
-        okta.close();
+    @BeforeAll
+    static void start(@TempDir Path folder) throws Exception {
+        eager = TestServer.trusting(
+                        FAULTY,
+                        "--tokengate.keys.refresh-every=1s",
+                        "--tokengate.http.timeout=2s",
+                        "--tokengate.keys.keep-stale-for=10m",
+                        "--tokengate.extra-issuers[0].issuer-uri=" + EMPTIED.issuer(),
+                        "--tokengate.extra-issuers[1].issuer-uri=" + WITHDRAWING.issuer())
+                .awaitReady();
+
+        publishOddEntries();
+        ELSEWHERE.announceKeysUrl(KEY_HOST.keysUrl().replace("127.0.0.1", "localhost"));
+        MISNAMED.announceIssuer(MISNAMED.issuer() + "/");
+        byte[] der = BY_FILE.signingKey().toPublicKey().getEncoded();
+        Path pem = Files.writeString(
+                folder.resolve("public.pem"),
+                "\uFEFF-----BEGIN PUBLIC KEY-----\r\n" + Base64.getMimeEncoder().encodeToString(der)
+                        + "\r\n-----END PUBLIC KEY-----\r\n");
+        Path line =
+                Files.writeString(folder.resolve("key.txt"), Base64.getEncoder().encodeToString(der) + "\n");
+        patient = TestServer.trusting(
+                BY_URL,
+                TestServer.JWT + "jwk-set-uri=" + BY_URL.keysUrl(),
+                "--tokengate.keys.unknown-kid-cooldown=5m",
+                "--tokengate.keys.refresh-every=1h",
+                "--tokengate.http.timeout=2m",
+                "--tokengate.extra-issuers[0].issuer-uri=" + BY_FILE.issuer(),
+                "--tokengate.extra-issuers[0].public-key-location=" + pem,
+                "--tokengate.extra-issuers[1].issuer-uri=billing",
+                "--tokengate.extra-issuers[1].public-key-location=" + line,
+                "--tokengate.extra-issuers[2].issuer-uri=" + ELSEWHERE.issuer(),
+                "--tokengate.extra-issuers[2].jws-algorithms=RS256,EdDSA",
+                "--tokengate.extra-issuers[3].issuer-uri=" + FLOODED.issuer(),
+                "--tokengate.extra-issuers[4].issuer-uri=" + HANGING.issuer(),
+                "--tokengate.extra-issuers[5].issuer-uri=" + MISNAMED.issuer());
+    }
+
+    private static void publishOddEntries() {
+        Map<String, Object> odd = PADDED.toPublicJWK().toJSONObject();
+        odd.remove("alg");
+        odd.put(
+                "n",
+                Base64URL.encode(PADDED.getModulus().decodeToBigInteger().toByteArray())
+                        .toString());
+        KEY_HOST.publish(odd);
+        KEY_HOST.publish(EDWARDS.toPublicJWK().toJSONObject());
+        KEY_HOST.publish(ENCRYPTION.toPublicJWK().toJSONObject());
+        KEY_HOST.publish(LEAKED.toJSONObject());
+        KEY_HOST.publish(Map.of("kty", "future", "kid", "a"));
+        KEY_HOST.publish(Map.of("kty", "RSA", "kid", "b", "n", "AA", "e", "AQAB"));
+        KEY_HOST.publish(Map.of("kty", "EC", "kid", "c", "crv", "P-256", "x", "AA", "y", "AA"));
+    }
+
+    @AfterAll
+    static void stop() {
+        eager.close();
+        patient.close();
+        Stream.of(FAULTY, EMPTIED, WITHDRAWING, FLOODED, HANGING, ELSEWHERE, KEY_HOST, MISNAMED, BY_URL, BY_FILE)
+                .forEach(FakeOkta::close);
+    }
+
+    /** Returns once the issuer's keys are loaded. */
+    private void use(TestServer shared, FakeOkta issuer) {
+        server = shared;
+        okta = issuer;
+        await().pollDelay(Duration.ZERO)
+                .atMost(PATIENCE)
+                .until(() -> server.me(okta.token().key(signerOf(okta)).sign()).status() == 200);
+    }
+
+    private static RSAKey signerOf(FakeOkta issuer) {
+        return (issuer == ELSEWHERE ? KEY_HOST : issuer).signingKey();
     }
 
     @Test
     void startsWhileTheIssuerIsDownAndRecoversByItself() {
-        okta.stop();
-        server = TestServer.trusting(okta);
+        try (FakeOkta down = FakeOkta.start()) {
+            down.stop();
+            try (TestServer fresh = TestServer.trusting(down)) {
+                Http.Reply reply = fresh.me(down.token().sign());
+                assertThat(reply.status()).isEqualTo(503);
+                assertThat(reply.reason()).isEqualTo("issuer_unavailable");
+                assertThat(reply.header("Retry-After")).isEqualTo("5");
+                assertThat(reply.header("WWW-Authenticate")).isNull();
+                assertThat(fresh.me("junk").status()).isEqualTo(401);
+                assertThat(fresh.readiness()).isEqualTo(503);
+                assertThat(fresh.http().get("/actuator/health/liveness").status())
+                        .isEqualTo(200);
 
-        Http.Reply reply = server.me(okta.token().sign());
-        assertThat(reply.status()).isEqualTo(503);
-        assertThat(reply.reason()).isEqualTo("issuer_unavailable");
-        assertThat(reply.header("Retry-After")).isEqualTo("5");
-        assertThat(reply.header("WWW-Authenticate")).isNull();
-        assertThat(server.me("junk").status()).isEqualTo(401);
-        assertThat(server.readiness()).isEqualTo(503);
-        assertThat(server.http().get("/actuator/health/liveness").status()).isEqualTo(200);
-
-        okta.resume();
-        server.awaitReady();
-        assertThat(server.me(okta.token().sign()).status()).isEqualTo(200);
+                down.resume();
+                fresh.awaitReady();
+                assertThat(fresh.me(down.token().sign()).status()).isEqualTo(200);
+            }
+        }
     }
 
     @Test
     void lastGoodKeysServeThroughEveryKindOfOutageUntilTheirTimeIsUp() {
-        server = TestServer.trusting(
-                        okta,
-                        "--tokengate.keys.refresh-every=1s",
-                        "--tokengate.http.timeout=2s",
-                        "--tokengate.keys.keep-stale-for=10m")
-                .awaitReady();
+        use(eager, FAULTY);
         Map<Fault, String> causes = Map.of(
                 Fault.SERVER_ERROR,
                 "HTTP 5",
@@ -115,13 +205,14 @@ class RemoteKeysTest {
         server.clock().advance(Duration.ofMinutes(10));
         assertThat(server.me(cached).reason()).isEqualTo("issuer_unavailable");
         assertThat(server.readiness()).isEqualTo(503);
+
+        okta.resume();
+        server.awaitReady();
     }
 
     @Test
     void newKeyCostsOneSharedFetchAndAFloodOfUnknownOnesOnePerCooldown() throws Exception {
-        server = TestServer.trusting(
-                        okta, "--tokengate.keys.unknown-kid-cooldown=5m", "--tokengate.keys.refresh-every=1h")
-                .awaitReady();
+        use(patient, FLOODED);
         okta.rotate();
         okta.delayKeys(Duration.ofMillis(700));
 
@@ -147,8 +238,7 @@ class RemoteKeysTest {
 
     @Test
     void anEmptyKeySetIsAnOutageWhoseLengthNoClockStepChanges() {
-        server = TestServer.trusting(okta, "--tokengate.keys.refresh-every=1s", "--tokengate.keys.keep-stale-for=10m")
-                .awaitReady();
+        use(eager, EMPTIED);
         okta.withdraw(okta.signingKey().getKeyID());
         await().atMost(PATIENCE)
                 .until(() -> issuerState().get("lastError").asString("").contains("empty key set"));
@@ -159,11 +249,14 @@ class RemoteKeysTest {
         server.clock().step(Duration.ofMinutes(-30));
         server.clock().advance(Duration.ofMinutes(10));
         assertThat(server.me(okta.token().sign()).reason()).isEqualTo("issuer_unavailable");
+
+        okta.rotate();
+        server.awaitReady();
     }
 
     @Test
     void knownKeyPassesWhileAFetchHangs() throws Exception {
-        server = TestServer.trusting(okta, "--tokengate.http.timeout=2m").awaitReady();
+        use(patient, HANGING);
         okta.fault(Fault.HANG);
         CompletableFuture<Http.Reply> waiting = CompletableFuture.supplyAsync(
                 () -> server.me(okta.token().header("kid", "new").sign()));
@@ -178,7 +271,7 @@ class RemoteKeysTest {
 
     @Test
     void withdrawnKeyStopsWorkingForCachedTokensToo() {
-        server = TestServer.trusting(okta, "--tokengate.keys.refresh-every=1s").awaitReady();
+        use(eager, WITHDRAWING);
         String old = okta.token().sign();
         String oldKid = okta.signingKey().getKeyID();
         assertThat(server.me(old).status()).isEqualTo(200);
@@ -192,96 +285,46 @@ class RemoteKeysTest {
 
     @Test
     void unusableEntriesAreSkippedAndOddOnesWorkFromAnotherHost() {
-        try (FakeOkta keyHost = FakeOkta.start()) {
-            RSAKey encryption =
-                    new RSAKey.Builder(TestKeys.rsa()).keyUse(KeyUse.ENCRYPTION).build();
-            RSAKey leaked = TestKeys.rsa();
-            RSAKey padded = TestKeys.rsa();
-            Map<String, Object> odd = padded.toPublicJWK().toJSONObject();
-            odd.remove("alg");
-            odd.put(
-                    "n",
-                    Base64URL.encode(padded.getModulus().decodeToBigInteger().toByteArray())
-                            .toString());
-            keyHost.publish(odd);
-            keyHost.publish(encryption.toPublicJWK().toJSONObject());
-            keyHost.publish(leaked.toJSONObject());
-            keyHost.publish(Map.of("kty", "future", "kid", "a"));
-            keyHost.publish(Map.of("kty", "RSA", "kid", "b", "n", "AA", "e", "AQAB"));
-            keyHost.publish(Map.of("kty", "EC", "kid", "c", "crv", "P-256", "x", "AA", "y", "AA"));
-            okta.announceKeysUrl(keyHost.keysUrl().replace("127.0.0.1", "localhost"));
-            server = TestServer.trusting(okta).awaitReady();
+        use(patient, ELSEWHERE);
 
-            assertThat(server.me(okta.token().key(keyHost.signingKey()).sign()).status())
-                    .isEqualTo(200);
-            assertThat(server.me(okta.token().key(padded).sign()).status()).isEqualTo(200);
-            assertThat(server.me(okta.token().key(encryption).sign()).reason()).isEqualTo("key_unknown");
-            assertThat(server.me(okta.token().key(leaked).sign()).reason()).isEqualTo("key_unknown");
-        }
+        assertThat(server.me(okta.token().key(PADDED).sign()).status()).isEqualTo(200);
+        assertThat(server.me(okta.token().key(ENCRYPTION).sign()).reason()).isEqualTo("key_unknown");
+        assertThat(server.me(okta.token().key(LEAKED).sign()).reason()).isEqualTo("key_unknown");
     }
 
     @Test
     void discoveryMustNameTheConfiguredIssuer() {
-        okta.announceIssuer(okta.issuer() + "/");
-        server = TestServer.trusting(okta);
-
-        assertThat(server.me(okta.token().sign()).status()).isEqualTo(503);
-        assertThat(okta.keyFetches()).isZero();
+        assertThat(patient.me(MISNAMED.token().sign()).status()).isEqualTo(503);
+        assertThat(MISNAMED.keyFetches()).isZero();
     }
 
     @Test
-    void keysUrlSkipsDiscoveryAndAKeyFileSkipsTheIssuer(@TempDir Path folder) throws Exception {
-        try (FakeOkta offline = FakeOkta.start()) {
-            String pem = "-----BEGIN PUBLIC KEY-----\r\n"
-                    + Base64.getMimeEncoder()
-                            .encodeToString(offline.signingKey().toPublicKey().getEncoded())
-                    + "\r\n-----END PUBLIC KEY-----\r\n";
-            Path file = Files.writeString(folder.resolve("public.pem"), "\uFEFF" + pem);
-            server = TestServer.trusting(
-                            okta,
-                            TestServer.JWT + "jwk-set-uri=" + okta.keysUrl(),
-                            "--tokengate.extra-issuers[0].issuer-uri=" + offline.issuer(),
-                            "--tokengate.extra-issuers[0].public-key-location=" + file)
-                    .awaitReady();
-
-            assertThat(server.me(okta.token().sign()).status()).isEqualTo(200);
-            assertThat(server.me(offline.token().sign()).status()).isEqualTo(200);
-            assertThat(okta.requests()).isEqualTo(1);
-            assertThat(offline.requests()).isZero();
-        }
+    void keysUrlSkipsDiscoveryAndAKeyFileSkipsTheIssuer() {
+        assertThat(patient.me(BY_URL.token().sign()).status()).isEqualTo(200);
+        assertThat(patient.me(BY_FILE.token().sign()).status()).isEqualTo(200);
+        assertThat(BY_URL.requests()).isEqualTo(1);
+        assertThat(BY_FILE.requests()).isZero();
     }
 
     @Test
-    void ed25519AndAKeyOnOneLineOfBase64Work(@TempDir Path folder) throws Exception {
-        JWK edwards = TestKeys.ed25519();
-        okta.publish(edwards.toPublicJWK().toJSONObject());
-        RSAKey own = TestKeys.rsa();
-        Path line = Files.writeString(
-                folder.resolve("key.txt"),
-                Base64.getEncoder().encodeToString(own.toPublicKey().getEncoded()) + "\n");
-        server = TestServer.trusting(
-                        okta,
-                        TestServer.JWT + "jws-algorithms=RS256,EdDSA",
-                        "--tokengate.extra-issuers[0].issuer-uri=billing",
-                        "--tokengate.extra-issuers[0].public-key-location=" + line)
-                .awaitReady();
+    void ed25519AndAKeyOnOneLineOfBase64Work() {
+        use(patient, ELSEWHERE);
 
-        assertThat(server.me(okta.token().key(edwards).sign()).status()).isEqualTo(200);
+        assertThat(server.me(okta.token().key(EDWARDS).sign()).status()).isEqualTo(200);
         assertThat(server.me(okta.token()
-                                .key(edwards)
+                                .key(EDWARDS)
                                 .algorithm(JWSAlgorithm.Ed25519)
                                 .sign())
                         .status())
                 .isEqualTo(200);
         String forged = okta.token()
                 .key(TestKeys.ed25519())
-                .header("kid", edwards.getKeyID())
+                .header("kid", EDWARDS.getKeyID())
                 .sign();
         assertThat(server.me(forged).reason()).isEqualTo("signature_invalid");
-        assertThat(server.me(okta.token().key(own).claim("iss", "billing").sign())
-                        .status())
+        assertThat(server.me(BY_FILE.token().claim("iss", "billing").sign()).status())
                 .isEqualTo(200);
-        assertThat(server.me(okta.token().key(edwards).claim("iss", "billing").sign())
+        assertThat(server.me(okta.token().key(EDWARDS).claim("iss", "billing").sign())
                         .reason())
                 .isEqualTo("algorithm_not_allowed");
     }
@@ -297,7 +340,11 @@ class RemoteKeysTest {
         Http.Reply reply = server.http()
                 .get("/api/issuers", bearer(okta.token().scopes("issuers:read").sign()));
         assertThat(reply.status()).isEqualTo(200);
-        return reply.json().get(0);
+        return reply.json()
+                .valueStream()
+                .filter(state -> state.get("issuer").asString().equals(okta.issuer()))
+                .findFirst()
+                .orElseThrow();
     }
 
     private List<Integer> statusesOf(List<String> tokens) {

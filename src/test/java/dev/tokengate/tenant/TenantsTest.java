@@ -178,8 +178,11 @@ class TenantsTest {
         assertThat(metrics()).contains("tokengate_tenants_stale 1.0").doesNotContain("leaving");
 
         REALMS.override("/realms/leaving", request -> Response.json(404, Map.of("error", "Realm does not exist")));
-        await().atMost(Duration.ofSeconds(40))
-                .until(() -> outcomeOf(server.me(token)).equals("issuer_untrusted"));
+        await().pollDelay(Duration.ZERO).atMost(Duration.ofSeconds(40)).until(() -> {
+            server.clock().advance(Duration.ofSeconds(10));
+            outcomeOf(causesAFetch);
+            return outcomeOf(server.me(token)).equals("issuer_untrusted");
+        });
         server.clock().advance(Duration.ofMinutes(61));
     }
 
