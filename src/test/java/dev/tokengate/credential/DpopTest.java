@@ -275,17 +275,21 @@ class DpopTest {
                 .contains("ES256");
     }
 
+    @Test
+    void rsaKeyWorksToo() throws Exception {
+        RSAKey key = TestKeys.rsa();
+        String token = boundTo(key);
+        assertThat(me(token, proof(key, token).sign()).status()).isEqualTo(200);
+    }
+
     /** Spring's own memory stops at 1,000 proofs for one key. */
     @Test
     void oneBusyKeyIsNotThrottled() throws Exception {
-        RSAKey key = TestKeys.rsa();
-        String token = boundTo(key);
         Instant now = Instant.now();
         server.clock().freezeAt(now);
         try {
             for (int i = 0; i < 1050; i++) {
-                assertThat(me(token, proof(key, token).claim("iat", now).sign()).status())
-                        .isEqualTo(200);
+                assertThat(me(bound, proof().claim("iat", now).sign()).status()).isEqualTo(200);
             }
         } finally {
             server.clock().reset();

@@ -309,4 +309,19 @@ class ForwardAuthTest {
         assertThat(server.http().get("/api%5Cme", token).status()).isEqualTo(400);
         assertThat(server.http().send("TRACE", "/api/me", null, token).status()).isEqualTo(400);
     }
+
+    @Test
+    void inspectorIsOffByDefaultAndLikeAnyUnknownRoute() {
+        Http http = server.http();
+        for (String[] headers : List.of(new String[0], bearer(okta.token().sign()))) {
+            Http.Reply unknown = http.get("/nowhere", headers);
+            Stream<Http.Reply> files = Stream.of("", "/page.css", "/page.js", "/icon.svg")
+                    .map(file -> http.get("/inspector" + file, headers));
+            Http.Reply check = http.post("/inspector/check", "{\"token\":\"abc\"}", headers);
+
+            assertThat(unknown.status()).isIn(401, 404);
+            assertThat(Stream.concat(files, Stream.of(check)))
+                    .allSatisfy(reply -> assertThat(reply.body()).isEqualTo(unknown.body()));
+        }
+    }
 }

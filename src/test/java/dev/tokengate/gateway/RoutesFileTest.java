@@ -21,9 +21,8 @@ import java.nio.file.StandardOpenOption;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -52,6 +51,12 @@ class RoutesFileTest {
                 StandardCopyOption.ATOMIC_MOVE);
     }
 
+    /** A change counts once two polls have seen it. */
+    private static void pollTwice(Reloader reloader) {
+        reloader.poll();
+        reloader.poll();
+    }
+
     @Test
     void serverFollowsASwappedLinkAndShowsAFailure(CapturedOutput log) throws IOException {
         publish("v1", OPEN);
@@ -59,17 +64,17 @@ class RoutesFileTest {
         try (FakeOkta okta = FakeOkta.start();
                 TestServer server = TestServer.trusting(okta, "--tokengate.routes-file=" + file)
                         .awaitReady()) {
-            Callable<Integer> status = () -> server.http().get("/auth/envoy/a").status();
-            Callable<String> metrics = () -> server.http()
+            Supplier<String> metrics = () -> server.http()
                     .get(
                             "/actuator/prometheus",
                             bearer(okta.token().scopes("metrics:read").sign()))
                     .body();
-            ConditionFactory patiently = await().atMost(Duration.ofSeconds(60));
+
             assertThat(server.http().get("/auth/envoy/a").status()).isEqualTo(200);
 
             publish("v2", CLOSED);
-            patiently.until(status, is -> is == 401);
+            await().atMost(Duration.ofSeconds(60))
+                    .until(() -> server.http().get("/auth/envoy/a").status() == 401);
             assertThat(server.http()
                             .get(Resources.METADATA_PATH)
                             .json()
@@ -78,9 +83,9 @@ class RoutesFileTest {
                     .isEqualTo("[\"a:read\"]");
 
             publish("v3", "routes: [{path: /a, scope: [a:read]}]");
-            patiently.until(metrics, text -> text.contains("tokengate_routes_reload_failing 1.0"));
-            patiently.until(() -> log.getAll().contains("last good value stays in force"));
-            assertThat(log.getAll()).contains("routes[0].scope");
+            pollTwice(server.bean(Reloader.class));
+            assertThat(metrics.get()).contains("tokengate_routes_reload_failing 1.0");
+            assertThat(log.getAll()).contains("last good value stays in force", "routes[0].scope");
             assertThat(server.http().get("/auth/envoy/a").status()).isEqualTo(401);
             Http.Reply health = server.http().get("/actuator/health/readiness");
             assertThat(health.status()).isEqualTo(200);
@@ -90,11 +95,12 @@ class RoutesFileTest {
                     .isTrue();
 
             publish("v4", OPEN);
-            patiently.until(status, is -> is == 200);
-            patiently.until(
-                    metrics,
-                    text -> text.contains("tokengate_routes_reload_failing 0.0")
-                            && text.contains("tokengate_routes_reloads_total{result=\"success\"} 2.0"));
+            pollTwice(server.bean(Reloader.class));
+            assertThat(server.http().get("/auth/envoy/a").status()).isEqualTo(200);
+            assertThat(metrics.get())
+                    .contains(
+                            "tokengate_routes_reload_failing 0.0",
+                            "tokengate_routes_reloads_total{result=\"success\"} 2.0");
         }
     }
 
@@ -131,7 +137,7 @@ class RoutesFileTest {
         assertThat(log.getAll()).doesNotContain(warning);
 
         Files.writeString(file, "routes: [{" + rule + "}]");
-        IntStream.range(0, 2).forEach(round -> reloader.poll());
+        pollTwice(reloader);
 
         assertThat(current.state().reloads()).isEqualTo(1);
         assertThat(log.getAll().contains(warning)).isEqualTo(warns);

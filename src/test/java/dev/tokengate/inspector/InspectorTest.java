@@ -294,20 +294,6 @@ class InspectorTest {
     }
 
     @Test
-    void byDefaultItIsLikeAnyUnknownRoute() {
-        try (TestServer off = TestServer.trusting(okta).awaitReady()) {
-            for (String[] headers : List.of(new String[0], bearer(okta.token().sign()))) {
-                Http.Reply unknown = off.http().get("/nowhere", headers);
-                assertThat(unknown.status()).isIn(401, 404);
-                assertThat(Stream.concat(
-                                FILES.stream().map(file -> off.http().get(file, headers)),
-                                Stream.of(off.http().post(CHECK, "{\"token\":\"abc\"}", headers))))
-                        .allSatisfy(reply -> assertThat(reply.body()).isEqualTo(unknown.body()));
-            }
-        }
-    }
-
-    @Test
     void localHasItWithoutAWarningAndOutOfTheApiDocument(CapturedOutput output) {
         assertThat(startLog).contains(WARNING);
         int before = output.getOut().length();
