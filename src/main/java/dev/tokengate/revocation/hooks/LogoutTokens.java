@@ -42,6 +42,7 @@ final class LogoutTokens implements AutoCloseable {
             Set.of("global-token-revocation+jwt"), (claims, apps) -> Policy.checkClient(claims.text("sub"), apps));
 
     private final Settings settings;
+    private final Policy accessTokens;
     private final String issuer;
     private final Set<String> ownIssuers = new HashSet<>();
 
@@ -50,8 +51,14 @@ final class LogoutTokens implements AutoCloseable {
 
     private final Clock clock;
 
-    LogoutTokens(Settings settings, TrustSettings trust, IssuerClient client, @TokengateClock Clock clock) {
+    LogoutTokens(
+            Settings settings,
+            TrustSettings trust,
+            Policy accessTokens,
+            IssuerClient client,
+            @TokengateClock Clock clock) {
         this.settings = settings;
+        this.accessTokens = accessTokens;
         this.issuer = issuer(settings, trust);
         this.clock = clock;
         ownIssuers.add(issuer);
@@ -63,7 +70,6 @@ final class LogoutTokens implements AutoCloseable {
         }
         HookSettings.Logout hook = settings.feature(HookSettings.class).logout();
         String keysUrl = hook.jwkSetUri();
-
         for (String app : requireNonNull(hook.clientId())) {
             HttpGet http = keysUrl == null ? url -> getWithAppKeys(client, url, app) : client;
             KeyEndpoint endpoint = new KeyEndpoint(new Discovery(issuer, client), keysUrl, http);
@@ -100,7 +106,7 @@ final class LogoutTokens implements AutoCloseable {
 
     /** Whether users of this issuer can hold tokens that the server accepts. */
     boolean knows(String userIssuer) {
-        return ownIssuers.contains(userIssuer);
+        return ownIssuers.contains(userIssuer) || accessTokens.trusts(userIssuer);
     }
 
     @Override
