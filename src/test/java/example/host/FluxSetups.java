@@ -103,6 +103,10 @@ public final class FluxSetups {
                             exchange.getRequest().getHeaders().getFirst("X-Token"))
                     .map(BearerTokenAuthenticationToken::new));
             filter.setSecurityContextRepository(new WebSessionServerSecurityContextRepository());
+            filter.setAuthenticationSuccessHandler((web, caller) -> {
+                web.getExchange().getResponse().getHeaders().set("X-Signed-In", caller.getName());
+                return web.getChain().filter(web.getExchange());
+            });
             BearerTokenServerAuthenticationEntryPoint entryPoint = new BearerTokenServerAuthenticationEntryPoint();
             filter.setAuthenticationFailureHandler(new ServerAuthenticationEntryPointFailureHandler(entryPoint));
             return rules(http)

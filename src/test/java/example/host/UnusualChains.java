@@ -20,9 +20,11 @@ import org.springframework.security.oauth2.server.resource.authentication.JwtAut
 import org.springframework.security.oauth2.server.resource.authentication.JwtGrantedAuthoritiesConverter;
 import org.springframework.security.oauth2.server.resource.web.BearerTokenResolver;
 import org.springframework.security.oauth2.server.resource.web.HeaderBearerTokenResolver;
+import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationConverter;
 import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationFilter;
 import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.authentication.AuthenticationConverter;
+import org.springframework.security.web.authentication.AuthenticationFilter;
 import org.springframework.security.web.authentication.preauth.PreAuthenticatedAuthenticationToken;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
@@ -138,6 +140,18 @@ public class UnusualChains {
         return http.securityMatcher("/wrapped/**")
                 .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
                 .addFilter(new BearerTokenAuthenticationFilter(manager, converter))
+                .build();
+    }
+
+    /** Spring's general filter in place of its bearer filter. */
+    @Bean
+    SecurityFilterChain general(HttpSecurity http, JwtDecoder decoder) {
+        AuthenticationFilter filter = new AuthenticationFilter(
+                new ProviderManager(new JwtAuthenticationProvider(decoder)), new BearerTokenAuthenticationConverter());
+        filter.setSuccessHandler((request, response, authentication) -> {});
+        return http.securityMatcher("/general/**")
+                .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
+                .addFilterBefore(filter, BearerTokenAuthenticationFilter.class)
                 .build();
     }
 }

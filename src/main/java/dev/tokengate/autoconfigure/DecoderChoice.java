@@ -74,8 +74,7 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
         if (choice.tokengate()) {
             removeBootsDecoder(Stack.SERVLET, registry);
             removeBootsDecoder(Stack.REACTIVE, registry);
-            // Boot's chain for an OAuth2 client, SAML or an authorization server stays, as it would beside Boot's
-            // decoder.
+            // Boot's chain for an OAuth2 client, SAML or an authorization server stays, as beside Boot's decoder.
             bootsBeansOf(stack.chain).forEach(registry::removeBeanDefinition);
         }
         registry.registerBeanDefinition(
@@ -106,14 +105,17 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
     private WhoDecodes choose(List<String> decoders, boolean bootCanDecode) {
         SettingsReader reader = SettingsReader.of(beans, environment);
         WhoDecodes ours = new WhoDecodes(true, "", "");
-        String theirs =
-                decoders.stream().filter(name -> !isBoots(name)).findFirst().orElse(null);
+        List<String> theirs = decoders.stream().filter(name -> !isBoots(name)).toList();
         if (reader.isServer()) {
-            requireNoSecondDecoder(decoders);
+            theirs.forEach(name -> SettingsException.require(
+                    beans.isTypeMatch(name, OpaqueTokenIntrospector.class),
+                    "The bean " + name,
+                    "would decode tokens, and the server always decodes for itself",
+                    "Remove it, and declare each check of your own as an OAuth2TokenValidator<Jwt> bean."));
             return ours;
         }
-        if (theirs != null) {
-            return new WhoDecodes(false, "the bean " + theirs, "");
+        if (!theirs.isEmpty()) {
+            return new WhoDecodes(false, "the bean " + theirs.get(0), "");
         }
         if (!reader.namesIssuer()) {
             boolean local = environment.matchesProfiles("local")
@@ -139,17 +141,6 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
         }
     }
 
-    private void requireNoSecondDecoder(List<String> decoders) {
-        for (String name : decoders) {
-            if (!isBoots(name) && !beans.isTypeMatch(name, OpaqueTokenIntrospector.class)) {
-                throw new SettingsException(
-                        "The bean " + name,
-                        "would decode tokens, and the server always decodes for itself",
-                        "Remove it, and declare each check of your own as an OAuth2TokenValidator<Jwt> bean.");
-            }
-        }
-    }
-
     /** As {@code @ConditionalOnMissingBean} searches: parent contexts too, and only beans that are injected by type. */
     private Stream<String> beansOf(String type) {
         ClassLoader loader = beans.getBeanClassLoader();
@@ -164,14 +155,10 @@ final class DecoderChoice implements ImportBeanDefinitionRegistrar {
 
     /** Whether Boot made the bean for a resource server, or as its default for any application. */
     private boolean isBoots(String name) {
-        return declarerOf(name).startsWith(RESOURCE_SERVER) || declarerOf(name).startsWith(BOOT + "autoconfigure.");
-    }
-
-    private String declarerOf(String name) {
         return beans.containsBeanDefinition(name)
-                        && beans.getBeanDefinition(name) instanceof AnnotatedBeanDefinition definition
-                        && definition.getFactoryMethodMetadata() != null
-                ? definition.getFactoryMethodMetadata().getDeclaringClassName()
-                : "";
+                && beans.getBeanDefinition(name) instanceof AnnotatedBeanDefinition definition
+                && definition.getFactoryMethodMetadata() != null
+                && Stream.of(RESOURCE_SERVER, BOOT + "autoconfigure.")
+                        .anyMatch(definition.getFactoryMethodMetadata().getDeclaringClassName()::startsWith);
     }
 }

@@ -18,6 +18,7 @@ import dev.tokengate.servlet.DefaultChain;
 import dev.tokengate.servlet.MetadataFilter;
 import dev.tokengate.servlet.PolicyStep;
 import dev.tokengate.servlet.ProofOrCookie;
+import dev.tokengate.servlet.ResourceAudiences;
 import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TokengateClock;
@@ -52,6 +53,7 @@ import org.springframework.security.web.SecurityFilterChain;
     Decisions.class,
     Challenge.class,
     Refusals.class,
+    ResourceAudiences.class,
     PolicyStep.class,
     ProofOrCookie.class,
     ChainJoiner.class,

@@ -7,7 +7,6 @@ import dev.tokengate.requirement.Requirement;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,14 +46,12 @@ final class MvcHandlers implements Handlers {
     private record Route(PathPattern path, Set<RequestMethod> methods) {}
 
     private final WebApplicationContext context;
-    private final DeclaredScopes scopes;
     private final @Nullable StrictHost host;
     private final Supplier<List<HandlerMapping>> mappings;
     private final Supplier<List<Route>> publicRoutes;
 
-    MvcHandlers(WebApplicationContext context, Endpoints endpoints, DeclaredScopes scopes, Optional<StrictHost> host) {
+    MvcHandlers(WebApplicationContext context, Endpoints endpoints, Optional<StrictHost> host) {
         this.context = context;
-        this.scopes = scopes;
         this.host = host.orElse(null);
         this.mappings = SingletonSupplier.of(() ->
                 context.getBeanProvider(HandlerMapping.class).orderedStream().toList());
@@ -125,11 +122,6 @@ final class MvcHandlers implements Handlers {
                 .flatMap(found -> Stream.concat(Stream.of(found.getHandler()), found.getInterceptorList().stream()))
                 .filter(CorsConfigurationSource.class::isInstance)
                 .map(CorsConfigurationSource.class::cast);
-    }
-
-    @Override
-    public Collection<String> advertisedScopes() {
-        return scopes.advertised();
     }
 
     Found find(HttpServletRequest request) {

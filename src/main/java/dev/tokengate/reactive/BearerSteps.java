@@ -19,6 +19,7 @@ import org.springframework.security.web.server.authentication.AuthenticationWebF
 import org.springframework.security.web.server.authentication.DelegatingServerAuthenticationConverter;
 import org.springframework.security.web.server.authentication.ServerAuthenticationConverter;
 import org.springframework.security.web.server.authentication.ServerAuthenticationFailureHandler;
+import org.springframework.security.web.server.authentication.ServerAuthenticationSuccessHandler;
 import org.springframework.security.web.server.context.ServerSecurityContextRepository;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
@@ -58,6 +59,10 @@ record BearerSteps(
         springs.setServerAuthenticationConverter(steps);
         springs.setSecurityContextRepository(steps);
         springs.setAuthenticationFailureHandler(steps);
+        // Spring calls the success handler while it assembles the Mono, which is before the policy step has run.
+        ServerAuthenticationSuccessHandler success = SpringFields.read(springs, "authenticationSuccessHandler");
+        springs.setAuthenticationSuccessHandler(
+                (web, result) -> Mono.defer(() -> success.onAuthenticationSuccess(web, result)));
         return steps;
     }
 

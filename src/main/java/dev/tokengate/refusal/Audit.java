@@ -37,9 +37,7 @@ final class Audit {
         }
 
         AuditRecord newRecord() {
-            AuditRecord event = new AuditRecord(level, outcome);
-            event.add("reason", reason);
-            return event;
+            return new AuditRecord(level, outcome).add("reason", reason);
         }
     }
 
@@ -124,10 +122,8 @@ final class Audit {
     private static void logDropped(Kind kind) {
         long unlogged = kind.unlogged.getAndSet(0);
         if (unlogged > 0) {
-            AuditRecord event = kind.newRecord();
-            event.add("unlogged", unlogged);
-            event.write("Dropped outcome=" + kind.outcome + " reason=" + kind.reason + " unlogged=" + unlogged
-                    + ": There were too many to log.");
+            String line = "Dropped outcome=" + kind.outcome + " reason=" + kind.reason + " unlogged=" + unlogged;
+            kind.newRecord().add("unlogged", unlogged).write(line + ": There were too many to log.");
         }
     }
 

@@ -15,11 +15,12 @@ public final class AuditRecord {
         add("outcome", outcome);
     }
 
-    public void add(String name, Object value) {
+    public AuditRecord add(String name, Object value) {
         // An application may have the field in its logging context, and Spring refuses to write one twice.
         if (MDC.get(name) == null) {
             event = event.addKeyValue(name, value instanceof String text ? safe(text) : value);
         }
+        return this;
     }
 
     public void write(String line) {

@@ -2,7 +2,6 @@ package dev.tokengate.refusal;
 
 import dev.tokengate.requirement.Requirement;
 import jakarta.servlet.http.HttpServletRequest;
-import java.util.Collection;
 import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.web.cors.CorsConfigurationSource;
@@ -29,10 +28,5 @@ public interface Handlers {
 
     default Stream<CorsConfigurationSource> corsOf(HttpServletRequest request) {
         return Stream.empty();
-    }
-
-    /** The scopes that the application's own handlers ask for. */
-    default Collection<String> advertisedScopes() {
-        return List.of();
     }
 }

@@ -5,12 +5,16 @@ import dev.tokengate.settings.SettingsException;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.Filter;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.security.config.BeanIds;
+import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationConverter;
 import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationFilter;
 import org.springframework.security.web.FilterChainProxy;
 import org.springframework.security.web.SecurityFilterChain;
@@ -34,19 +38,30 @@ public record ChainJoiner(
     /** Before the web server takes its first request. */
     @Override
     public void afterSingletonsInstantiated() {
-        beans.getBeansOfType(SecurityFilterChain.class).values().forEach(this::join);
+        Set<SecurityFilterChain> chains = Collections.newSetFromMap(new IdentityHashMap<>());
+        chains.addAll(beans.getBeansOfType(SecurityFilterChain.class).values());
         // A chain need not be a bean. The proxy's declared type is Filter, so it is found by its name.
         if (beans.containsBean(BeanIds.SPRING_SECURITY_FILTER_CHAIN)
                 && beans.getBean(BeanIds.SPRING_SECURITY_FILTER_CHAIN) instanceof FilterChainProxy proxy) {
-            proxy.getFilterChains().forEach(this::join);
+            chains.addAll(proxy.getFilterChains());
         }
+        chains.forEach(this::join);
     }
 
     private void join(SecurityFilterChain chain) {
         List<Filter> built = chain.getFilters();
-        // It may have been joined already, as a bean or in a parent context.
-        if (built.stream().noneMatch(BearerTokenAuthenticationFilter.class::isInstance)
-                || built.stream().anyMatch(CredentialFilter.class::isInstance)) {
+        // A chain of a parent context has been joined there.
+        if (built.stream().anyMatch(CredentialFilter.class::isInstance)) {
+            return;
+        }
+        if (built.stream().noneMatch(BearerTokenAuthenticationFilter.class::isInstance)) {
+            // Spring's general filter may authenticate tokens in its place. Such a chain gets the policy step alone.
+            for (Filter filter : built) {
+                if (filter instanceof AuthenticationFilter general
+                        && general.getAuthenticationConverter() instanceof BearerTokenAuthenticationConverter) {
+                    withPolicy(general);
+                }
+            }
             return;
         }
         List<Filter> filters = withSteps(built);
@@ -68,13 +83,15 @@ public record ChainJoiner(
                 .filter(AuthorizationFilter.class::isInstance)
                 .map(AuthorizationFilter.class::cast)
                 .toList();
-        PublicRoutes publicRoutes = new PublicRoutes(policy.handlers(), rules);
+        PublicRoutes publicRoutes = new PublicRoutes(refusals.handlers(), rules);
+        boolean hasPublic = refusals.handlers().hasPublic();
         List<Filter> filters = new ArrayList<>();
         for (Filter filter : built) {
             if (filter instanceof BearerTokenAuthenticationFilter springs) {
                 BearerFilter bearer = BearerFilter.of(springs, policy, refusals);
                 if (filters.stream().noneMatch(CredentialFilter.class::isInstance)) {
-                    filters.add(new CredentialFilter(publicRoutes, policy, others, bearer, refusals));
+                    filters.add(
+                            new CredentialFilter(hasPublic ? publicRoutes : null, policy, others, bearer, refusals));
                 }
                 filters.add(publicRoutes.unlessOpened(bearer.inPlaceOf(springs)));
             } else if (filter instanceof AuthenticationFilter other) {

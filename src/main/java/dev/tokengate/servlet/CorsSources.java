@@ -23,7 +23,7 @@ import org.springframework.web.filter.PreFlightRequestFilter;
 public final class CorsSources implements CorsConfigurationSource {
     private final List<CorsConfigurationSource> sources;
     private final Handlers handlers;
-    private final @Nullable CorsConfiguration configured;
+    final @Nullable CorsConfiguration configured;
 
     CorsSources(ListableBeanFactory beans) {
         this.sources = beans.getBeanProvider(CorsConfigurationSource.class)
@@ -33,22 +33,15 @@ public final class CorsSources implements CorsConfigurationSource {
         this.configured = of(beans.getBean(Settings.class));
     }
 
-    /** Spring's filter on these sources, as a type by which it is told from one of the application's. */
-    final class OurFilter extends CorsFilter {
-        OurFilter() {
-            super(CorsSources.this);
-        }
-    }
-
     /** Makes our setting hold in a chain of the application's. The default chain has the filter already. */
     void addTo(List<Filter> chain, int index) {
-        if (configured != null && chain.stream().noneMatch(OurFilter.class::isInstance)) {
+        if (configured != null && chain.stream().noneMatch(DefaultChain.Cors.class::isInstance)) {
             SettingsException.require(
                     chain.stream().noneMatch(own -> own instanceof CorsFilter || own instanceof PreFlightRequestFilter),
                     "tokengate.cors.allowed-origins",
                     "is set, but a SecurityFilterChain has CORS settings of its own",
                     "Keep one of the two.");
-            chain.add(index, new OurFilter());
+            chain.add(index, new CorsFilter(this));
         }
     }
 

@@ -15,6 +15,7 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.security.core.AuthenticationException;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
@@ -24,9 +25,15 @@ import org.springframework.web.context.request.ServletRequestAttributes;
 /**
  * The step before Spring's bearer filter, for what that filter does not know: public routes, a session's token, DPoP
  * and the cookie. On the way back it counts an admission, or completes the answer to a refusal.
+ *
+ * @param publicRoutes null in an application without any
  */
 record CredentialFilter(
-        PublicRoutes publicRoutes, PolicyStep policy, ProofOrCookie others, BearerFilter bearer, Refusals refusals)
+        @Nullable PublicRoutes publicRoutes,
+        PolicyStep policy,
+        ProofOrCookie others,
+        BearerFilter bearer,
+        Refusals refusals)
         implements Filter {
     @Override
     public void doFilter(ServletRequest in, ServletResponse out, FilterChain chain)
@@ -66,7 +73,7 @@ record CredentialFilter(
             // On a public route too: it may forward to one that is not.
             policy.checkHeldToken(request);
             String header = request.getHeader(HttpHeaders.AUTHORIZATION);
-            if (publicRoutes.matches(request)) {
+            if (publicRoutes != null && publicRoutes.matches(request)) {
                 request.setAttribute(PublicRoutes.OPENED, true);
             } else if (header == null || new AuthorizationHeader(header).hasScheme("DPoP")) {
                 others.authenticate(request, response, bearer);

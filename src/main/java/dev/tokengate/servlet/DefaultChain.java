@@ -21,6 +21,7 @@ import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.access.AccessDeniedHandler;
 import org.springframework.security.web.authentication.preauth.x509.X509AuthenticationFilter;
 import org.springframework.security.web.context.RequestAttributeSecurityContextRepository;
+import org.springframework.web.filter.CorsFilter;
 
 /** The chain for whoever has written none: stateless, and every request needs a token. */
 public final class DefaultChain {
@@ -57,7 +58,7 @@ public final class DefaultChain {
                     beans.getBeanProvider(AccessDeniedHandler.class).ifUnique(server::accessDeniedHandler);
                 })
                 .cors(AbstractHttpConfigurer::disable)
-                .addFilter(new CorsSources(beans).new OurFilter())
+                .addFilter(new Cors(new CorsSources(beans)))
                 // Ahead of Spring's own, which names no issuer.
                 .addFilterBefore(ownMetadata, X509AuthenticationFilter.class)
                 // A header needs no defence, and the cookie brings its own, which also covers the gateway routes.
@@ -72,5 +73,14 @@ public final class DefaultChain {
                         .anyRequest()
                         .authenticated())
                 .build();
+    }
+
+    /** A type of its own, by which it is told from CORS settings of the application's. */
+    static final class Cors extends CorsFilter {
+        Cors(CorsSources origins) {
+            super(request -> request.getHeader(HttpHeaders.ORIGIN) == null
+                    ? origins.configured
+                    : origins.getCorsConfiguration(request));
+        }
     }
 }

@@ -3,21 +3,19 @@ package dev.tokengate.servlet;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.tokengate.access.DeclaredScopes;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.dpop.DpopProofs;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.Issuers;
-import dev.tokengate.refusal.Handlers;
 import dev.tokengate.refusal.Problem;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Resources;
 import dev.tokengate.settings.ResourceSettings;
 import dev.tokengate.settings.TrustSettings;
-import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
-import jakarta.servlet.ServletRequest;
-import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpFilter;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -36,11 +34,11 @@ import org.springframework.util.StringUtils;
 import org.springframework.web.cors.CorsUtils;
 
 /** Protected resource metadata, RFC 9728. */
-public final class MetadataFilter implements Filter {
+public final class MetadataFilter extends HttpFilter {
     private final boolean ofWholeServer;
     private final List<Issuer> issuers;
     private final @Nullable String springsIssuer;
-    private final Handlers handlers;
+    private final DeclaredScopes declared;
     private final Resources resources;
     private final PublicUrl publicUrl;
     private final boolean getsClientCertificates;
@@ -52,7 +50,7 @@ public final class MetadataFilter implements Filter {
         Environment environment = beans.getBean(Environment.class);
         this.springsIssuer =
                 issuers.isEmpty() ? environment.getProperty(TrustSettings.MAIN_ISSUER + ".issuer-uri") : null;
-        this.handlers = beans.getBean(Handlers.class);
+        this.declared = beans.getBean(DeclaredScopes.class);
         this.resources = beans.getBean(Resources.class);
         this.publicUrl = beans.getBean(PublicUrl.class);
         this.getsClientCertificates = environment.containsProperty("tokengate.gateway.client-certificate-header")
@@ -60,9 +58,9 @@ public final class MetadataFilter implements Filter {
     }
 
     @Override
-    public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+    protected void doFilter(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
-        if (!answer((HttpServletRequest) request, (HttpServletResponse) response)) {
+        if (!answer(request, response)) {
             chain.doFilter(request, response);
         }
     }
@@ -76,7 +74,7 @@ public final class MetadataFilter implements Filter {
         boolean reads = List.of("GET", "HEAD").contains(request.getMethod());
         if (ofWholeServer) {
             if (reads && rest.isEmpty()) {
-                write(response, publicUrl.base(request), List.of(), handlers.advertisedScopes());
+                write(response, publicUrl.base(request), List.of(), declared.advertised());
             } else if (reads) {
                 Problem.of(404, "There is no such resource.").writeTo(response);
             }

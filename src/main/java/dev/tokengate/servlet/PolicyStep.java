@@ -3,16 +3,11 @@ package dev.tokengate.servlet;
 import dev.tokengate.access.Callers;
 import dev.tokengate.access.Checked;
 import dev.tokengate.access.TokenPolicy;
-import dev.tokengate.credential.PublicUrl;
-import dev.tokengate.refusal.Handlers;
-import dev.tokengate.resource.RequestTarget;
-import dev.tokengate.resource.Resources;
 import dev.tokengate.token.CannotCheckException;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
-import dev.tokengate.token.Trust;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.authentication.AuthenticationManager;
 import org.springframework.security.authentication.AuthenticationManagerResolver;
@@ -26,8 +21,7 @@ import org.springframework.security.oauth2.server.resource.authentication.DPoPAu
  * Applies our policy to whatever token a chain's AuthenticationManager has accepted. It stands around that manager, so
  * it sees the very text that was authenticated, and a refused token never reaches the security context or a session.
  */
-public record PolicyStep(
-        TokenPolicy policy, Callers callers, Resources resources, PublicUrl publicUrl, Handlers handlers) {
+public record PolicyStep(TokenPolicy policy, Callers callers, Optional<ResourceAudiences> resources) {
     AuthenticationManagerResolver<HttpServletRequest> around(
             AuthenticationManagerResolver<HttpServletRequest> managers) {
         return request -> sent -> authenticate(request, managers.resolve(request), sent);
@@ -91,21 +85,7 @@ public record PolicyStep(
     }
 
     private void admit(HttpServletRequest request, Authentication authentication, VerifiedJwt token) {
-        if (!resources.narrowing().isEmpty() && token.trust() != Trust.ASSUMED) {
-            requireAudienceOfResource(request, token);
-        }
+        resources.ifPresent(audiences -> audiences.require(request, token));
         request.setAttribute(Checked.ATTRIBUTE, new Checked(authentication, token, null));
-    }
-
-    private void requireAudienceOfResource(HttpServletRequest request, VerifiedJwt token) {
-        RequestTarget target = publicUrl.targetOf(request);
-        Refusal refusal = resources.objectionTo(token.caller().audiences(), target);
-        if (refusal == null) {
-            Refusal elsewhere = resources.objectionOnOtherHosts(token.caller().audiences(), target);
-            refusal = elsewhere == null || handlers.isBuiltIn(request) ? null : elsewhere;
-        }
-        if (refusal != null) {
-            throw refusal.about(token).toException();
-        }
     }
 }

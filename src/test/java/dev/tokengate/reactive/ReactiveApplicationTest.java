@@ -246,8 +246,9 @@ class ReactiveApplicationTest {
 
             assertThat(sessions.http().get("/pages/secret", "Cookie", cookie).reason())
                     .isEqualTo("token_revoked");
-            assertThat(sessions.http().get("/pages/secret", "X-Token", token).reason())
-                    .isEqualTo("token_revoked");
+            Http.Reply sent = sessions.http().get("/pages/secret", "X-Token", token);
+            assertThat(sent.reason()).isEqualTo("token_revoked");
+            assertThat(sent.header("X-Signed-In")).isNull();
         }
     }
 

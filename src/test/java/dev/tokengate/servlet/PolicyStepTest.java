@@ -141,6 +141,13 @@ class PolicyStepTest {
     }
 
     @Test
+    void aChainWithSpringsGeneralFilterAsksTheDenylist() {
+        assertThat(http.get("/general/any", bearer(admin)).status()).isEqualTo(200);
+        logOut(admin);
+        assertThat(http.get("/general/any", bearer(admin)).status()).isEqualTo(401);
+    }
+
+    @Test
     void aCacheAroundTheDecoderSkipsNoCheck() {
         Stream.of(admin, reader)
                 .forEach(token -> assertThat(
