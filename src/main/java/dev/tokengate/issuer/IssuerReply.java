@@ -3,6 +3,7 @@ package dev.tokengate.issuer;
 import com.nimbusds.jose.util.JSONObjectUtils;
 import dev.tokengate.issuer.IssuerException.Kind;
 import dev.tokengate.key.KeySet;
+import dev.tokengate.key.VerificationKey;
 import java.net.URI;
 import java.net.http.HttpHeaders;
 import java.text.ParseException;
@@ -22,7 +23,7 @@ public record IssuerReply(URI url, int status, HttpHeaders headers, String body)
         return json();
     }
 
-    public KeySet keySet() throws IssuerException {
+    KeySet keySet() throws IssuerException {
         if (!(document().get("keys") instanceof List<?> entries)) {
             throw new IssuerException(url + " is not a key set: it has no list of keys");
         }
@@ -31,6 +32,15 @@ public record IssuerReply(URI url, int status, HttpHeaders headers, String body)
             throw new IssuerException(url + " answered with an empty key set");
         }
         return KeySet.of(entries);
+    }
+
+    /** For a command, which fetches once. */
+    public List<VerificationKey> usableKeys() throws IssuerException {
+        List<VerificationKey> keys = keySet().keys();
+        if (keys.isEmpty()) {
+            throw new IssuerException(url + " lists no usable signing key");
+        }
+        return keys;
     }
 
     /** Some issuers answer 400 for a tenant that they do not know. */

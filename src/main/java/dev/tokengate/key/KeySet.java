@@ -18,14 +18,6 @@ import java.util.Objects;
  */
 public record KeySet(List<VerificationKey> keys, List<String> skipped) {
 
-    /** @throws ParseException when the document is no key set at all */
-    public static KeySet parse(Map<String, Object> document) throws ParseException {
-        if (!(document.get("keys") instanceof List<?> entries)) {
-            throw new ParseException("it has no list of keys", 0);
-        }
-        return of(entries);
-    }
-
     public static KeySet of(List<?> entries) {
         List<VerificationKey> keys = new ArrayList<>();
         List<String> skipped = new ArrayList<>();

@@ -2,7 +2,6 @@ package dev.tokengate.token;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.tokengate.issuer.Introspector;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.IssuerException;
 import dev.tokengate.settings.IntrospectionSettings;
@@ -20,8 +19,13 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.oauth2.jwt.JwtException;
 
-/** Which tokens are introspected (RFC 7662), and what the response comes to. The checks then apply to its claims. */
-public final class Introspection {
+/**
+ * Which tokens are introspected (RFC 7662), and what the response comes to. The checks then apply to its claims.
+ *
+ * @param sources the issuers that can be asked, the main one first
+ */
+public record Introspection(
+        IntrospectionSettings settings, List<Issuer> sources, Duration clockSkew, InstantSource clock) {
     /** Spring's Jwt must have a header, and an introspected token has none that was checked. */
     private static final Map<String, Object> NO_HEADER = Map.of("typ", "opaque");
 
@@ -34,27 +38,9 @@ public final class Introspection {
     static final Refusal REFRESH_TOKEN =
             new Refusal(Reason.TYPE_NOT_ALLOWED, "This is a refresh token. Send the access token instead.");
 
-    record Source(Issuer configured, TrustedIssuer issuer, Introspector introspector) {}
-
-    private final IntrospectionSettings settings;
-    private final List<Source> sources;
-    private final Duration clockSkew;
-    private final InstantSource clock;
-
-    private Introspection(
-            IntrospectionSettings settings, List<Source> sources, Duration clockSkew, InstantSource clock) {
-        this.settings = settings;
-        this.sources = sources;
-        this.clockSkew = clockSkew;
-        this.clock = clock;
-    }
-
-    /** @param issuers the main one first */
     public static Introspection of(Settings settings, List<Issuer> issuers, Clock clock) {
-        List<Source> sources = issuers.stream()
-                .filter(issuer -> issuer.introspector() != null)
-                .map(issuer -> new Source(issuer, TrustedIssuer.of(issuer), requireNonNull(issuer.introspector())))
-                .toList();
+        List<Issuer> sources =
+                issuers.stream().filter(issuer -> issuer.introspector() != null).toList();
         return new Introspection(settings.introspection(), sources, settings.clockSkew(), clock);
     }
 
@@ -74,13 +60,12 @@ public final class Introspection {
         if (sources.isEmpty() || !TextMistakes.couldBeOpaqueToken(text) || Decryption.isEncrypted(text)) {
             return false;
         }
-        Source main = sources.get(0);
+        Issuer main = sources.get(0);
         Map<String, Object> claims = new LinkedHashMap<>(activeReply(main, text, false));
         if (settings.acceptBareReplies()) {
-            claims.putIfAbsent("iss", main.configured.name());
+            claims.putIfAbsent("iss", main.name());
             claims.putIfAbsent(
-                    main.issuer.claimNames().audience(),
-                    main.configured.settings().audiences());
+                    main.settings().claims().audience(), main.settings().audiences());
             claims.putIfAbsent("exp", clock.instant().plus(settings.cacheFor()).getEpochSecond());
         }
         accept(exam, main, claims, null);
@@ -90,32 +75,27 @@ public final class Introspection {
     /** The one kind of JWT whose claims come from the response. Every other is verified here first, and keeps its signed claims. */
     boolean readOrgToken(Examination exam, UnverifiedToken token) {
         Claims stated = new Claims(token.claims());
-        Source source = isAlwaysOn() ? sourceOf(stated.text("iss")) : null;
-        if (source == null || !source.configured.settings().looksLikeOktaOrg()) {
+        Issuer source = isAlwaysOn() ? sourceOf(stated.text("iss")) : null;
+        if (source == null || !isOktaOrg(source) || !TrustedIssuer.of(source).isOrgToken(stated)) {
             return false;
         }
-        if (!source.configured.isOktaOrg()) {
-            awaitDiscovery(source);
-        }
-        if (!source.issuer.isOrgToken(stated)) {
-            return false;
-        }
-        accept(
-                exam,
-                source,
-                new LinkedHashMap<>(activeReply(source, exam.signedText(), false)),
-                stated.all().get("cnf"));
+        Map<String, Object> claims = new LinkedHashMap<>(activeReply(source, exam.signedText(), false));
+        accept(exam, source, claims, stated.all().get("cnf"));
         return true;
     }
 
-    private static void awaitDiscovery(Source source) {
+    /** Waits for discovery where only that can tell. */
+    private static boolean isOktaOrg(Issuer source) {
         try {
-            source.issuer.keys().find(null);
+            if (!source.isOktaOrg() && source.settings().looksLikeOktaOrg()) {
+                source.keys().find(null);
+            }
         } catch (IssuerException e) {
-            if (!source.configured.isOktaOrg()) {
+            if (!source.isOktaOrg()) {
                 throw unavailable(e);
             }
         }
+        return source.isOktaOrg();
     }
 
     /** For a route that demands introspection, whatever the mode. Local and assumed tokens have no issuer to ask. */
@@ -132,7 +112,7 @@ public final class Introspection {
 
     /** For a token whose own claims have passed. The response may leave a claim out, but not contradict one. */
     Finding confirm(@Nullable String issuer, String text) {
-        Source source = sourceOf(issuer);
+        Issuer source = sourceOf(issuer);
         if (source == null) {
             return Finding.failed(
                     Reason.ISSUER_UNAVAILABLE,
@@ -149,29 +129,29 @@ public final class Introspection {
             if (expiry != null && !clock.instant().isBefore(expiry.plus(clockSkew))) {
                 return Finding.failed(Reason.TOKEN_EXPIRED, "The issuer's reply says that the token has expired.");
             }
-            String audience = source.issuer.claimNames().audience();
-            return reply.at(audience) != null
-                            && Collections.disjoint(
-                                    reply.strings(audience),
-                                    source.configured.settings().audiences())
-                    ? Finding.failed(Reason.AUDIENCE_MISMATCH, "The issuer's reply does not name this audience.")
-                    : Finding.passed("The issuer says that the token is active.");
+            String audience = source.settings().claims().audience();
+            if (reply.at(audience) != null
+                    && Collections.disjoint(
+                            reply.strings(audience), source.settings().audiences())) {
+                return Finding.failed(Reason.AUDIENCE_MISMATCH, "The issuer's reply does not name this audience.");
+            }
+            return Finding.passed("The issuer says that the token is active.");
         } catch (RefusedException | CannotCheckException e) {
             return Finding.failed(e.refusal());
         }
     }
 
-    private @Nullable Source sourceOf(@Nullable String issuer) {
+    private @Nullable Issuer sourceOf(@Nullable String issuer) {
         return sources.stream()
-                .filter(source -> source.configured.name().equals(issuer))
+                .filter(source -> source.name().equals(issuer))
                 .findFirst()
                 .orElse(null);
     }
 
     /** @param statedBinding the token's own unverified {@code cnf}, which can only make things stricter */
     private static void accept(
-            Examination exam, Source source, Map<String, Object> claims, @Nullable Object statedBinding) {
-        if (!source.configured.name().equals(claims.get("iss"))) {
+            Examination exam, Issuer source, Map<String, Object> claims, @Nullable Object statedBinding) {
+        if (!source.name().equals(claims.get("iss"))) {
             String fix = claims.containsKey("iss")
                     ? ""
                     : " If it never names itself, see tokengate.introspection.accept-bare-replies.";
@@ -190,17 +170,17 @@ public final class Introspection {
         try {
             exam.claims = new Claims(TokenJson.freeze(claims));
             exam.header = NO_HEADER;
-            exam.issuer = source.issuer;
+            exam.issuer = TrustedIssuer.of(source);
             exam.trust = Trust.INTROSPECTION;
         } catch (TokenJson.TooDeep e) {
             throw new Refusal(Reason.CLAIM_INVALID, "The token's claims nest deeper than 64 levels.").toException();
         }
     }
 
-    private static Map<String, Object> activeReply(Source source, String text, boolean signatureValid) {
+    private static Map<String, Object> activeReply(Issuer source, String text, boolean signatureValid) {
         Map<String, Object> reply;
         try {
-            reply = source.introspector.ask(text, signatureValid);
+            reply = requireNonNull(source.introspector()).ask(text, signatureValid);
         } catch (IssuerException e) {
             throw unavailable(e);
         }
@@ -222,10 +202,7 @@ public final class Introspection {
     }
 
     private static JwtException unavailable(IssuerException cause) {
-        return new Refusal(
-                        Reason.ISSUER_UNAVAILABLE,
-                        "The issuer cannot be asked about the token just now.",
-                        cause.getMessage())
-                .toException();
+        String detail = "The issuer cannot be asked about the token just now.";
+        return new Refusal(Reason.ISSUER_UNAVAILABLE, detail, cause.getMessage()).toException();
     }
 }

@@ -4,7 +4,6 @@ import static dev.tokengate.cli.shell.Failure.require;
 import static dev.tokengate.text.Printable.quote;
 
 import dev.tokengate.cli.keys.Algorithms;
-import dev.tokengate.cli.keys.PublishedKeys;
 import dev.tokengate.cli.shell.Exit;
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.Setup;
@@ -141,7 +140,7 @@ final class IssuerCheckup {
     private void keys(String url) {
         List<VerificationKey> keys;
         try {
-            keys = PublishedKeys.in(dated(http.get(URI.create(url)))).keys();
+            keys = dated(http.get(URI.create(url))).usableKeys();
         } catch (IssuerException | IllegalArgumentException e) {
             throw Failure.unreachable(e.getMessage() + ".", NETWORK);
         }

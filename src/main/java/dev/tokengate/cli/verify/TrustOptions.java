@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jose.JOSEException;
 import dev.tokengate.cli.keys.Algorithms;
-import dev.tokengate.cli.keys.PublishedKeys;
 import dev.tokengate.cli.shell.InputFile;
 import dev.tokengate.cli.shell.Setup;
 import dev.tokengate.cli.shell.TokenArgument;
@@ -131,8 +130,7 @@ final class TrustOptions {
             return InputFile.read(keyFile, OwnKey::keysIn);
         }
         if (keysUrl != null) {
-            return PublishedKeys.in(setup.http().get(setup.url("--jwks-url", keysUrl)))
-                    .keys();
+            return setup.http().get(setup.url("--jwks-url", keysUrl)).usableKeys();
         }
         List<String> algorithms = algorithmNames.isEmpty() ? List.of("HS256") : algorithms();
         return List.of(OwnKey.secretIn(requireNonNull(secretFile), allowWeakKey ? List.of() : algorithms));
