@@ -86,6 +86,7 @@ class LibraryIT {
         ProcessBuilder maven = new ProcessBuilder(
                         PROJECT.resolve("mvnw").toAbsolutePath().toString(),
                         "--batch-mode",
+                        "--threads=2",
                         "--no-transfer-progress",
                         "-Dmaven.repo.local=" + repository,
                         "-Dmaven.test.redirectTestOutputToFile",
