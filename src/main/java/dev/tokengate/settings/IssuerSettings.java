@@ -63,23 +63,26 @@ public record IssuerSettings(
     }
 
     public static IssuerSettings of(String issuerUri, List<String> audiences) {
-        return of(issuerUri, audiences, null);
+        IssuerOptions usual =
+                new IssuerOptions(ClaimNames.USUAL, List.of(), List.of(), List.of(), null, null, List.of());
+        return of(issuerUri, audiences, null, usual);
     }
 
-    public static IssuerSettings of(String issuerUri, List<String> audiences, @Nullable String publicKeyLocation) {
+    public static IssuerSettings of(
+            String issuerUri, List<String> audiences, @Nullable String publicKeyLocation, IssuerOptions options) {
         return new IssuerSettings(
                 issuerUri,
                 audiences,
                 List.of("RS256"),
                 null,
                 publicKeyLocation,
-                ClaimNames.USUAL,
-                List.of(),
-                List.of(),
-                List.of(),
-                null,
-                null,
-                List.of());
+                options.claims(),
+                options.tokenTypes(),
+                options.requireClaims(),
+                options.decryptionKeyLocations(),
+                options.introspectionUri(),
+                options.bearerTokenFile(),
+                options.tenants());
     }
 
     public IssuerSettings with(List<String> otherAudiences, List<String> otherAlgorithms) {
@@ -96,22 +99,6 @@ public record IssuerSettings(
                 introspectionUri,
                 bearerTokenFile,
                 tenants);
-    }
-
-    public IssuerSettings with(IssuerOptions options) {
-        return new IssuerSettings(
-                issuerUri,
-                audiences,
-                jwsAlgorithms,
-                jwkSetUri,
-                publicKeyLocation,
-                options.claims(),
-                options.tokenTypes(),
-                options.requireClaims(),
-                options.decryptionKeyLocations(),
-                options.introspectionUri(),
-                options.bearerTokenFile(),
-                options.tenants());
     }
 
     /** Whether this stands for one issuer for each tenant. */

@@ -48,8 +48,7 @@ final class OfflineGateway {
         if (issuers.isEmpty()) {
             // The settings leave the main issuer's name to the deployment, so any name is taken for it.
             String name = claims.get("iss") instanceof String given ? given : "main";
-            issuers =
-                    List.of(IssuerSettings.of(name, trust.audiences(), "unused").with(settings.issuer()));
+            issuers = List.of(IssuerSettings.of(name, trust.audiences(), "unused", settings.issuer()));
         }
         Tenants tenants = new Tenants(settings, setup.clock());
         List<TrustedIssuer> trusted =
