@@ -1,5 +1,6 @@
 package dev.tokengate.gateway;
 
+import dev.tokengate.reload.ReloadConfiguration;
 import dev.tokengate.reload.Reloadable;
 import dev.tokengate.reload.Reloader;
 import dev.tokengate.requirement.Authorizer;
@@ -60,7 +61,6 @@ public class CurrentRules implements RequirementSource {
     @WhenSet("tokengate.routes-file")
     @ConditionalOnClass({HealthIndicator.class, MeterBinder.class})
     static class Monitoring {
-        private static final String RELOADS = "tokengate.routes.reloads";
 
         /** Always up: every node has the same bad file, and good rules still apply. The error itself is only logged. */
         @Bean
@@ -77,16 +77,8 @@ public class CurrentRules implements RequirementSource {
 
         @Bean
         MeterBinder tokengateRoutesMetrics(CurrentRules rules) {
-            return registry -> {
-                registry.gauge(
-                        "tokengate.routes.reload.failing",
-                        rules,
-                        now -> now.state().failing() ? 1 : 0);
-                registry.more().counter(RELOADS, Tags.of("result", "success"), rules, now ->
-                        (double) now.state().reloads());
-                registry.more().counter(RELOADS, Tags.of("result", "failure"), rules, now ->
-                        (double) now.state().failures());
-            };
+            return registry ->
+                    ReloadConfiguration.Meters.register("tokengate.routes", Tags.empty(), rules.ruleSet, registry);
         }
     }
 }

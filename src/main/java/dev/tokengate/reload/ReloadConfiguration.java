@@ -1,8 +1,6 @@
 package dev.tokengate.reload;
 
 import dev.tokengate.settings.TokengateClock;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -43,28 +41,22 @@ public class ReloadConfiguration {
     }
 
     @ConditionalOnClass(MeterBinder.class)
-    static class Meters {
+    public static class Meters {
         @Bean
         MeterBinder tokengateReloadMetrics(Reloader reloader) {
-            return registry -> reloader.watched().forEach(value -> register(value, registry));
+            return registry -> reloader.watched()
+                    .forEach(
+                            value -> register("tokengate.files", Tags.of("setting", value.setting()), value, registry));
         }
 
-        private static void register(Reloadable<?> value, MeterRegistry registry) {
-            Tags tags = Tags.of("setting", value.setting());
-            Gauge.builder(
-                            "tokengate.files.reload.failing",
-                            value,
-                            same -> same.state().failing() ? 1 : 0)
-                    .tags(tags)
-                    .register(registry);
-            FunctionCounter.builder("tokengate.files.reloads", value, same ->
-                            (double) same.state().reloads())
-                    .tags(tags.and("result", "success"))
-                    .register(registry);
-            FunctionCounter.builder("tokengate.files.reloads", value, same ->
-                            (double) same.state().failures())
-                    .tags(tags.and("result", "failure"))
-                    .register(registry);
+        public static void register(String prefix, Tags tags, Reloadable<?> value, MeterRegistry registry) {
+            String reloads = prefix + ".reloads";
+            registry.gauge(
+                    prefix + ".reload.failing", tags, value, now -> now.state().failing() ? 1 : 0);
+            registry.more().counter(reloads, tags.and("result", "success"), value, now ->
+                    (double) now.state().reloads());
+            registry.more().counter(reloads, tags.and("result", "failure"), value, now ->
+                    (double) now.state().failures());
         }
     }
 }
