@@ -1,13 +1,13 @@
 package dev.tokengate.api;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.tokengate.access.Requires;
 import dev.tokengate.issuer.Issuer;
 import dev.tokengate.issuer.Issuers;
 import dev.tokengate.issuer.KeyStatus;
+import dev.tokengate.settings.IssuerSettings;
 import dev.tokengate.settings.WhenSet;
-import java.time.Instant;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
@@ -18,11 +18,7 @@ final class IssuersController {
             String issuer,
             List<String> audiences,
             List<String> algorithms,
-            List<String> keyIds,
-            boolean usable,
-            boolean stale,
-            @Nullable Instant lastRefresh,
-            @Nullable String lastError) {}
+            @JsonUnwrapped KeyStatus keys) {}
 
     private final Issuers issuers;
 
@@ -37,15 +33,11 @@ final class IssuersController {
     }
 
     private static IssuerState stateOf(Issuer issuer) {
-        KeyStatus keys = issuer.keys().status();
+        IssuerSettings settings = issuer.settings();
         return new IssuerState(
                 issuer.name(),
-                issuer.settings().audiences(),
-                issuer.settings().jwsAlgorithms(),
-                keys.keyIds(),
-                keys.usable(),
-                keys.stale(),
-                keys.lastRefresh(),
-                keys.lastError());
+                settings.audiences(),
+                settings.jwsAlgorithms(),
+                issuer.keys().status());
     }
 }

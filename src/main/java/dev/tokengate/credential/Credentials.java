@@ -31,19 +31,41 @@ public final class Credentials {
     /** @param certificate the client's, asked for only if the token is bound to one */
     public VerifiedJwt verify(
             HttpServletRequest request, RequestTarget target, Supplier<@Nullable X509Certificate> certificate) {
-        Credential credential = Credential.in(request, cookie);
-        boolean withProof = credential.kind() == Credential.Kind.DPOP;
-        VerifiedJwt token = decoder.decode(credential.token(), new Presentation(withProof, certificate));
+        AuthorizationHeader header = AuthorizationHeader.find(request);
+        boolean withProof = header != null && header.hasScheme("DPoP");
+        VerifiedJwt token = decoder.decode(tokenIn(header, request, cookie), new Presentation(withProof, certificate));
         try {
             if (withProof) {
                 proofs.verify(request, target, token);
-            } else if (credential.kind() == Credential.Kind.COOKIE) {
+            } else if (header == null) {
                 cookie.requireCsrfProof(request, target);
             }
             return token;
         } catch (RefusedException | CannotCheckException e) {
             throw e.refusal().about(token).toException();
         }
+    }
+
+    /** A header wins over the cookie. A token in a URL or a form is never read: it would end up in logs. */
+    public static String tokenIn(HttpServletRequest request, TokenCookie cookie) {
+        return tokenIn(AuthorizationHeader.find(request), request, cookie);
+    }
+
+    private static String tokenIn(
+            @Nullable AuthorizationHeader header, HttpServletRequest request, TokenCookie cookie) {
+        String token = header == null
+                ? cookie.tokenIn(request)
+                : header.tokenAfter(header.hasScheme("DPoP") ? "DPoP" : "Bearer");
+        if (token == null) {
+            String detail = "The request has no token. Send one as Authorization: Bearer <token>.";
+            throw new Refusal(Reason.TOKEN_MISSING, detail).toException();
+        }
+        return token;
+    }
+
+    public static boolean usesDpop(HttpServletRequest request) {
+        String header = request.getHeader("Authorization");
+        return header != null && new AuthorizationHeader(header).hasScheme("DPoP");
     }
 
     /** @param source what the refusal calls a text that is no certificate */

@@ -3,7 +3,6 @@ package dev.tokengate.credential;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.tokengate.credential.Credential.Kind;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.resource.Urls;
 import dev.tokengate.settings.Settings;
@@ -96,9 +95,9 @@ public final class TokenCookie {
 
     /** Moves the request's bearer token into the cookie. */
     public void set(VerifiedJwt token, HttpServletRequest request, HttpServletResponse response) {
-        Kind kind = Credential.in(request, this).kind();
-        require(kind != Kind.DPOP, Reason.PROOF_REQUIRED, "A token that is bound to a DPoP key cannot be in a cookie.");
-        require(kind != Kind.COOKIE, Reason.TOKEN_MISSING, "A session starts with an Authorization header.");
+        require(!Credentials.usesDpop(request), Reason.PROOF_REQUIRED, "A DPoP-bound token cannot be in a cookie.");
+        boolean asBearer = AuthorizationHeader.bearerTokenIn(request) != null;
+        require(asBearer, Reason.TOKEN_MISSING, "A session starts with a Bearer token in the Authorization header.");
         require(
                 NAME.length() + 1 + token.getTokenValue().length() <= MAX_BYTES,
                 Reason.TOKEN_TOO_LARGE,

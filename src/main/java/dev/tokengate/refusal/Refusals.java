@@ -1,6 +1,6 @@
 package dev.tokengate.refusal;
 
-import dev.tokengate.credential.Credential;
+import dev.tokengate.credential.Credentials;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.resource.RequestTarget;
@@ -78,7 +78,7 @@ public record Refusals(PublicUrl publicUrl, Decisions decisions, Challenge chall
             HttpServletRequest request, Call call, Refusal refusal, @Nullable String springs) {
         Challenge.Schemes schemes = !challenges.policy().hasIssuers()
                 ? Challenge.Schemes.BEARER
-                : Credential.usesDpop(request) ? Challenge.Schemes.DPOP : Challenge.Schemes.BEARER_AND_DPOP;
+                : Credentials.usesDpop(request) ? Challenge.Schemes.DPOP : Challenge.Schemes.BEARER_AND_DPOP;
         String base = publicUrl.base(request, call.target()) + PublicUrl.servletPath(request);
         return challenges.of(refusal, call, schemes, base, springs);
     }

@@ -3,7 +3,7 @@ package dev.tokengate.servlet;
 import dev.tokengate.access.Callers;
 import dev.tokengate.access.Checked;
 import dev.tokengate.access.Denial;
-import dev.tokengate.credential.Credential;
+import dev.tokengate.credential.Credentials;
 import dev.tokengate.credential.TokenCookie;
 import dev.tokengate.refusal.Refusals;
 import dev.tokengate.token.Refusal;
@@ -77,6 +77,6 @@ public record DenialFilter(Callers callers, TokenCookie cookie, Refusals refusal
         if (denial != null && present != null && !(present instanceof AnonymousAuthenticationToken)) {
             return callers.explain(denial);
         }
-        return Denial.whyAnonymous(request.getAttribute(Checked.ATTRIBUTE), () -> Credential.in(request, cookie));
+        return Denial.whyAnonymous(request.getAttribute(Checked.ATTRIBUTE), () -> Credentials.tokenIn(request, cookie));
     }
 }

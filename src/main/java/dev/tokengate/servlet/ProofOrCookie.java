@@ -2,7 +2,6 @@ package dev.tokengate.servlet;
 
 import dev.tokengate.access.Callers;
 import dev.tokengate.access.TokenPolicy;
-import dev.tokengate.credential.Credential;
 import dev.tokengate.credential.Credentials;
 import dev.tokengate.credential.PublicUrl;
 import dev.tokengate.credential.TokenCookie;
@@ -26,7 +25,7 @@ public record ProofOrCookie(
         Policy policy, Credentials credentials, TokenCookie cookie, PublicUrl publicUrl, Callers callers) {
     /** Beside another decoder, a proof counts only where the application has turned on Spring's own DPoP. */
     private boolean hasProof(HttpServletRequest request) {
-        return policy.hasIssuers() && Credential.usesDpop(request);
+        return policy.hasIssuers() && Credentials.usesDpop(request);
     }
 
     /** As Spring does for Bearer: a forged request has cookies, but cannot choose its Authorization header. */
@@ -52,7 +51,7 @@ public record ProofOrCookie(
     }
 
     private Authentication withProof(HttpServletRequest request, BearerFilter bearer) {
-        String text = Credential.in(request, cookie).token();
+        String text = Credentials.tokenIn(request, cookie);
         credentials.verify(
                 request,
                 publicUrl.targetOf(request),
