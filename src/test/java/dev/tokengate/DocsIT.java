@@ -38,7 +38,7 @@ class DocsIT {
     /** A line that ends in a comment such as "# 403" expects that status, and any other a success. */
     private static final String PRELUDE = """
             shopt -s expand_aliases
-            java() { command java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC "$@"; }
+            java() { command java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=128m "$@"; }
             curl() {
               local status
               status=$(command curl --noproxy '*' -sS -w '%{stderr}%{http_code}' "$@" 2>&1 >/dev/null)

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.tokengate.testing.FakeOkta;
 import dev.tokengate.testing.Jar;
+import dev.tokengate.testing.TestServer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -44,7 +45,8 @@ class FirstRunIT {
                     .contains("Graceful shutdown complete")
                     .doesNotContain(Files.readString(secret).strip());
         }
-        try (Jar.Server server = Jar.in(folder).serve("--spring.profiles.active=local")) {
+        try (TestServer server =
+                TestServer.start("--spring.profiles.active=local", "--tokengate.data-dir=" + folder.resolve("data"))) {
             assertThat(server.http().get("/api/me", bearer(token)).status()).isEqualTo(200);
         }
     }

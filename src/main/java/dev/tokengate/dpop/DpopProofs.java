@@ -99,11 +99,11 @@ public final class DpopProofs {
         require(age.abs().compareTo(WINDOW) <= 0, "was not made within a minute of now (iat)");
         String boundKey = new Claims(token.caller().claims()).proofKey();
         require(thumbprint.equals(boundKey), "is signed with another key than the token is bound to");
-        require(sha256(token.getTokenValue()).equals(claims.text("ath")), "was not made for this token (ath)");
+        require(tokenHash(token.getTokenValue()).equals(claims.text("ath")), "was not made for this token (ath)");
         String jti = claims.text("jti");
         require(jti != null && !jti.isBlank(), "has no jti");
         // Last of all, so that a proof which fails anyway takes no room. All nodes of a fleet must form the same id.
-        if (!memory.isFirstUse("dpop " + thumbprint + " " + sha256(jti), issuedAt.plus(REMEMBERED))) {
+        if (!memory.isFirstUse("dpop " + thumbprint + " " + tokenHash(jti), issuedAt.plus(REMEMBERED))) {
             String detail = "The DPoP proof has been used before. Make a new one for each request.";
             throw new Refusal(Reason.PROOF_REPLAYED, detail).toException();
         }
@@ -121,9 +121,10 @@ public final class DpopProofs {
         return proof;
     }
 
-    private static String sha256(String text) {
+    /** The value of a proof's {@code ath} claim. */
+    public static String tokenHash(String token) {
         try {
-            return Base64URL.encode(MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8)))
+            return Base64URL.encode(MessageDigest.getInstance("SHA-256").digest(token.getBytes(UTF_8)))
                     .toString();
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException("Every JDK has SHA-256", e);

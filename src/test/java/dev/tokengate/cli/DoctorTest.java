@@ -96,6 +96,9 @@ class DoctorTest {
         tool.run("doctor", TestServer.JWT + "jws-algorithms=ES256").exits(2).shows("Set jws-algorithms to [RS256]");
         okta.withdraw(okta.signingKey().getKeyID());
         tool.run("doctor").exits(3).checks("failed keys");
+        okta.publish(Map.of("kty", "unknown"));
+        tool.run("doctor").exits(3).checks("failed keys").shows("no usable signing key");
+        tool.run("verify", "--jwks-url", okta.keysUrl(), Tool.FIXED_TOKEN).fails(3, "no usable signing key");
         okta.publish(TestKeys.rsa(1024).toPublicJWK().toJSONObject());
         tool.run("doctor").exits(2).shows("too weak");
     }

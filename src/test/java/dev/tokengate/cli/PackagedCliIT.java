@@ -34,7 +34,7 @@ class PackagedCliIT {
         String byGeneratedSecret = tool.run("sign").line();
         tool.run("secret", "--write").exits(0);
         tool.run("keygen").exits(0);
-        String bySecret = run("sign").line();
+        String bySecret = tool.run("sign").line();
         String byKey = run("sign", "--key", "private.pem").line();
 
         tool.run("decode", byKey).exits(0).shows("UNVERIFIED", "expires in 1");

@@ -92,6 +92,8 @@ public final class Jar {
                 java,
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
+                // Otherwise loading classes sets off full collections, a fifth of a startup.
+                "-XX:MetaspaceSize=128m",
                 "-jar",
                 file.toAbsolutePath().toString()));
         command.addAll(args);

@@ -1,15 +1,12 @@
 package dev.tokengate.cli.keys;
 
 import static dev.tokengate.cli.shell.Failure.require;
-import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetKeyPair;
-import com.nimbusds.jose.util.Base64URL;
+import dev.tokengate.dpop.DpopProofs;
 import java.net.URI;
 import java.nio.file.Path;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.time.Clock;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -50,18 +47,9 @@ public final class DpopKey {
             claims.put("nonce", nonce);
         }
         if (accessToken != null) {
-            claims.put("ath", sha256(accessToken));
+            claims.put("ath", DpopProofs.tokenHash(accessToken));
         }
         // Only the members that make up the public key: others, such as key_ops, describe the private one.
         return key.sign(Map.of("typ", "dpop+jwt", "jwk", key.jwk().getRequiredParams()), claims);
-    }
-
-    private static String sha256(String token) {
-        try {
-            return Base64URL.encode(MessageDigest.getInstance("SHA-256").digest(token.getBytes(US_ASCII)))
-                    .toString();
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("SHA-256 is not available", e);
-        }
     }
 }

@@ -3,24 +3,24 @@ package dev.tokengate.cli.revocations;
 import static dev.tokengate.cli.revocations.ServerApi.READ;
 import static dev.tokengate.cli.revocations.ServerApi.WRITE;
 import static dev.tokengate.cli.shell.Failure.require;
-import static java.util.Objects.requireNonNull;
 
 import dev.tokengate.cli.shell.Failure;
 import dev.tokengate.cli.shell.OptionValues;
 import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.cli.shell.TokenArgument;
 import dev.tokengate.issuer.IssuerException;
+import dev.tokengate.text.PrivateFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -140,28 +140,18 @@ public final class RevocationsCommand extends Subcommand {
         }
         boolean regular = !Files.exists(file) || Files.isRegularFile(file);
         require(regular, file + " is no regular file.", "Leave it out to write to standard output.");
+        AtomicLong count = new AtomicLong();
         try {
-            shell.tell("Wrote " + entries(exportTo(file, api)) + " to " + file + ".");
+            // An older backup is replaced only by a complete one.
+            PrivateFile.replace(file, draft -> {
+                try (Writer out = Files.newBufferedWriter(draft)) {
+                    count.set(api.export(out));
+                }
+            });
         } catch (IOException e) {
             throw Failure.cannotWrite(file, e);
         }
-    }
-
-    /** An older backup is replaced only by a complete one. The temporary file is owner-only, and so is the result. */
-    private static long exportTo(Path file, ServerApi api) throws IOException {
-        Path target = Files.exists(file) ? file.toRealPath() : file.toAbsolutePath();
-        Path draft =
-                Files.createTempFile(Files.createDirectories(requireNonNull(target.getParent())), ".tokengate", ".tmp");
-        try {
-            long count;
-            try (Writer out = Files.newBufferedWriter(draft)) {
-                count = api.export(out);
-            }
-            Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
-            return count;
-        } finally {
-            Files.deleteIfExists(draft);
-        }
+        shell.tell("Wrote " + entries(count.get()) + " to " + file + ".");
     }
 
     @Command(
