@@ -1,13 +1,12 @@
 package dev.tokengate.autoconfigure;
 
-import dev.tokengate.access.RequiresAdvisor;
 import dev.tokengate.reactive.CallerResolver;
 import dev.tokengate.reactive.DefaultWebChain;
 import dev.tokengate.reactive.GuardingAdapter;
 import dev.tokengate.reactive.OpenRoutes;
 import dev.tokengate.reactive.ReactiveCallers;
 import dev.tokengate.reactive.ReactiveRefusals;
-import dev.tokengate.reactive.RequiresAdvice;
+import dev.tokengate.reactive.ReactiveRequiresAdvisor;
 import dev.tokengate.reactive.WebChainJoiner;
 import dev.tokengate.refusal.Challenge;
 import dev.tokengate.refusal.Decisions;
@@ -61,8 +60,8 @@ class ReactiveAutoConfiguration {
 
     @Bean
     @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-    static RequiresAdvisor tokengateRequiresAdvisor(ObjectProvider<ReactiveCallers> callers) {
-        return new RequiresAdvice(callers);
+    static ReactiveRequiresAdvisor tokengateRequiresAdvisor(ObjectProvider<ReactiveCallers> callers) {
+        return new ReactiveRequiresAdvisor(callers);
     }
 
     @Bean

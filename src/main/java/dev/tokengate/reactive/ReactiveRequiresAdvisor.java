@@ -16,10 +16,10 @@ import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 
 /** {@code @Requires} on a bean's method. The caller is known only at subscription, so the call waits until then. */
-public final class RequiresAdvice extends RequiresAdvisor {
+public final class ReactiveRequiresAdvisor extends RequiresAdvisor {
     private final transient Supplier<ReactiveCallers> callers;
 
-    public RequiresAdvice(ObjectProvider<ReactiveCallers> callers) {
+    public ReactiveRequiresAdvisor(ObjectProvider<ReactiveCallers> callers) {
 
         this.callers = SingletonSupplier.of(callers::getObject);
     }
