@@ -2,9 +2,6 @@ package dev.tokengate.key;
 
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.JWSAlgorithm;
-import com.nimbusds.jose.JWSHeader;
-import com.nimbusds.jose.JWSVerifier;
-import com.nimbusds.jose.crypto.impl.BaseJWSProvider;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetKeyPair;
@@ -22,35 +19,19 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Ed25519 on the JDK's own provider. Nimbus reads such JWKs, but needs Tink to verify with them. */
-public final class Ed25519 extends BaseJWSProvider implements JWSVerifier {
-    static final String NAME = "Ed25519";
+public final class Ed25519 {
 
+    // By name: an application may bring a release of Nimbus that has no constant for it.
+    static final Set<JWSAlgorithm> ALGORITHMS = Set.of(JWSAlgorithm.EdDSA, JWSAlgorithm.parse("Ed25519"));
+
+    static final String NAME = "Ed25519";
     private static final int KEY_BYTES = 32;
     private static final int SIGNATURE_BYTES = 64;
 
     /** What stands before the key's own bytes in its X.509 form (RFC 8410). */
     private static final byte[] X509_PREFIX = HexFormat.of().parseHex("302a300506032b6570032100");
 
-    private final PublicKey key;
-
-    Ed25519(JWK jwk) throws JOSEException {
-        // By name: an application may bring a release of Nimbus that has no constant for it.
-        super(Set.of(JWSAlgorithm.EdDSA, JWSAlgorithm.parse(NAME)));
-        if (!isCurveOf(jwk)) {
-            throw new JOSEException("it is not an RSA, EC or Ed25519 key");
-        }
-        byte[] x = jwk.toOctetKeyPair().getDecodedX();
-        if (x.length != KEY_BYTES) {
-            throw new JOSEException("it is not 32 bytes long, as Ed25519 keys are");
-        }
-        try {
-            key = KeyFactory.getInstance(NAME).generatePublic(new X509EncodedKeySpec(ByteUtils.concat(X509_PREFIX, x)));
-            // Only this finds a point that is off the curve.
-            Signature.getInstance(NAME).initVerify(key);
-        } catch (GeneralSecurityException e) {
-            throw new JOSEException("it is not a valid Ed25519 key", e);
-        }
-    }
+    private Ed25519() {}
 
     /** RFC 9864 gave EdDSA on this curve the name Ed25519, so a list that allows the old name allows the new one. */
     public static List<String> withNewName(List<String> algorithms) {
@@ -70,17 +51,32 @@ public final class Ed25519 extends BaseJWSProvider implements JWSVerifier {
                 Curve.Ed25519, Base64URL.encode(Arrays.copyOfRange(x509, X509_PREFIX.length, x509.length)));
     }
 
-    @Override
-    public boolean verify(JWSHeader header, byte[] signedPart, Base64URL encoded) {
-        byte[] signature = encoded.decode();
+    static PublicKey publicKey(JWK jwk) throws JOSEException {
+        if (!isCurveOf(jwk)) {
+            throw new JOSEException("it is not an RSA, EC or Ed25519 key");
+        }
+        byte[] x = jwk.toOctetKeyPair().getDecodedX();
+        if (x.length != KEY_BYTES) {
+            throw new JOSEException("it is not 32 bytes long, as Ed25519 keys are");
+        }
+        byte[] x509 = ByteUtils.concat(X509_PREFIX, x);
+        try {
+            PublicKey key = KeyFactory.getInstance(NAME).generatePublic(new X509EncodedKeySpec(x509));
+            // Only this finds a point that is off the curve.
+            Signature.getInstance(NAME).initVerify(key);
+            return key;
+        } catch (GeneralSecurityException e) {
+            throw new JOSEException("it is not a valid Ed25519 key", e);
+        }
+    }
+
+    static boolean verifies(PublicKey key, byte[] signedPart, byte[] signature) {
         try {
             Signature check = Signature.getInstance(NAME);
             check.initVerify(key);
             check.update(signedPart);
             // The JDK also takes a signature with a zero byte added, which would give a token a second valid encoding.
-            return signature.length == SIGNATURE_BYTES
-                    && supportedJWSAlgorithms().contains(header.getAlgorithm())
-                    && check.verify(signature);
+            return signature.length == SIGNATURE_BYTES && check.verify(signature);
         } catch (GeneralSecurityException e) {
             return false;
         }

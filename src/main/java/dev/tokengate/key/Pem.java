@@ -118,7 +118,7 @@ final class Pem {
     }
 
     private static PublicKey publicKey(byte[] der) throws GeneralSecurityException {
-        for (String kind : List.of("RSA", "EC")) {
+        for (String kind : List.of("RSA", "EC", "RSASSA-PSS")) {
             try {
                 return KeyFactory.getInstance(kind).generatePublic(new X509EncodedKeySpec(der));
             } catch (InvalidKeySpecException anotherKind) {

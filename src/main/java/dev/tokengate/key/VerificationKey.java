@@ -16,6 +16,7 @@ import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.jwk.OctetSequenceKey;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.util.Base64URL;
+import java.security.PublicKey;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -26,13 +27,23 @@ public final class VerificationKey {
 
     private static final String ANY_TENANT = "{tenantid}";
 
+    private interface Verifier {
+        boolean verify(JWSHeader header, byte[] signedPart, Base64URL signature) throws JOSEException;
+    }
+
     private final JWK jwk;
-    private final JWSVerifier verifier;
+    private final Set<JWSAlgorithm> algorithms;
+    private final Verifier verifier;
     private final @Nullable String issuer;
     private final int rsaBits;
 
     private VerificationKey(JWK jwk, JWSVerifier verifier, @Nullable String issuer) {
+        this(jwk, verifier.supportedJWSAlgorithms(), verifier::verify, issuer);
+    }
+
+    private VerificationKey(JWK jwk, Set<JWSAlgorithm> algorithms, Verifier verifier, @Nullable String issuer) {
         this.jwk = jwk;
+        this.algorithms = algorithms;
         this.verifier = verifier;
         this.issuer = issuer;
         // Counted on the number, since a modulus may be written with a leading zero.
@@ -48,10 +59,16 @@ public final class VerificationKey {
 
     static VerificationKey ofPublic(JWK jwk, @Nullable String issuer) throws JOSEException {
         requireForSignatures(jwk);
-        JWSVerifier verifier = jwk instanceof RSAKey rsa
-                ? new RSASSAVerifier(rsa.toRSAPublicKey())
-                : jwk instanceof ECKey ec ? new ECDSAVerifier(ec.toECPublicKey()) : new Ed25519(jwk);
-        return new VerificationKey(jwk.toPublicJWK(), verifier, issuer);
+        if (jwk instanceof RSAKey rsa) {
+            return new VerificationKey(rsa.toPublicJWK(), new RSASSAVerifier(rsa.toRSAPublicKey()), issuer);
+        }
+        if (jwk instanceof ECKey ec) {
+            return new VerificationKey(ec.toPublicJWK(), new ECDSAVerifier(ec.toECPublicKey()), issuer);
+        }
+        PublicKey key = Ed25519.publicKey(jwk);
+        Verifier verifier = (header, signedPart, signature) -> Ed25519.ALGORITHMS.contains(header.getAlgorithm())
+                && Ed25519.verifies(key, signedPart, signature.decode());
+        return new VerificationKey(jwk.toPublicJWK(), Ed25519.ALGORITHMS, verifier, issuer);
     }
 
     /** @throws JOSEException for a secret under 32 bytes */
@@ -99,7 +116,6 @@ public final class VerificationKey {
     }
 
     public boolean suits(JWSAlgorithm algorithm) {
-        Set<JWSAlgorithm> algorithms = verifier.supportedJWSAlgorithms();
         Algorithm pinned = jwk.getAlgorithm();
         // An Ed25519 key has one algorithm, which has two names.
         return algorithms.contains(algorithm)

@@ -33,6 +33,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.mock.env.MockEnvironment;
 
 class IssuerClientTest {
@@ -200,6 +202,30 @@ class IssuerClientTest {
         SettingsReader reader = new SettingsReader(environment);
         return BearerTokenFile.readOnce(
                 reader.trust(reader.settings()).issuers().get(0), client(Map.of()));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"Transfer-Encoding: chunked", "Connection: close", "Content-Length: 99999999999"})
+    void hangsUpOnAReplyThatNeverEnds(String framing) throws Exception {
+        try (ServerSocket issuer = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            CompletableFuture<Void> sending = CompletableFuture.runAsync(() -> {
+                try (Socket socket = issuer.accept()) {
+                    socket.getInputStream().read();
+                    socket.getOutputStream().write(("HTTP/1.1 200 OK\r\n" + framing + "\r\n\r\n").getBytes(US_ASCII));
+                    while (true) {
+                        socket.getOutputStream().write(("1000\r\n" + " ".repeat(0x1000) + "\r\n").getBytes(US_ASCII));
+                    }
+                } catch (IOException hungUp) {
+                    // The only way out.
+                }
+            });
+            URI url = URI.create("http://127.0.0.1:" + issuer.getLocalPort());
+
+            assertThatThrownBy(
+                            () -> client(Map.of("tokengate.http.timeout", "1m")).get(url))
+                    .hasMessageContaining("1 MiB");
+            sending.get(30, TimeUnit.SECONDS);
+        }
     }
 
     @Test

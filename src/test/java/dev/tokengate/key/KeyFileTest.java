@@ -124,6 +124,14 @@ class KeyFileTest {
     }
 
     @Test
+    void anRsaKeyForPssAloneIsRead() throws Exception {
+        Key key = KeyPairGenerator.getInstance("RSASSA-PSS").generateKeyPair().getPublic();
+
+        assertThat(KeyFile.publicKeys(pem("PUBLIC KEY", key)).get(0).suits(JWSAlgorithm.PS256))
+                .isTrue();
+    }
+
+    @Test
     void aSecretIsNoPublicKey() {
         String secret = new OctetSequenceKey.Builder(new byte[32]).build().toJSONString();
         assertThatThrownBy(() -> KeyFile.publicKeys(secret)).hasMessageContaining("a secret where a public key");
