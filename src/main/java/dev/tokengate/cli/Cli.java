@@ -18,10 +18,7 @@ import dev.tokengate.cli.shell.Subcommand;
 import dev.tokengate.cli.verify.DecodeCommand;
 import dev.tokengate.cli.verify.VerifyCommand;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -53,6 +50,9 @@ public final class Cli {
     /** No option of a command has a dot in its name, and every setting has. */
     private static final Pattern SETTING = Pattern.compile("--[\\w-]++\\.[^=]++=.*", Pattern.DOTALL);
 
+    private static final List<String> COMMANDS = List.of(
+            "secret keygen sign decode verify token introspect revoke revocations proof routes doctor".split(" "));
+
     private Cli() {}
 
     /** Runs in this process's own shell, and gives the exit code. */
@@ -75,14 +75,12 @@ public final class Cli {
                 args.stream().filter(SETTING.asMatchPredicate().negate()).toList();
         CommandLine tool = new CommandLine(new Cli());
         tool.getCommandSpec().version(version());
-        Map<String, Supplier<Subcommand>> commands = commands();
         // picocli reads each command by reflection, which would be much of a short run. So it gets only the one named.
-        Supplier<Subcommand> named = words.isEmpty() ? null : commands.get(words.get(0));
-        if (named != null) {
-            tool.addSubcommand(named.get().runIn(shell, settings));
-        } else {
-            commands.values()
-                    .forEach(command -> tool.addSubcommand(command.get().runIn(shell, settings)));
+        boolean named = !words.isEmpty() && COMMANDS.contains(words.get(0));
+        for (String name : named ? words.subList(0, 1) : COMMANDS) {
+            tool.addSubcommand(((Subcommand) command(name)).runIn(shell, settings));
+        }
+        if (!named) {
             tool.addSubcommand(new CompletionCommand(tool)).addSubcommand(new CommandLine.HelpCommand());
         }
         int code = tool.setExpandAtFiles(false)
@@ -96,21 +94,23 @@ public final class Cli {
         return shell.out().checkError() ? fail(shell, Failure.usage("Standard output cannot be written.")) : code;
     }
 
-    private static Map<String, Supplier<Subcommand>> commands() {
-        Map<String, Supplier<Subcommand>> commands = new LinkedHashMap<>();
-        commands.put("secret", SecretCommand::new);
-        commands.put("keygen", KeygenCommand::new);
-        commands.put("sign", SignCommand::new);
-        commands.put("decode", DecodeCommand::new);
-        commands.put("verify", VerifyCommand::new);
-        commands.put("token", TokenCommand::new);
-        commands.put("introspect", IntrospectCommand::new);
-        commands.put("revoke", RevokeCommand::new);
-        commands.put("revocations", RevocationsCommand::new);
-        commands.put("proof", ProofCommand::new);
-        commands.put("routes", RoutesCommand::new);
-        commands.put("doctor", DoctorCommand::new);
-        return commands;
+    /** With a narrower return type, or constructor references, the JVM would load every command's class. */
+    private static Object command(String name) {
+        return switch (name) {
+            case "secret" -> new SecretCommand();
+            case "keygen" -> new KeygenCommand();
+            case "sign" -> new SignCommand();
+            case "decode" -> new DecodeCommand();
+            case "verify" -> new VerifyCommand();
+            case "token" -> new TokenCommand();
+            case "introspect" -> new IntrospectCommand();
+            case "revoke" -> new RevokeCommand();
+            case "revocations" -> new RevocationsCommand();
+            case "proof" -> new ProofCommand();
+            case "routes" -> new RoutesCommand();
+            case "doctor" -> new DoctorCommand();
+            default -> throw new IllegalArgumentException(name);
+        };
     }
 
     private static String version() {

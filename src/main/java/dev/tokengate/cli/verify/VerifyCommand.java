@@ -71,7 +71,7 @@ public final class VerifyCommand extends Subcommand implements Callable<Integer>
     @Override
     public Integer call() throws IssuerException, JOSEException {
         trust.validate();
-        List<String> needed = OptionValues.scopes(scopes);
+        List<String> needed = scopes.isEmpty() ? scopes : OptionValues.scopes(scopes);
         require(scopes.isEmpty() || !needed.isEmpty(), "--scope is empty.", "Is the variable that should hold it set?");
         Clock clock = at == null ? shell.clock() : Clock.fixed(OptionValues.instant("--at", at), ZoneOffset.UTC);
         String token = argument.decrypt(argument.read(shell, trust.member()));
