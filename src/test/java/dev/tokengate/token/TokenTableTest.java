@@ -309,6 +309,8 @@ class TokenTableTest {
         String token = okta.token().sign();
         String other = okta.token().sign();
         server.me(token);
+        // At its second use, the entry gains the claims that /api/me reads.
+        server.me(token);
         long hits = cache.hits();
         long bytes = cache.bytes();
 
