@@ -2,12 +2,11 @@ package dev.tokengate.gateway;
 
 import static dev.tokengate.credential.PublicUrl.ownPath;
 
-import dev.tokengate.key.Certificates;
+import dev.tokengate.credential.Credentials;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
-import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.util.Enumeration;
 import org.jspecify.annotations.Nullable;
@@ -75,12 +74,9 @@ enum Dialect {
      * @throws RefusedException when the header is repeated or malformed
      */
     static @Nullable X509Certificate clientCertificate(HttpServletRequest request, @Nullable String header) {
-        String text = header == null ? null : optional(request, header);
-        try {
-            return text == null ? null : Certificates.parse(text);
-        } catch (CertificateException e) {
-            throw invalid("The gateway's " + header + " header " + e.getMessage() + ".");
-        }
+        return header == null
+                ? null
+                : Credentials.certificateIn(optional(request, header), "The gateway's " + header + " header");
     }
 
     private static RequestTarget fromUrl(String method, String url) {

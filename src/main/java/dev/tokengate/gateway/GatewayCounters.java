@@ -2,6 +2,7 @@ package dev.tokengate.gateway;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tokengate.refusal.Decisions;
 import dev.tokengate.token.Refusal;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +26,7 @@ final class GatewayCounters {
 
     void decided(String ruleId, @Nullable Refusal refusal) {
         Map<String, LongAdder> known = byRule.get(ruleId);
-        String outcome = refusal == null ? "allowed" : refusal.reason().isOutage() ? "unavailable" : "refused";
+        String outcome = Decisions.outcomeOf(refusal == null ? null : refusal.reason());
         requireNonNull((known != null ? known : firstUse(ruleId)).get(outcome)).increment();
     }
 
