@@ -344,7 +344,7 @@
           <forkCount>2</forkCount>
           <!-- Away from a developer's own .env, application.yml and data folder. Two forks would race to create one. -->
           <workingDirectory>${project.build.directory}/test-run-${surefire.forkNumber}</workingDirectory>
-          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=256m</argLine>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
             <project.dir>${project.basedir}</project.dir>
@@ -357,7 +357,7 @@
         <configuration>
           <forkCount>${failsafe.forks}</forkCount>
           <workingDirectory>${project.build.directory}/test-run-${surefire.forkNumber}</workingDirectory>
-          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=256m</argLine>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
             <project.dir>${project.basedir}</project.dir>
