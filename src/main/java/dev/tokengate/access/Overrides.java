@@ -2,7 +2,6 @@ package dev.tokengate.access;
 
 import dev.tokengate.requirement.Requirement;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -23,7 +22,7 @@ public record Overrides(List<String> compared, Map<String, String> pathVariables
             if (letters(source).equalsIgnoreCase(letters(variable))
                     && !values.stream().allMatch(value -> Objects.equals(value, pathVariables.get(variable)))) {
                 String detail = "A parameter or a header contradicts the path variable " + variable + ".";
-                throw new Refusal(Reason.REQUEST_INVALID, detail).toException();
+                throw Reason.REQUEST_INVALID.exception(detail);
             }
         }
     }

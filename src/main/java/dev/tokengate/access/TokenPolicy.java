@@ -61,7 +61,7 @@ public final class TokenPolicy {
         this.decoder = decoder;
         this.external = external;
         this.authorizer = authorizer;
-        this.hasOurDecoder = policy.hasIssuers();
+        this.hasOurDecoder = policy.tokengateDecodes();
         this.introspects = settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
         this.decoderIsMocked = SingletonSupplier.of(() -> Stream.of(JwtDecoder.class, ReactiveJwtDecoder.class)
                 .flatMap(type -> beans.getBeanProvider(type).stream())
@@ -91,8 +91,7 @@ public final class TokenPolicy {
         }
         // Our resolver leaves the token's form to our decoder, which has not seen this one.
         if (hasOurDecoder && !TextMistakes.hasBearerSyntax(text) && isJwt(text)) {
-            throw new Refusal(Reason.TOKEN_MALFORMED, "The token has characters that a bearer token may not have.")
-                    .toException();
+            throw Reason.TOKEN_MALFORMED.exception("The token has characters that a bearer token may not have.");
         }
         return held != null && held.getTokenValue().equals(text)
                 ? verify(held, trustIn(result), result, presentation)

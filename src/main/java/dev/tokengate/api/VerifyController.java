@@ -33,7 +33,7 @@ final class VerifyController {
     private final boolean hasOurDecoder;
 
     VerifyController(TokenDecoder decoder, Policy policy) {
-        this.hasOurDecoder = policy.hasIssuers();
+        this.hasOurDecoder = policy.tokengateDecodes();
         this.decoder = decoder;
     }
 
@@ -44,7 +44,7 @@ final class VerifyController {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND, "Only Tokengate's own decoder makes a Report.");
         }
         if (question.token() == null) {
-            throw new Refusal(Reason.REQUEST_INVALID, "The body needs a member named token.").toException();
+            throw Reason.REQUEST_INVALID.exception("The body needs a member named token.");
         }
         // The token's sender is not the caller of this route, so this request's own certificate does not count.
         X509Certificate certificate = Credentials.certificateIn(question.clientCertificate(), "clientCertificate");

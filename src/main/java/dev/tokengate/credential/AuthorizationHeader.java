@@ -1,13 +1,11 @@
 package dev.tokengate.credential;
 
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Enumeration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
-import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
 
 /** A request's one Authorization header. */
@@ -29,8 +27,7 @@ public record AuthorizationHeader(String value) {
     public static @Nullable AuthorizationHeader among(Enumeration<String> headers) {
         String first = headers.hasMoreElements() ? headers.nextElement() : null;
         if (headers.hasMoreElements()) {
-            throw new Refusal(Reason.REQUEST_INVALID, "The request has more than one Authorization header.")
-                    .toException();
+            throw Reason.REQUEST_INVALID.exception("The request has more than one Authorization header.");
         }
         return first == null ? null : new AuthorizationHeader(first);
     }
@@ -44,7 +41,7 @@ public record AuthorizationHeader(String value) {
     public static AuthorizationHeader of(HttpServletRequest request) {
         AuthorizationHeader header = find(request);
         if (header == null) {
-            throw missing("The request has no Authorization header.");
+            throw Reason.TOKEN_MISSING.exception("The request has no Authorization header.");
         }
         return header;
     }
@@ -57,7 +54,8 @@ public record AuthorizationHeader(String value) {
 
     public String tokenAfter(String scheme) {
         if (!hasScheme(scheme)) {
-            throw missing("The Authorization header must start with the word " + scheme + " and a space.");
+            throw Reason.TOKEN_MISSING.exception(
+                    "The Authorization header must start with the word " + scheme + " and a space.");
         }
         int start = scheme.length();
         while (start < value.length() && value.charAt(start) == ' ') {
@@ -65,13 +63,10 @@ public record AuthorizationHeader(String value) {
         }
         String token = value.substring(start).strip();
         if (token.isEmpty()) {
-            throw missing("The token in the Authorization header is empty. Is the variable that should hold it set?");
+            throw Reason.TOKEN_MISSING.exception(
+                    "The token in the Authorization header is empty. Is the variable that should hold it set?");
         }
         return token;
-    }
-
-    private static JwtException missing(String detail) {
-        return new Refusal(Reason.TOKEN_MISSING, detail).toException();
     }
 
     @Override

@@ -6,7 +6,6 @@ import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.CannotCheckException;
 import dev.tokengate.token.Presentation;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import dev.tokengate.token.TokenDecoder;
 import dev.tokengate.token.VerifiedJwt;
@@ -58,7 +57,7 @@ public final class Credentials {
                 : header.tokenAfter(header.hasScheme("DPoP") ? "DPoP" : "Bearer");
         if (token == null) {
             String detail = "The request has no token. Send one as Authorization: Bearer <token>.";
-            throw new Refusal(Reason.TOKEN_MISSING, detail).toException();
+            throw Reason.TOKEN_MISSING.exception(detail);
         }
         return token;
     }
@@ -73,7 +72,7 @@ public final class Credentials {
         try {
             return text == null ? null : Certificates.parse(text);
         } catch (CertificateException e) {
-            throw new Refusal(Reason.REQUEST_INVALID, source + " " + e.getMessage() + ".").toException();
+            throw Reason.REQUEST_INVALID.exception(source + " " + e.getMessage() + ".");
         }
     }
 }

@@ -89,7 +89,7 @@ public final class TokenCookie {
             String hint = origin == null
                     ? "There is no Origin header. Does the gateway pass it on?"
                     : "If " + Printable.quote(origin) + " is your origin, list it in tokengate.cors.allowed-origins.";
-            throw new Refusal(Reason.CSRF_FAILED, detail, hint).toException();
+            throw Reason.CSRF_FAILED.exception(detail, hint);
         }
     }
 

@@ -15,7 +15,6 @@ import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.HttpServletRequest;
 import java.security.MessageDigest;
@@ -105,14 +104,14 @@ public final class DpopProofs {
         // Last of all, so that a proof which fails anyway takes no room. All nodes of a fleet must form the same id.
         if (!memory.isFirstUse("dpop " + thumbprint + " " + tokenHash(jti), issuedAt.plus(REMEMBERED))) {
             String detail = "The DPoP proof has been used before. Make a new one for each request.";
-            throw new Refusal(Reason.PROOF_REPLAYED, detail).toException();
+            throw Reason.PROOF_REPLAYED.exception(detail);
         }
     }
 
     private static String onlyProofIn(HttpServletRequest request) {
         List<String> proofs = Collections.list(request.getHeaders("DPoP"));
         if (proofs.isEmpty()) {
-            throw new Refusal(Reason.PROOF_REQUIRED, "The DPoP scheme needs a proof in the DPoP header.").toException();
+            throw Reason.PROOF_REQUIRED.exception("The DPoP scheme needs a proof in the DPoP header.");
         }
         String proof = proofs.get(0);
         require(
@@ -139,6 +138,6 @@ public final class DpopProofs {
     }
 
     private static JwtException invalid(String problem, @Nullable String hint) {
-        return new Refusal(Reason.PROOF_INVALID, "The DPoP proof " + problem + ".", hint).toException();
+        return Reason.PROOF_INVALID.exception("The DPoP proof " + problem + ".", hint);
     }
 }

@@ -1,7 +1,6 @@
 package dev.tokengate.dpop;
 
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import java.nio.ByteBuffer;
 import java.time.Clock;
 import java.time.Instant;
@@ -41,8 +40,7 @@ public final class LocalReplayMemory implements ReplayMemory {
             keptUntil.values().removeIf(until -> until < now);
         }
         if (keptUntil.size() >= capacity) {
-            throw new Refusal(Reason.STORE_UNAVAILABLE, "Too many proofs came at once to remember this one.")
-                    .toException();
+            throw Reason.STORE_UNAVAILABLE.exception("Too many proofs came at once to remember this one.");
         }
         // A digest gives every entry the same small size.
         ByteBuffer digest = ByteBuffer.wrap(Sha512DigestUtils.sha(id));

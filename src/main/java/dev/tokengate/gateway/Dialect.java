@@ -5,12 +5,10 @@ import static dev.tokengate.credential.PublicUrl.ownPath;
 import dev.tokengate.credential.Credentials;
 import dev.tokengate.resource.RequestTarget;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import java.security.cert.X509Certificate;
 import java.util.Enumeration;
 import org.jspecify.annotations.Nullable;
-import org.springframework.security.oauth2.jwt.JwtException;
 
 /**
  * How each kind of gateway describes the original request. A gateway overwrites only its own family of headers, so a
@@ -56,7 +54,7 @@ enum Dialect {
                 String path = ownPath(request).substring(ENVOY_PREFIX.length());
                 // A gateway that appends no path would have the rule for / decide every request.
                 if (path.isEmpty() || request.getHeader("Method") != null || request.getHeader("Path") != null) {
-                    throw invalid(
+                    throw Reason.REQUEST_INVALID.exception(
                             "This route needs the original path after /auth/envoy, and no Method or Path header."
                                     + " With Envoy Gateway, set path and not pathOverride. NGINX Gateway Fabric asks at /auth/nginx-gateway.");
                 }
@@ -82,7 +80,7 @@ enum Dialect {
     private static RequestTarget fromUrl(String method, String url) {
         int schemeEnd = url.indexOf("://");
         if (schemeEnd < 0) {
-            throw invalid("X-Original-URL is not a full URL.");
+            throw Reason.REQUEST_INVALID.exception("X-Original-URL is not a full URL.");
         }
         int start = schemeEnd + "://".length();
         int slash = url.indexOf('/', start);
@@ -94,7 +92,7 @@ enum Dialect {
     private static String required(HttpServletRequest request, String name) {
         String value = optional(request, name);
         if (value == null) {
-            throw invalid("The gateway did not send " + name + ".");
+            throw Reason.REQUEST_INVALID.exception("The gateway did not send " + name + ".");
         }
         return value;
     }
@@ -103,12 +101,8 @@ enum Dialect {
         Enumeration<String> values = request.getHeaders(name);
         String value = values.hasMoreElements() ? values.nextElement() : "";
         if (values.hasMoreElements()) {
-            throw invalid("The gateway sent " + name + " more than once.");
+            throw Reason.REQUEST_INVALID.exception("The gateway sent " + name + " more than once.");
         }
         return value.isEmpty() ? null : value;
-    }
-
-    private static JwtException invalid(String detail) {
-        return new Refusal(Reason.REQUEST_INVALID, detail).toException();
     }
 }

@@ -63,7 +63,7 @@ public final class GatewayAuthorizer {
 
     public Decision decideWithoutToken(RequestTarget request) {
         return decide(request, () -> {
-            throw new Refusal(Reason.TOKEN_MISSING, "The request has no token.").toException();
+            throw Reason.TOKEN_MISSING.exception("The request has no token.");
         });
     }
 

@@ -6,7 +6,6 @@ import dev.tokengate.gateway.GatewaySettings.ClaimHeader;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Claims;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -67,12 +66,9 @@ public final class IdentityHeaders {
             bytes += value.length();
         }
         if (bytes > MAX_BYTES) {
-            throw new Refusal(
-                            Reason.TOKEN_TOO_LARGE,
-                            "The caller's identity takes more than 32 KiB of headers.",
-                            caller + " has " + caller.groups().size()
-                                    + " groups. Filter the groups claim at the issuer.")
-                    .toException();
+            throw Reason.TOKEN_TOO_LARGE.exception(
+                    "The caller's identity takes more than 32 KiB of headers.",
+                    caller + " has " + caller.groups().size() + " groups. Filter the groups claim at the issuer.");
         }
         return new Identity(names, values);
     }

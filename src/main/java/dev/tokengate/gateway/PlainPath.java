@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.List;
@@ -82,6 +81,6 @@ final class PlainPath {
 
     static JwtException ambiguous(String problem, @Nullable String hint) {
         String detail = "The path " + problem + ", which backends read in different ways.";
-        return new Refusal(Reason.PATH_AMBIGUOUS, detail, hint).toException();
+        return Reason.PATH_AMBIGUOUS.exception(detail, hint);
     }
 }

@@ -8,7 +8,6 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -141,7 +140,7 @@ public final class RuleSet {
             String hint = matches.isEmpty()
                     ? (rules.isEmpty() ? "There are no rules: tokengate.routes is empty." : null)
                     : matches.get(0).rule + " would, but for letter case, a final slash or the missing host.";
-            throw new Refusal(Reason.ROUTE_DENIED, "No rule covers this request.", hint).toException();
+            throw Reason.ROUTE_DENIED.exception("No rule covers this request.", hint);
         }
         return matches;
     }

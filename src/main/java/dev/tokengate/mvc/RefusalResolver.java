@@ -41,7 +41,7 @@ record RefusalResolver(ExceptionHandlers exceptionHandlers, Callers callers, Ref
         boolean lacksToken = callers.authentication() == null && request.getAttribute(DenialFilter.ENTERED) != null;
         // Beside another decoder, a denial that is not ours goes where it would on stock Spring.
         boolean bypasses =
-                Denial.ourRefusal(denial) != null || (policy.hasIssuers() && (refusal != null || lacksToken));
+                Denial.ourRefusal(denial) != null || (policy.tokengateDecodes() && (refusal != null || lacksToken));
         if (bypasses && !exceptionHandlers.name(denial, handler)) {
             // On to the filter chain, whose entry point or denied handler answers.
             request.setAttribute(Refusals.NEEDS_BODY, true);

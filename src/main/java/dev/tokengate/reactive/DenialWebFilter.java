@@ -81,7 +81,7 @@ record DenialWebFilter(
         AuthorizationHeader header = DefaultWebChain.headerOf(exchange);
         if (header == null) {
             String detail = "The request has no token. Send one as Authorization: Bearer <token>.";
-            throw new Refusal(Reason.TOKEN_MISSING, detail).toException();
+            throw Reason.TOKEN_MISSING.exception(detail);
         }
         header.tokenAfter("Bearer");
     }

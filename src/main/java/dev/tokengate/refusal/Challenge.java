@@ -62,7 +62,7 @@ public record Challenge(Resources resources, Policy policy) {
         }
         // Beside another decoder, the application's clients may rely on the wording of its challenge.
         if (springs != null
-                && !policy.hasIssuers()
+                && !policy.tokengateDecodes()
                 && isPlain
                 && reason.status() == 401
                 && resources.all().isEmpty()) {

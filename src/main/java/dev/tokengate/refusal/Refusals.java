@@ -76,7 +76,7 @@ public record Refusals(PublicUrl publicUrl, Decisions decisions, Challenge chall
 
     private @Nullable String challenge(
             HttpServletRequest request, Call call, Refusal refusal, @Nullable String springs) {
-        Challenge.Schemes schemes = !challenges.policy().hasIssuers()
+        Challenge.Schemes schemes = !challenges.policy().tokengateDecodes()
                 ? Challenge.Schemes.BEARER
                 : Credentials.usesDpop(request) ? Challenge.Schemes.DPOP : Challenge.Schemes.BEARER_AND_DPOP;
         String base = publicUrl.base(request, call.target()) + PublicUrl.servletPath(request);

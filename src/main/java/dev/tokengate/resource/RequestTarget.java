@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.RefusedException;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -94,7 +93,7 @@ public record RequestTarget(
 
     private static void require(boolean valid, String detail) {
         if (!valid) {
-            throw new Refusal(Reason.REQUEST_INVALID, detail).toException();
+            throw Reason.REQUEST_INVALID.exception(detail);
         }
     }
 }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tokengate.text.Invisible;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
 import java.util.List;
@@ -84,6 +83,6 @@ record Members(Map<String, ?> json) {
     }
 
     static JwtException bad(String detail) {
-        return new Refusal(Reason.REQUEST_INVALID, detail).toException();
+        return Reason.REQUEST_INVALID.exception(detail);
     }
 }

@@ -38,7 +38,8 @@ final class RevocationRequests {
 
     RevocationRequests(Settings settings, Policy policy, @TokengateClock Clock clock) {
         // Beside another decoder, neither the issuers nor the kinds of token are known here.
-        this.acceptsOpaque = !policy.hasIssuers() || settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
+        this.acceptsOpaque =
+                !policy.tokengateDecodes() || settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
         this.policy = policy;
         this.signatures = new TokenDecoder(policy, clock);
         this.clock = clock;
@@ -69,7 +70,7 @@ final class RevocationRequests {
         }
         String member = named.get(0);
         String issuer = body.has("issuer") ? body.identifier("issuer") : EntryKey.ANY_ISSUER;
-        if (body.has("issuer") && policy.hasIssuers() && !policy.trusts(issuer)) {
+        if (body.has("issuer") && policy.tokengateDecodes() && !policy.trusts(issuer)) {
             throw bad("The issuer is not one that this server trusts. Give it exactly as in iss, or leave it out.");
         }
         String note = body.has("note") ? body.line("note", MAX_NOTE_LENGTH) : "";

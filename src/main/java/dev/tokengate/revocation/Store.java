@@ -1,7 +1,6 @@
 package dev.tokengate.revocation;
 
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import java.time.Duration;
 import java.util.List;
 import org.springframework.security.oauth2.jwt.JwtException;
@@ -31,7 +30,6 @@ public interface Store {
     boolean isUp();
 
     static JwtException unavailable(String cause) {
-        return new Refusal(Reason.STORE_UNAVAILABLE, "The revocation store is not available. Try again.", cause)
-                .toException();
+        return Reason.STORE_UNAVAILABLE.exception("The revocation store is not available. Try again.", cause);
     }
 }

@@ -25,7 +25,7 @@ public record ProofOrCookie(
         Policy policy, Credentials credentials, TokenCookie cookie, PublicUrl publicUrl, Callers callers) {
     /** Beside another decoder, a proof counts only where the application has turned on Spring's own DPoP. */
     private boolean hasProof(HttpServletRequest request) {
-        return policy.hasIssuers() && Credentials.usesDpop(request);
+        return policy.tokengateDecodes() && Credentials.usesDpop(request);
     }
 
     /** As Spring does for Bearer: a forged request has cookies, but cannot choose its Authorization header. */

@@ -51,18 +51,14 @@ public final class Decryption {
         JWEHeader header = parse(text).getHeader();
         if (!ALGORITHMS.contains(header.getAlgorithm().getName())
                 || !CIPHERS.contains(header.getEncryptionMethod().getName())) {
-            throw new Refusal(
-                            Reason.ALGORITHM_NOT_ALLOWED,
-                            "The token's encryption algorithm is not allowed.",
-                            "alg is " + quote(header.getAlgorithm()) + " and enc " + quote(header.getEncryptionMethod())
-                                    + "; allowed: " + ALGORITHMS + " with " + CIPHERS + ".")
-                    .toException();
+            throw Reason.ALGORITHM_NOT_ALLOWED.exception(
+                    "The token's encryption algorithm is not allowed.",
+                    "alg is " + quote(header.getAlgorithm()) + " and enc " + quote(header.getEncryptionMethod())
+                            + "; allowed: " + ALGORITHMS + " with " + CIPHERS + ".");
         }
         if (header.getCompressionAlgorithm() != null || header.getCriticalParams() != null) {
-            throw new Refusal(
-                            Reason.TOKEN_MALFORMED,
-                            "The token is compressed (zip) or demands an extension (crit), which is not supported.")
-                    .toException();
+            throw Reason.TOKEN_MALFORMED.exception(
+                    "The token is compressed (zip) or demands an extension (crit), which is not supported.");
         }
         // A PEM file has no id, and the issuer may have been given any.
         List<RSAKey> named = keys.stream()
@@ -77,22 +73,18 @@ public final class Decryption {
                 // Every failure gets the one answer below, so that none tells a sender more than another.
             }
         }
-        throw new Refusal(
-                        Reason.KEY_UNKNOWN,
-                        "The token cannot be decrypted.",
-                        "kid is " + Hints.shown(header.getKeyID())
-                                + ". It was encrypted to a key that is not in decryption-key-locations, or changed afterwards.")
-                .toException();
+        throw Reason.KEY_UNKNOWN.exception(
+                "The token cannot be decrypted.",
+                "kid is " + Hints.shown(header.getKeyID())
+                        + ". It was encrypted to a key that is not in decryption-key-locations, or changed afterwards.");
     }
 
     private static JWEObject parse(String text) {
         try {
             return JWEObject.parse(text);
         } catch (ParseException | RuntimeException e) {
-            throw new Refusal(
-                            Reason.TOKEN_MALFORMED,
-                            "The token has five parts, but is no valid JWE. Was it cut short or altered?")
-                    .toException();
+            throw Reason.TOKEN_MALFORMED.exception(
+                    "The token has five parts, but is no valid JWE. Was it cut short or altered?");
         }
     }
 }

@@ -45,7 +45,7 @@ public final class ExternalTokens {
 
     /** Whether our decoder would take this for its own. It parses as leniently as another decoder might, so that no spelling escapes. */
     public boolean namesOurIssuer(String text) {
-        if (!context.policy().hasIssuers()) {
+        if (!context.policy().tokengateDecodes()) {
             return false;
         }
         try {
@@ -111,7 +111,7 @@ public final class ExternalTokens {
         try {
             exam.claims = new Claims(TokenJson.freeze(plain));
         } catch (TokenJson.TooDeep e) {
-            throw new Refusal(Reason.CLAIM_INVALID, "The token's claims nest deeper than 64 levels.").toException();
+            throw Reason.CLAIM_INVALID.exception("The token's claims nest deeper than 64 levels.");
         }
         exam.header = jwt.getHeaders();
         exam.trust = trust;

@@ -155,11 +155,9 @@ public record Introspection(
             String fix = claims.containsKey("iss")
                     ? ""
                     : " If it never names itself, see tokengate.introspection.accept-bare-replies.";
-            throw new Refusal(
-                            Reason.ISSUER_UNTRUSTED,
-                            "The issuer does not describe this as one of its access tokens. Is it a refresh token?",
-                            "The reply's iss is " + Hints.shown(claims.get("iss")) + "." + fix)
-                    .toException();
+            throw Reason.ISSUER_UNTRUSTED.exception(
+                    "The issuer does not describe this as one of its access tokens. Is it a refresh token?",
+                    "The reply's iss is " + Hints.shown(claims.get("iss")) + "." + fix);
         }
         claims.remove("active");
         if (statedBinding != null) {
@@ -173,7 +171,7 @@ public record Introspection(
             exam.issuer = TrustedIssuer.of(source);
             exam.trust = Trust.INTROSPECTION;
         } catch (TokenJson.TooDeep e) {
-            throw new Refusal(Reason.CLAIM_INVALID, "The token's claims nest deeper than 64 levels.").toException();
+            throw Reason.CLAIM_INVALID.exception("The token's claims nest deeper than 64 levels.");
         }
     }
 
@@ -185,7 +183,7 @@ public record Introspection(
             throw unavailable(e);
         }
         if (!Boolean.TRUE.equals(reply.get("active"))) {
-            throw new Refusal(Reason.TOKEN_INACTIVE, "The issuer says that the token is not active.").toException();
+            throw Reason.TOKEN_INACTIVE.exception("The issuer says that the token is not active.");
         }
         if (new Claims(reply).saysItIsARefreshToken()
                 || reply.entrySet().stream().anyMatch(Introspection::namesARefreshToken)) {
@@ -203,6 +201,6 @@ public record Introspection(
 
     private static JwtException unavailable(IssuerException cause) {
         String detail = "The issuer cannot be asked about the token just now.";
-        return new Refusal(Reason.ISSUER_UNAVAILABLE, detail, cause.getMessage()).toException();
+        return Reason.ISSUER_UNAVAILABLE.exception(detail, cause.getMessage());
     }
 }

@@ -74,7 +74,7 @@ public record Policy(
     }
 
     /** False where the application has a decoder of its own, or none. */
-    public boolean hasIssuers() {
+    public boolean tokengateDecodes() {
         return !issuers.isEmpty();
     }
 

@@ -3,6 +3,7 @@ package dev.tokengate.token;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
+import org.springframework.security.oauth2.jwt.JwtException;
 
 /** Why a request was refused. The codes are a promise to users; the sentences that go with them are not. */
 public enum Reason {
@@ -64,6 +65,15 @@ public enum Reason {
     /** The {@code error} of the WWW-Authenticate challenge, where a standard has one. */
     public @Nullable String oauthError() {
         return oauthError;
+    }
+
+    public JwtException exception(String detail) {
+        return exception(detail, null);
+    }
+
+    /** The refusal, as {@link CannotCheckException} for an outage and as {@link RefusedException} otherwise. */
+    public JwtException exception(String detail, @Nullable String hint) {
+        return new Refusal(this, detail, hint).toException();
     }
 
     /** True for "we could not check", as opposed to "this request is bad". */

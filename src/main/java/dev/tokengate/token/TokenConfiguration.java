@@ -67,7 +67,7 @@ public class TokenConfiguration {
         return new ExternalTokens(
                 settings,
                 policy,
-                policy.hasIssuers() ? List.of() : trust.audiences(),
+                policy.tokengateDecodes() ? List.of() : trust.audiences(),
                 denylist.getIfAvailable(),
                 clock);
     }

@@ -84,8 +84,7 @@ public final class TokenDecoder {
             token = UnverifiedToken.parse(exam.signedText());
         } catch (RefusedException malformed) {
             if (exam.decrypted != null) {
-                throw new Refusal(Reason.TOKEN_MALFORMED, "The encrypted token does not hold a signed JWT.")
-                        .toException();
+                throw Reason.TOKEN_MALFORMED.exception("The encrypted token does not hold a signed JWT.");
             }
             if (introspection == null || !introspection.readOpaqueToken(exam)) {
                 throw malformed;

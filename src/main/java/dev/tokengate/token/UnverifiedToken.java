@@ -6,7 +6,6 @@ import com.nimbusds.jose.util.Base64URL;
 import java.text.ParseException;
 import java.util.Locale;
 import java.util.Map;
-import org.springframework.security.oauth2.jwt.JwtException;
 
 /** A token that Nimbus has taken apart. Nothing in it has been verified. */
 public final class UnverifiedToken {
@@ -36,10 +35,10 @@ public final class UnverifiedToken {
     /** @throws RefusedException with the mistake named, where it is a usual one */
     public static UnverifiedToken parse(String text) {
         if (text.length() > MAX_LENGTH) {
-            throw new Refusal(Reason.TOKEN_TOO_LARGE, "The token is larger than 32 KiB.").toException();
+            throw Reason.TOKEN_TOO_LARGE.exception("The token is larger than 32 KiB.");
         }
         if (countParts(text) != 3) {
-            throw malformed(TextMistakes.in(text));
+            throw Reason.TOKEN_MALFORMED.exception(TextMistakes.in(text));
         }
         String part = "header";
         try {
@@ -50,9 +49,11 @@ public final class UnverifiedToken {
             // Not JWTClaimsSet: it would check the claims' types before the signature is known to hold.
             return new UnverifiedToken(text, joseHeader, header, TokenJson.parse(parts[1]));
         } catch (TokenJson.TooDeep e) {
-            throw malformed("The token's " + part + " nests JSON deeper than " + TokenJson.MAX_DEPTH + " levels.");
+            throw Reason.TOKEN_MALFORMED.exception(
+                    "The token's " + part + " nests JSON deeper than " + TokenJson.MAX_DEPTH + " levels.");
         } catch (ParseException | RuntimeException e) {
-            throw malformed("The token's " + part + " is not a valid JSON object. Was it cut short or altered?");
+            throw Reason.TOKEN_MALFORMED.exception(
+                    "The token's " + part + " is not a valid JSON object. Was it cut short or altered?");
         }
     }
 
@@ -68,10 +69,6 @@ public final class UnverifiedToken {
             }
         }
         return parts;
-    }
-
-    private static JwtException malformed(String detail) {
-        return new Refusal(Reason.TOKEN_MALFORMED, detail).toException();
     }
 
     public Map<String, Object> header() {

@@ -12,7 +12,6 @@ import dev.tokengate.settings.SettingsReader;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import java.security.MessageDigest;
 import java.time.Clock;
@@ -76,11 +75,9 @@ final class EventHookController {
     void authenticate(HttpServletRequest request) {
         String sent = AuthorizationHeader.of(request).value();
         if (!MessageDigest.isEqual(Sha512DigestUtils.sha(secret.get()), Sha512DigestUtils.sha(sent))) {
-            throw new Refusal(
-                            Reason.SIGNATURE_INVALID,
-                            "The Authorization header is not the hook's secret.",
-                            "It must equal tokengate.hooks.okta.secret, with any prefix such as Basic.")
-                    .toException();
+            throw Reason.SIGNATURE_INVALID.exception(
+                    "The Authorization header is not the hook's secret.",
+                    "It must equal tokengate.hooks.okta.secret, with any prefix such as Basic.");
         }
     }
 

@@ -16,7 +16,6 @@ import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.settings.WhenSet;
 import dev.tokengate.token.Caller;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import java.time.Clock;
 import java.time.Duration;
@@ -132,7 +131,7 @@ final class UniversalLogoutController {
         if (signer.claims().get("jti") instanceof String jti && EntryKey.canHold(jti)) {
             return new EntryKey(Kind.JTI, requireNonNull(signer.issuer()), jti);
         }
-        throw new Refusal(Reason.CLAIM_MISSING, "The token needs a jti claim of 1 to 1024 characters.").toException();
+        throw Reason.CLAIM_MISSING.exception("The token needs a jti claim of 1 to 1024 characters.");
     }
 
     private void requireUnused(EntryKey jti) {
@@ -142,7 +141,6 @@ final class UniversalLogoutController {
     }
 
     private static JwtException replayed() {
-        return new Refusal(Reason.TOKEN_REVOKED, "The token has been used before. Each logout needs a new one.")
-                .toException();
+        return Reason.TOKEN_REVOKED.exception("The token has been used before. Each logout needs a new one.");
     }
 }
