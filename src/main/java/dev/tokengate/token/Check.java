@@ -7,7 +7,6 @@ import static dev.tokengate.token.Check.When.EVERY_USE;
 import static dev.tokengate.token.Check.When.ONCE;
 
 import java.util.List;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,29 +14,29 @@ import org.jspecify.annotations.Nullable;
  * signature stands before every check of a claim, so a forger learns nothing about what the claims should be.
  */
 enum Check {
-    FORMAT("format", ONCE, SIGNED, OriginChecks::format),
-    ALGORITHM("algorithm", ONCE, SIGNED, OriginChecks::algorithm),
-    TYPE("type", ONCE, SIGNED, OriginChecks::type),
-    ISSUER("issuer", ONCE, OURS, OriginChecks::issuer),
-    KEY("key", ONCE, SIGNED, OriginChecks::key),
-    SIGNATURE("signature", ONCE, SIGNED, OriginChecks::signature),
-    AUDIENCE("audience", ONCE, ANY, ClaimChecks::audience),
-    IDENTIFIERS("client", ONCE, OURS, ClaimChecks::identifiers),
-    ACTORS("client", ONCE, OURS, ClaimChecks::actors),
-    NOT_ID_TOKEN("client", ONCE, OURS, ClaimChecks::notIdToken),
-    NOT_REFRESH_TOKEN("client", ONCE, OURS, ClaimChecks::notRefreshToken),
-    NOT_ORG_TOKEN("client", ONCE, SIGNED, ClaimChecks::notOrgToken),
-    CLIENT("client", ONCE, ANY, ClaimChecks::client),
-    CLAIMS("claims", ONCE, ANY, ClaimChecks::requiredClaims),
-    EXPIRY("expiry", EVERY_USE, OURS, UseChecks::expiry),
-    NOT_BEFORE("not_before", EVERY_USE, OURS, UseChecks::notBefore),
-    REVOCATION("revocation", EVERY_USE, ANY, UseChecks::revocation),
-    NONCE("nonce", ONCE, OURS, ClaimChecks::nonce),
-    DPOP_BINDING("binding", EVERY_USE, ANY, UseChecks::dpopBinding),
-    CERTIFICATE_BINDING("binding", EVERY_USE, OURS, UseChecks::certificateBinding),
-    VALIDATORS("custom", EVERY_USE, OURS, UseChecks::validators),
+    FORMAT("format", ONCE, SIGNED),
+    ALGORITHM("algorithm", ONCE, SIGNED),
+    TYPE("type", ONCE, SIGNED),
+    ISSUER("issuer", ONCE, OURS),
+    KEY("key", ONCE, SIGNED),
+    SIGNATURE("signature", ONCE, SIGNED),
+    AUDIENCE("audience", ONCE, ANY),
+    IDENTIFIERS("client", ONCE, OURS),
+    ACTORS("client", ONCE, OURS),
+    NOT_ID_TOKEN("client", ONCE, OURS),
+    NOT_REFRESH_TOKEN("client", ONCE, OURS),
+    NOT_ORG_TOKEN("client", ONCE, SIGNED),
+    CLIENT("client", ONCE, ANY),
+    CLAIMS("claims", ONCE, ANY),
+    EXPIRY("expiry", EVERY_USE, OURS),
+    NOT_BEFORE("not_before", EVERY_USE, OURS),
+    REVOCATION("revocation", EVERY_USE, ANY),
+    NONCE("nonce", ONCE, OURS),
+    DPOP_BINDING("binding", EVERY_USE, ANY),
+    CERTIFICATE_BINDING("binding", EVERY_USE, OURS),
+    VALIDATORS("custom", EVERY_USE, OURS),
     // Last, so that a token which fails anyway costs none of the issuer's quota.
-    INTROSPECTION("introspection", EVERY_USE, OURS, UseChecks::introspection);
+    INTROSPECTION("introspection", EVERY_USE, OURS);
 
     /** The cache may skip a check only where the token's text and the settings alone decide it. */
     enum When {
@@ -65,14 +64,10 @@ enum Check {
     private final When when;
     private final Tokens tokens;
 
-    @SuppressWarnings("ImmutableEnumChecker") // Each is a static method.
-    private final Function<Examination, Finding> check;
-
-    Check(String line, When when, Tokens tokens, Function<Examination, Finding> check) {
+    Check(String line, When when, Tokens tokens) {
         this.line = line;
         this.when = when;
         this.tokens = tokens;
-        this.check = check;
     }
 
     Finding run(Examination exam) {
@@ -82,7 +77,31 @@ enum Check {
                             ? "The issuer was asked instead."
                             : "Another decoder checks this.");
         }
-        return check.apply(exam);
+        // Not a method reference on each line: every one would be a class to generate at startup.
+        return switch (this) {
+            case FORMAT -> OriginChecks.format(exam);
+            case ALGORITHM -> OriginChecks.algorithm(exam);
+            case TYPE -> OriginChecks.type(exam);
+            case ISSUER -> OriginChecks.issuer(exam);
+            case KEY -> OriginChecks.key(exam);
+            case SIGNATURE -> OriginChecks.signature(exam);
+            case AUDIENCE -> ClaimChecks.audience(exam);
+            case IDENTIFIERS -> ClaimChecks.identifiers(exam);
+            case ACTORS -> ClaimChecks.actors(exam);
+            case NOT_ID_TOKEN -> ClaimChecks.notIdToken(exam);
+            case NOT_REFRESH_TOKEN -> ClaimChecks.notRefreshToken(exam);
+            case NOT_ORG_TOKEN -> ClaimChecks.notOrgToken(exam);
+            case CLIENT -> ClaimChecks.client(exam);
+            case CLAIMS -> ClaimChecks.requiredClaims(exam);
+            case NONCE -> ClaimChecks.nonce(exam);
+            case EXPIRY -> UseChecks.expiry(exam);
+            case NOT_BEFORE -> UseChecks.notBefore(exam);
+            case REVOCATION -> UseChecks.revocation(exam);
+            case DPOP_BINDING -> UseChecks.dpopBinding(exam);
+            case CERTIFICATE_BINDING -> UseChecks.certificateBinding(exam);
+            case VALIDATORS -> UseChecks.validators(exam);
+            case INTROSPECTION -> UseChecks.introspection(exam);
+        };
     }
 
     /** @param trust null for a JWT whose signature has not held yet */
