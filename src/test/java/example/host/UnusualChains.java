@@ -154,4 +154,18 @@ public class UnusualChains {
                 .addFilterBefore(filter, BearerTokenAuthenticationFilter.class)
                 .build();
     }
+
+    /** The same, with the application's own way to find a token and to answer a failure. */
+    @Bean
+    SecurityFilterChain tailored(HttpSecurity http, JwtDecoder decoder) {
+        AuthenticationFilter filter = new AuthenticationFilter(
+                new ProviderManager(new JwtAuthenticationProvider(decoder)),
+                request -> new BearerTokenAuthenticationToken(request.getHeader("X-Token")));
+        filter.setSuccessHandler((request, response, authentication) -> {});
+        filter.setFailureHandler((request, response, failure) -> response.setStatus(418));
+        return http.securityMatcher("/tailored/**")
+                .authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
+                .addFilterBefore(filter, BearerTokenAuthenticationFilter.class)
+                .build();
+    }
 }

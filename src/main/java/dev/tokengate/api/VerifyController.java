@@ -22,7 +22,6 @@ import org.springframework.web.server.ResponseStatusException;
 @WhenSet("tokengate.api.enabled")
 final class VerifyController {
     record Question(@Nullable String token, @Nullable String clientCertificate) {
-
         @Override
         public String toString() {
             return "Question[token hidden]";

@@ -44,7 +44,6 @@ public record GatewaySettings(
                 "names a header twice, or more than 32",
                 "List each header once.");
         if (clientCertificateHeader != null) {
-
             requireFreeName("client-certificate-header", clientCertificateHeader, "X-Forwarded-Tls-Client-Cert");
         }
     }

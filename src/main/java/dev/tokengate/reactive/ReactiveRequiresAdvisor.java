@@ -20,7 +20,6 @@ public final class ReactiveRequiresAdvisor extends RequiresAdvisor {
     private final transient Supplier<ReactiveCallers> callers;
 
     public ReactiveRequiresAdvisor(ObjectProvider<ReactiveCallers> callers) {
-
         this.callers = SingletonSupplier.of(callers::getObject);
     }
 

@@ -14,7 +14,6 @@ import java.util.function.Predicate;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.security.config.BeanIds;
-import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationConverter;
 import org.springframework.security.oauth2.server.resource.web.authentication.BearerTokenAuthenticationFilter;
 import org.springframework.security.web.FilterChainProxy;
 import org.springframework.security.web.SecurityFilterChain;
@@ -25,8 +24,8 @@ import org.springframework.security.web.authentication.AuthenticationFilter;
 import org.springframework.security.web.csrf.CsrfFilter;
 
 /**
- * Places our steps in each chain that has Spring's bearer filter, and leaves the others alone. It works on the chains
- * as they were built, so it does not matter which DSL or resolver brought that filter.
+ * Places our steps in each chain that has Spring's bearer filter, and the policy step in each of its general filters.
+ * It works on the chains as they were built, so it does not matter which DSL or resolver brought a filter.
  */
 public record ChainJoiner(
         ListableBeanFactory beans,
@@ -57,9 +56,8 @@ public record ChainJoiner(
         if (built.stream().noneMatch(BearerTokenAuthenticationFilter.class::isInstance)) {
             // Spring's general filter may authenticate tokens in its place. Such a chain gets the policy step alone.
             for (Filter filter : built) {
-                if (filter instanceof AuthenticationFilter general
-                        && general.getAuthenticationConverter() instanceof BearerTokenAuthenticationConverter) {
-                    withPolicy(general);
+                if (filter instanceof AuthenticationFilter general) {
+                    withPolicy(general, true);
                 }
             }
             return;
@@ -95,7 +93,7 @@ public record ChainJoiner(
                 }
                 filters.add(publicRoutes.unlessOpened(bearer.inPlaceOf(springs)));
             } else if (filter instanceof AuthenticationFilter other) {
-                filters.add(withPolicy(other));
+                filters.add(withPolicy(other, false));
             } else if (filter instanceof CsrfFilter) {
                 filters.addAll(List.of(others.csrfExemption(publicRoutes), filter));
             } else {
@@ -111,16 +109,23 @@ public record ChainJoiner(
         return filters;
     }
 
-    /** Spring's own DPoP is such a filter. One that authenticates something other than a token notices no difference. */
-    private Filter withPolicy(AuthenticationFilter filter) {
+    /**
+     * Spring's own DPoP is such a filter. One that authenticates something other than a token notices no difference.
+     *
+     * @param keepsHandler whether its own failure handler answers our refusals, an outage aside
+     */
+    private Filter withPolicy(AuthenticationFilter filter, boolean keepsHandler) {
         AuthenticationFailureHandler theirs = filter.getFailureHandler();
         filter.setAuthenticationManagerResolver(policy.around(filter.getAuthenticationManagerResolver()));
         filter.setFailureHandler((request, response, failure) -> {
             if (failure.getCause() instanceof Refusal.Carrier ours) {
-                refusals.write(request, response, ours.refusal());
-            } else {
-                theirs.onAuthenticationFailure(request, response, failure);
+                if (!keepsHandler || ours.refusal().reason().isOutage()) {
+                    refusals.write(request, response, ours.refusal());
+                    return;
+                }
+                refusals.record(request, response, ours.refusal());
             }
+            theirs.onAuthenticationFailure(request, response, failure);
         });
         return filter;
     }

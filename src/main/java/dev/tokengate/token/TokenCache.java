@@ -134,7 +134,6 @@ public final class TokenCache {
     /** An introspected token has no key and is not kept: introspection has a cache and a lifetime of its own. */
     void put(Examination passed) {
         if (tokens != null && passed.key != null && passed.issuer != null) {
-
             store(
                     Digest.of(passed.text),
                     new Entry(texts.shared(passed.summary()), null, passed.decrypted, passed.issuer, passed.key));

@@ -148,6 +148,15 @@ class PolicyStepTest {
     }
 
     @Test
+    void aGeneralFilterWithItsOwnConverterAsksTheDenylistAndKeepsItsFailureHandler() {
+        assertThat(http.get("/tailored/any", "X-Token", admin).status()).isEqualTo(200);
+        logOut(admin);
+        Http.Reply refused = http.get("/tailored/any", "X-Token", admin);
+        assertThat(refused.status()).isEqualTo(418);
+        assertThat(refused.header("X-Auth-Reason")).isEqualTo("token_revoked");
+    }
+
+    @Test
     void aCacheAroundTheDecoderSkipsNoCheck() {
         Stream.of(admin, reader)
                 .forEach(token -> assertThat(
