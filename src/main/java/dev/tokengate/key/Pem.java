@@ -33,7 +33,7 @@ final class Pem {
     /** DER begins with a sequence, which base64 writes as M. */
     private static final Pattern BARE_BLOCK = Pattern.compile("[\\s\"']*+(M[A-Za-z0-9+/=\\s]{43,}+)[\\s\"']*+");
 
-    /** @param key null for a block that holds none, such as a curve's parameters */
+    /** @param key null for a block that holds no RSA, EC or Ed25519 key, such as a curve's parameters */
     private record Block(@Nullable JWK key, @Nullable X509Certificate certificate) {
         boolean isIssuedByAnother() {
             return certificate != null
@@ -107,6 +107,7 @@ final class Pem {
             JWK key = switch (label) {
                 case "PUBLIC KEY" -> fromPublic(publicKey(der));
                 case "RSA PUBLIC KEY" -> BouncyCastleKeys.fromPkcs1(der);
+                case "DSA PRIVATE KEY" -> null;
                 default -> label.endsWith("KEY") ? fromPrivate(label, base64) : null;
             };
             return new Block(key, null);
@@ -118,7 +119,7 @@ final class Pem {
     }
 
     private static PublicKey publicKey(byte[] der) throws GeneralSecurityException {
-        for (String kind : List.of("RSA", "EC", "RSASSA-PSS")) {
+        for (String kind : List.of("RSA", "EC", "RSASSA-PSS", "XDH", "DSA", "DH")) {
             try {
                 return KeyFactory.getInstance(kind).generatePublic(new X509EncodedKeySpec(der));
             } catch (InvalidKeySpecException anotherKind) {

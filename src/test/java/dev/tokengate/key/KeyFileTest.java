@@ -132,6 +132,31 @@ class KeyFileTest {
     }
 
     @Test
+    void aKeyOfAnotherKindIsSkipped() throws Exception {
+        KeyPair wanted = TestKeys.ec(Curve.P_256).toKeyPair();
+        for (String kind : List.of("X25519", "DSA", "DH")) {
+            KeyPair pair = KeyPairGenerator.getInstance(kind).generateKeyPair();
+            String other = pem("PUBLIC KEY", pair.getPublic());
+
+            assertThat(KeyFile.publicKeys(other + pem("PUBLIC KEY", wanted.getPublic())))
+                    .isEqualTo(keysOf(wanted));
+            assertThatThrownBy(() -> KeyFile.publicKeys(other)).hasMessageContaining("holds no RSA, EC or Ed25519");
+        }
+    }
+
+    @Test
+    void aPrivateDsaKeyIsSkipped() throws Exception {
+        KeyPair wanted = TestKeys.ec(Curve.P_256).toKeyPair();
+        StringWriter dsa = new StringWriter();
+        try (JcaPEMWriter writer = new JcaPEMWriter(dsa)) {
+            writer.writeObject(KeyPairGenerator.getInstance("DSA").generateKeyPair());
+        }
+
+        assertThat(KeyFile.publicKeys(dsa + pem("PUBLIC KEY", wanted.getPublic())))
+                .isEqualTo(keysOf(wanted));
+    }
+
+    @Test
     void aSecretIsNoPublicKey() {
         String secret = new OctetSequenceKey.Builder(new byte[32]).build().toJSONString();
         assertThatThrownBy(() -> KeyFile.publicKeys(secret)).hasMessageContaining("a secret where a public key");
