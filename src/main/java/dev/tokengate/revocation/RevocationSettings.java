@@ -7,7 +7,6 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.SettingsReader;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
-import org.springframework.util.ClassUtils;
 
 /**
  * Where the denylist is kept.
@@ -51,12 +50,12 @@ public record RevocationSettings(
     @Override
     public void validate(Settings settings, SettingsReader reader) {
         if (store == Store.EMBEDDED) {
-            requireLibrary("org.xerial:sqlite-jdbc", "org.sqlite.JDBC");
+            requireLibrary(reader, "org.xerial:sqlite-jdbc", "org.sqlite.JDBC");
         }
         if (store == Store.REDIS) {
             String starter = "org.springframework.boot:spring-boot-starter-data-redis";
-            requireLibrary(starter, "io.lettuce.core.RedisURI");
-            requireLibrary(starter, "org.springframework.boot.data.redis.autoconfigure.DataRedisProperties");
+            requireLibrary(reader, starter, "io.lettuce.core.RedisURI");
+            requireLibrary(reader, starter, "org.springframework.boot.data.redis.autoconfigure.DataRedisProperties");
             reader.requireResolvedUnder("spring.data.redis");
         } else if (reader.isServer() && !reader.explicitKeys().contains("tokengate.revocation.store")) {
             // By default each node of a fleet would keep a list of its own. An application has other uses for Redis.
@@ -67,9 +66,9 @@ public record RevocationSettings(
         }
     }
 
-    private static void requireLibrary(String dependency, String className) {
+    private static void requireLibrary(SettingsReader reader, String dependency, String className) {
         require(
-                ClassUtils.isPresent(className, null),
+                reader.hasClass(className),
                 "tokengate.revocation.store",
                 "needs a library that this application lacks",
                 "Add the dependency " + dependency + ".");

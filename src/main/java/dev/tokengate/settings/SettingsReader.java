@@ -28,6 +28,7 @@ import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.io.FileSystemResource;
 import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
 
 /** Turns an environment into validated settings, or into one {@link SettingsException}. */
 public final class SettingsReader {
@@ -43,12 +44,18 @@ public final class SettingsReader {
     private final ConfigurableEnvironment environment;
     private final PropertyText texts;
     private final Sources sources;
+    private final @Nullable ClassLoader classLoader;
     private Binding binding;
     private @Nullable Settings bound;
 
     /** Throws nothing: errors are kept until settings are asked for. */
     public SettingsReader(ConfigurableEnvironment environment) {
+        this(environment, null);
+    }
+
+    private SettingsReader(ConfigurableEnvironment environment, @Nullable ClassLoader classLoader) {
         this.environment = environment;
+        this.classLoader = classLoader;
         this.texts = new PropertyText(environment);
         this.sources = new Sources(environment.getPropertySources(), isServer());
         this.binding = new Binding(sources.known, texts);
@@ -57,7 +64,8 @@ public final class SettingsReader {
     /** Makes the settings and their reader beans, at the first call: conditions need them before any bean exists. */
     public static SettingsReader of(ConfigurableListableBeanFactory beans, Environment environment) {
         if (!beans.containsSingleton(BEAN)) {
-            SettingsReader reader = new SettingsReader((ConfigurableEnvironment) environment);
+            SettingsReader reader =
+                    new SettingsReader((ConfigurableEnvironment) environment, beans.getBeanClassLoader());
             beans.registerSingleton(BEAN, reader.settings());
             beans.registerSingleton(SettingsReader.class.getName(), reader);
         }
@@ -227,6 +235,11 @@ public final class SettingsReader {
         firstSet(pattern).ifPresent(key -> {
             throw new SettingsException(key, problem, fix);
         });
+    }
+
+    /** Asks the application's class loader, which need not be the thread's. */
+    public boolean hasClass(String name) {
+        return ClassUtils.isPresent(name, classLoader);
     }
 
     /** The file that a setting's value was read from, by a {@code _FILE} variable or a config tree. */

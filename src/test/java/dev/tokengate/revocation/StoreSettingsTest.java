@@ -28,6 +28,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails;
@@ -217,6 +218,40 @@ class StoreSettingsTest {
     }
 
     @Test
+    void redisIsFollowedOnlyWhileTheContextRuns() {
+        try (Redis redis = Redis.start(folder)) {
+            ApplicationContextRunner application = application(REDIS, url(redis, ""));
+            application.run(node -> {
+                revoke(node, "before");
+                node.pause();
+                await().until(() -> !node.getBean(Store.class).isUp());
+                application.run(other -> revoke(other, "meanwhile"));
+                assertThat(node.getBean(Revocations.class).has(jti("meanwhile")))
+                        .isFalse();
+
+                node.restart();
+                revoke(node, "after");
+                assertThat(node.getBean(Revocations.class).has(jti("meanwhile")))
+                        .isTrue();
+            });
+        }
+    }
+
+    @Test
+    void aStartupThatFailsCreatesNoListInRedis() {
+        try (Redis redis = Redis.start(folder)) {
+            application(REDIS, url(redis, ""))
+                    .withBean(SmartInitializingSingleton.class, () -> () -> {
+                        // Meanwhile a store that had begun to connect would create its list.
+                        application(REDIS, url(redis, "/1")).run(other -> revoke(other, "elsewhere"));
+                        throw new IllegalStateException("a later bean fails");
+                    })
+                    .run(node -> assertThat(node).getFailure().hasMessage("a later bean fails"));
+            assertThat(redis.call("DBSIZE")).isEqualTo("0");
+        }
+    }
+
+    @Test
     void anApplicationsOwnConnectionStaysAsItIs() {
         try (Redis redis = Redis.start(folder)) {
             ApplicationContextRunner theirs = application(url(redis, ""))
@@ -270,6 +305,18 @@ class StoreSettingsTest {
                     .run(app -> revoke(app, "ours"));
             assertThat(redis.call("-n", "2", "DBSIZE")).isEqualTo("2");
         }
+    }
+
+    @Test
+    void theLibraryIsLookedForByTheContextsClassLoaderAndNotTheThreads() {
+        application("tokengate.revocation.store=embedded")
+                .withClassLoader(new FilteredClassLoader("org.sqlite"))
+                .withInitializer(context -> {
+                    context.setClassLoader(getClass().getClassLoader());
+                    // The runner evaluates conditions before the refresh has passed the loader on.
+                    context.getBeanFactory().setBeanClassLoader(context.getClassLoader());
+                })
+                .run(node -> revoke(node, "works"));
     }
 
     @ParameterizedTest

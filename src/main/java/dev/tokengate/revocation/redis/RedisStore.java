@@ -21,12 +21,13 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.context.SmartLifecycle;
 
 /**
  * What several nodes share: the denylist, and the ids that may be used only once. Requests write to Redis, while one
  * background thread waits for other nodes' changes and reconnects to the current primary.
  */
-final class RedisStore implements Store, ReplayMemory, AutoCloseable {
+final class RedisStore implements Store, ReplayMemory, SmartLifecycle, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(RedisStore.class);
     private static final long POLL_MILLIS = 250;
     private static final long LONGEST_PAUSE_MILLIS = 1000;
@@ -35,7 +36,6 @@ final class RedisStore implements Store, ReplayMemory, AutoCloseable {
     private static final long CONNECTION_LIFE_MILLIS = 10_000;
 
     private final StoreLock lock = new StoreLock();
-    private final Thread thread = new Thread(this::follow, "denylist-redis");
     private final RedisConnector connector;
     private final RedisMirror mirror;
     private final Denylist denylist;
@@ -44,7 +44,7 @@ final class RedisStore implements Store, ReplayMemory, AutoCloseable {
     /** A circuit breaker: while it is set, requests fail at once. Only the background thread clears it. */
     private volatile @Nullable String outage = "it has not been reached yet";
 
-    private volatile boolean closed;
+    private volatile @Nullable Thread thread;
     private volatile boolean inSync;
     private volatile boolean acceptsWrites;
     private volatile long lastInSync = System.nanoTime();
@@ -59,8 +59,6 @@ final class RedisStore implements Store, ReplayMemory, AutoCloseable {
         this.mirror = new RedisMirror(lock, denylist, mayCreate);
         this.denylist = denylist;
         this.clock = clock;
-        thread.setDaemon(true);
-        thread.start();
     }
 
     @Override
@@ -132,12 +130,13 @@ final class RedisStore implements Store, ReplayMemory, AutoCloseable {
         return inSync && acceptsWrites && outage == null;
     }
 
-    private void follow() {
+    /** Synchronized, so that after a restart the new thread waits for the old one to end. */
+    private synchronized void follow() {
         // The wait for a change ends when nothing happens too, so that a loss of data or of Redis is noticed.
         Duration wait =
                 Duration.ofMillis(Math.min(POLL_MILLIS, connector.timeout().toMillis() / 4 + 1));
         long pause = POLL_MILLIS;
-        while (!closed) {
+        while (Thread.currentThread().equals(thread)) {
             try {
                 if (outage != null || Math.abs(clock.millis() - connectedAt) > CONNECTION_LIFE_MILLIS) {
                     reconnect();
@@ -146,6 +145,10 @@ final class RedisStore implements Store, ReplayMemory, AutoCloseable {
                 pause = POLL_MILLIS;
                 connections.get(1).awaitChange(mirror.position(), wait);
             } catch (RuntimeException e) {
+                // Being stopped is no outage, or the first write after a restart would fail.
+                if (!Thread.currentThread().equals(thread)) {
+                    break;
+                }
                 inSync = false;
                 outage = DenylistCommands.describe(e);
                 String effect = denylist.isLoaded() ? "checks use the list in memory." : "this node is not ready.";
@@ -155,6 +158,7 @@ final class RedisStore implements Store, ReplayMemory, AutoCloseable {
                 pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS);
             }
         }
+        inSync = false;
     }
 
     private void reconnect() {
@@ -206,15 +210,43 @@ final class RedisStore implements Store, ReplayMemory, AutoCloseable {
     /** Logs a topic's problem once, until it changes. Null means that it is over. */
     private void report(String topic, @Nullable String problem) {
         String before = problems.put(topic, problem);
-        if (problem != null && !problem.equals(before) && !closed) {
+        if (problem != null && !problem.equals(before) && isRunning()) {
             log.warn("{}", problem);
         }
     }
 
+    /** Not in the constructor: a startup that fails, or a training run, must leave Redis alone. */
+    @Override
+    public void start() {
+        Thread started = new Thread(this::follow, "denylist-redis");
+        started.setDaemon(true);
+        thread = started;
+        started.start();
+    }
+
+    @Override
+    public void stop() {
+        Thread stopped = thread;
+        thread = null;
+        if (stopped != null) {
+            stopped.interrupt();
+        }
+    }
+
+    @Override
+    public boolean isRunning() {
+        return thread != null;
+    }
+
+    /** Starts before the web server, and stops after the last request. */
+    @Override
+    public int getPhase() {
+        return 0;
+    }
+
     @Override
     public void close() {
-        closed = true;
-        thread.interrupt();
+        stop();
         connector.close();
     }
 }
