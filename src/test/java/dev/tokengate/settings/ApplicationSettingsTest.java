@@ -38,6 +38,7 @@ class ApplicationSettingsTest {
                 "~jwt.key-value=a",
                 "~jwt.private-key-location=a",
                 "okta.oauth2.proxy.host=a",
+                "okta.oauth2.authorities-claim-name=roles",
                 "~jwt.authority-prefix=X_"
             })
     void otherKeysAreTheApplicationsButFailInTheServer(String assignment) {
