@@ -7,8 +7,8 @@ import java.util.Locale;
 final class Benchmark {
     static final Path WORK = Path.of("bench/target").toAbsolutePath();
 
-    private static final List<String> SECTIONS =
-            List.of("throughput", "startup", "strain", "tenants", "webflux", "java17", "outage", "fleet", "soak");
+    private static final List<String> SECTIONS = List.of(
+            "throughput", "startup", "classes", "strain", "tenants", "webflux", "java17", "outage", "fleet", "soak");
 
     private Benchmark() {}
 
@@ -34,6 +34,7 @@ final class Benchmark {
                     case "webflux" -> new Throughput(contenders, issuer).onWebFlux();
                     case "java17" -> new Throughput(contenders, issuer).againstPeers(17);
                     case "startup" -> Startup.measure(contenders, issuer, brief ? 3 : 9);
+                    case "classes" -> Startup.listClasses(contenders, issuer);
                     case "outage" -> Endurance.outage(contenders, issuer);
                     case "fleet" -> Fleet.measure(contenders, issuer);
                     default -> Endurance.soak(contenders, issuer);

@@ -50,6 +50,26 @@ final class Startup {
                 (name, median) -> Benchmark.print("| %s | %.2f | %.2f |", name, median, median / medians.get(SPRING)));
     }
 
+    /** Counts the classes that are loaded by the first 200, and writes the list that the server preloads. */
+    static void listClasses(Contenders contenders, Issuer issuer) throws Exception {
+        Path log = Benchmark.WORK.resolve("classes.log");
+        List<String> command = Contenders.plainJar(25, Contenders.SERVER);
+        command.addAll(
+                1, List.of("-Xlog:class+load:file=" + log + ":none", "-Dspring.backgroundpreinitializer.ignore=true"));
+        List<String> loaded;
+        try (Program server = contenders.withRules(new Program(), command, 1)) {
+            server.awaitAccepting(issuer.tokens.get(0));
+            loaded = Files.readAllLines(log);
+        }
+        Files.write(
+                Benchmark.WORK.resolve("startup-classes.txt"),
+                loaded.stream()
+                        .filter(line -> line.contains(" source: jar:nested:") && !line.contains(".ClaimsController "))
+                        .map(line -> line.substring(0, line.indexOf(' ')))
+                        .toList());
+        Benchmark.print("%,d classes are loaded by the first 200.", loaded.size());
+    }
+
     private static double firstAnswer(Program server, String token) throws Exception {
         try (server) {
             return server.awaitAccepting(token);

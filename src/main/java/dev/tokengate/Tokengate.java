@@ -1,8 +1,8 @@
 package dev.tokengate;
 
 import dev.tokengate.cli.Cli;
+import dev.tokengate.server.ClassPreloader;
 import dev.tokengate.server.NativeCrypto;
-import dev.tokengate.server.Preinitialization;
 import dev.tokengate.server.Server;
 import dev.tokengate.settings.SettingsException;
 import dev.tokengate.settings.WhenSet;
@@ -44,14 +44,12 @@ public final class Tokengate {
     }
 
     private static void serve(String[] args) {
+        ClassPreloader.begin();
         NativeCrypto.installIfPacked();
         // Java 17 keeps an idle connection for 20 minutes, long after a NAT has forgotten it. Later ones do this.
         System.getProperties().putIfAbsent("jdk.httpclient.keepalive.timeout", "30");
         try {
-            Preinitialization preinitialization = Preinitialization.inPlaceOfSpringBoots();
-            SpringApplication application = new SpringApplication(Tokengate.class);
-            application.addListeners(preinitialization);
-            application.run(args);
+            SpringApplication.run(Tokengate.class, args);
         } catch (RuntimeException failure) {
             if (SettingsException.within(failure) == null) {
                 throw failure;

@@ -42,15 +42,17 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, Environment
 
     @Override
     public boolean[] match(@Nullable String[] candidates, AutoConfigurationMetadata metadata) {
+        boolean inServer = ServerEnvironment.isServer(environment);
+        boolean exposesMore = inServer && exposesMore();
         boolean[] wanted = new boolean[candidates.length];
         for (int i = 0; i < candidates.length; i++) {
             String name = candidates[i];
-            wanted[i] = name == null || !ServerEnvironment.isServer(environment) || isWanted(name);
+            wanted[i] = name == null || !inServer || isWanted(name, exposesMore);
         }
         return wanted;
     }
 
-    private boolean isWanted(String name) {
+    private boolean isWanted(String name, boolean exposesMore) {
         if (name.startsWith("org.springdoc.")) {
             return environment.getProperty("springdoc.api-docs.enabled", Boolean.class, false);
         }
@@ -64,7 +66,7 @@ final class UnusedFeatures implements AutoConfigurationImportFilter, Environment
         }
 
         return NEVER.stream().noneMatch(name::contains)
-                && (!CLOSED_ENDPOINT.matcher(name).matches() || exposesMore());
+                && (exposesMore || !CLOSED_ENDPOINT.matcher(name).matches());
     }
 
     private boolean exposesMore() {
