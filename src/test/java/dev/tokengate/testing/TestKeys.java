@@ -1,5 +1,6 @@
 package dev.tokengate.testing;
 
+import com.amazon.corretto.crypto.provider.AmazonCorrettoCryptoProvider;
 import com.nimbusds.jose.EncryptionMethod;
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.JWEAlgorithm;
@@ -20,6 +21,7 @@ import dev.tokengate.key.Ed25519;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.NoSuchAlgorithmException;
+import java.security.Provider;
 import java.security.interfaces.EdECPrivateKey;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -29,6 +31,11 @@ import java.util.concurrent.ThreadLocalRandom;
 public final class TestKeys {
     // Generating RSA keys would be most of a test's time, so a closed FakeOkta hands its keys back.
     private static final Queue<RSAKey> IDLE = new ConcurrentLinkedQueue<>();
+
+    /** Makes keys and signs many times faster than the JDK in a test's JVM. Null on a platform that it does not run on. */
+    static final Provider FAST_RSA = AmazonCorrettoCryptoProvider.INSTANCE.getLoadingError() == null
+            ? AmazonCorrettoCryptoProvider.INSTANCE
+            : null;
 
     private TestKeys() {}
 
@@ -44,6 +51,7 @@ public final class TestKeys {
     public static RSAKey rsa(int bits) {
         try {
             return new RSAKeyGenerator(bits, true)
+                    .provider(bits < 2048 ? null : FAST_RSA)
                     .keyUse(KeyUse.SIGNATURE)
                     .keyID(randomId())
                     .generate();

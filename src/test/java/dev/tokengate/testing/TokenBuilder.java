@@ -116,7 +116,9 @@ public final class TokenBuilder {
 
     private JWSSigner signer() throws JOSEException {
         if (key instanceof RSAKey rsa) {
-            return new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()));
+            RSASSASigner signer = new RSASSASigner(rsa.toPrivateKey(), Set.of(AllowWeakRSAKey.getInstance()));
+            signer.getJCAContext().setProvider(TestKeys.FAST_RSA);
+            return signer;
         }
         if (key instanceof OctetKeyPair ed) {
             return new Ed25519Signer(ed);
