@@ -57,6 +57,9 @@ final class IssuerFiles {
     }
 
     static Supplier<List<RSAKey>> decryptionKeys(String setting, List<String> locations, Reloader reloader) {
+        if (locations.isEmpty()) {
+            return List::of;
+        }
         return reloader.watch(setting, filesAmong(locations), () -> {
             List<RSAKey> keys = new ArrayList<>();
             for (String location : locations) {
