@@ -47,7 +47,7 @@ public final class TokenPolicy {
     private final TokenDecoder decoder;
     private final ExternalTokens external;
     private final Authorizer authorizer;
-    private final boolean hasOurDecoder;
+    private final boolean tokengateDecodes;
     private final boolean introspects;
     private final Supplier<Boolean> decoderIsMocked;
 
@@ -61,15 +61,15 @@ public final class TokenPolicy {
         this.decoder = decoder;
         this.external = external;
         this.authorizer = authorizer;
-        this.hasOurDecoder = policy.tokengateDecodes();
+        this.tokengateDecodes = policy.tokengateDecodes();
         this.introspects = settings.introspection().mode() != IntrospectionSettings.Mode.OFF;
         this.decoderIsMocked = SingletonSupplier.of(() -> Stream.of(JwtDecoder.class, ReactiveJwtDecoder.class)
                 .flatMap(type -> beans.getBeanProvider(type).stream())
                 .anyMatch(bean -> bean.getClass().getName().contains("$MockitoMock$")));
     }
 
-    public boolean hasOurDecoder() {
-        return hasOurDecoder;
+    public boolean tokengateDecodes() {
+        return tokengateDecodes;
     }
 
     /**
@@ -90,7 +90,7 @@ public final class TokenPolicy {
             return decoder.decode(text, presentation);
         }
         // Our resolver leaves the token's form to our decoder, which has not seen this one.
-        if (hasOurDecoder && !TextMistakes.hasBearerSyntax(text) && isJwt(text)) {
+        if (tokengateDecodes && !TextMistakes.hasBearerSyntax(text) && isJwt(text)) {
             throw Reason.TOKEN_MALFORMED.exception("The token has characters that a bearer token may not have.");
         }
         return held != null && held.getTokenValue().equals(text)
@@ -120,7 +120,7 @@ public final class TokenPolicy {
 
     /** Beside another decoder, a session outlasts its token as on stock Spring, though it has no Caller. */
     public boolean endsSession(Refusal ofItsToken) {
-        return hasOurDecoder || ofItsToken.reason() != Reason.TOKEN_EXPIRED;
+        return tokengateDecodes || ofItsToken.reason() != Reason.TOKEN_EXPIRED;
     }
 
     public VerifiedJwt checkNotRevoked(VerifiedJwt token) {

@@ -29,17 +29,17 @@ final class VerifyController {
     }
 
     private final TokenDecoder decoder;
-    private final boolean hasOurDecoder;
+    private final boolean tokengateDecodes;
 
     VerifyController(TokenDecoder decoder, Policy policy) {
-        this.hasOurDecoder = policy.tokengateDecodes();
+        this.tokengateDecodes = policy.tokengateDecodes();
         this.decoder = decoder;
     }
 
     @PostMapping(path = "/api/tokens/verify", consumes = MediaType.APPLICATION_JSON_VALUE)
     @Requires(value = "tokens:verify", tenant = Requires.NO_TENANT)
     Report verify(@RequestBody Question question) {
-        if (!hasOurDecoder) {
+        if (!tokengateDecodes) {
             throw new ResponseStatusException(HttpStatus.NOT_FOUND, "Only Tokengate's own decoder makes a Report.");
         }
         if (question.token() == null) {

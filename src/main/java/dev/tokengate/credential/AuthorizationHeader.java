@@ -6,6 +6,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.util.Enumeration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
+import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.security.oauth2.server.resource.InvalidBearerTokenException;
 
 /** A request's one Authorization header. */
@@ -44,6 +45,10 @@ public record AuthorizationHeader(String value) {
             throw Reason.TOKEN_MISSING.exception("The request has no Authorization header.");
         }
         return header;
+    }
+
+    public static JwtException noToken() {
+        return Reason.TOKEN_MISSING.exception("The request has no token. Send one as Authorization: Bearer <token>.");
     }
 
     public boolean hasScheme(String scheme) {

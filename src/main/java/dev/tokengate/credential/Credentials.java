@@ -56,8 +56,7 @@ public final class Credentials {
                 ? cookie.tokenIn(request)
                 : header.tokenAfter(header.hasScheme("DPoP") ? "DPoP" : "Bearer");
         if (token == null) {
-            String detail = "The request has no token. Send one as Authorization: Bearer <token>.";
-            throw Reason.TOKEN_MISSING.exception(detail);
+            throw AuthorizationHeader.noToken();
         }
         return token;
     }

@@ -9,7 +9,6 @@ import dev.tokengate.settings.Settings;
 import dev.tokengate.settings.TokengateClock;
 import dev.tokengate.text.Printable;
 import dev.tokengate.token.Reason;
-import dev.tokengate.token.Refusal;
 import dev.tokengate.token.VerifiedJwt;
 import jakarta.servlet.http.Cookie;
 import jakarta.servlet.http.HttpServletRequest;
@@ -133,7 +132,7 @@ public final class TokenCookie {
 
     private static void require(boolean met, Reason reason, String detail) {
         if (!met) {
-            throw new Refusal(reason, detail).toException();
+            throw reason.exception(detail);
         }
     }
 }

@@ -3,7 +3,6 @@ package dev.tokengate.reactive;
 import dev.tokengate.access.Checked;
 import dev.tokengate.access.Denial;
 import dev.tokengate.credential.AuthorizationHeader;
-import dev.tokengate.token.Reason;
 import dev.tokengate.token.Refusal;
 import org.jspecify.annotations.Nullable;
 import org.springframework.security.access.AccessDeniedException;
@@ -80,8 +79,7 @@ record DenialWebFilter(
     private static void findToken(ServerWebExchange exchange) {
         AuthorizationHeader header = DefaultWebChain.headerOf(exchange);
         if (header == null) {
-            String detail = "The request has no token. Send one as Authorization: Bearer <token>.";
-            throw Reason.TOKEN_MISSING.exception(detail);
+            throw AuthorizationHeader.noToken();
         }
         header.tokenAfter("Bearer");
     }

@@ -112,7 +112,7 @@ public final class GuardingAdapter implements HandlerAdapter, Ordered {
         DenialWebFilter chain = exchange.getAttribute(DenialWebFilter.ATTRIBUTE);
         // Beside another decoder, a denial that is not ours goes where it would on stock Spring.
         boolean bypasses = ours != null
-                || (callers.policy().hasOurDecoder() && chain != null && failure instanceof AccessDeniedException);
+                || (callers.policy().tokengateDecodes() && chain != null && failure instanceof AccessDeniedException);
         if (!bypasses || exchange.getResponse().isCommitted()) {
             return application.apply(failure);
         }

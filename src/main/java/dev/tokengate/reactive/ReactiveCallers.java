@@ -37,7 +37,7 @@ public record ReactiveCallers(TokenPolicy policy) {
                 && ours.getTokenValue().equals(text)
                 && ours.wasCheckedSince(startNanos);
         return IssuerThreads.run(
-                policy.hasOurDecoder() && !justDecoded,
+                policy.tokengateDecodes() && !justDecoded,
                 () -> policy.checkSent(result, text, presentationOf(exchange), startNanos));
     }
 
@@ -48,7 +48,7 @@ public record ReactiveCallers(TokenPolicy policy) {
                 && checked.covers(caller)) {
             return Mono.fromSupplier(checked::tokenOrThrow);
         }
-        boolean mayWait = policy.hasOurDecoder() && TokenPolicy.tokenIn(caller) != null;
+        boolean mayWait = policy.tokengateDecodes() && TokenPolicy.tokenIn(caller) != null;
         return IssuerThreads.run(mayWait, () -> policy.checkHeld(caller, text -> presentationOf(exchange)));
     }
 
