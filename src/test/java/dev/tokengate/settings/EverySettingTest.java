@@ -213,27 +213,14 @@ class EverySettingTest {
                     continue;
                 }
                 try (TestServer server = TestServer.start(written.variables()).awaitReady()) {
-                    assertThat(forward(server, "/", good.get().sign()))
+                    assertThat(server.forwardAuth("/", good.get().sign()))
                             .as(key)
                             .isEqualTo(key.equals("tokengate.routes") ? 403 : 200);
-                    refused.forEach((path, token) -> assertThat(forward(server, path, token))
+                    refused.forEach((path, token) -> assertThat(server.forwardAuth(path, token))
                             .as(key + " " + path)
                             .isIn(401, 403, 503));
                 }
             }
         }
-    }
-
-    private static int forward(TestServer server, String path, String token) {
-        return server.http()
-                .get(
-                        "/auth/forward",
-                        "X-Forwarded-Method",
-                        "GET",
-                        "X-Forwarded-Uri",
-                        path,
-                        "Authorization",
-                        "Bearer " + token)
-                .status();
     }
 }

@@ -66,16 +66,7 @@ class SettingsSourcesTest {
     }
 
     private static int forward(TestServer server, String path, TokenBuilder token) {
-        return server.http()
-                .get(
-                        "/auth/forward",
-                        "X-Forwarded-Method",
-                        "GET",
-                        "X-Forwarded-Uri",
-                        path,
-                        "Authorization",
-                        "Bearer " + token.sign())
-                .status();
+        return server.forwardAuth(path, token.sign());
     }
 
     static Stream<Arguments> failsTheServerAnApplicationAndTheCommandLine() {

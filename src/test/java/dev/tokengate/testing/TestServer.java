@@ -105,6 +105,19 @@ public final class TestServer implements AutoCloseable {
         return http().get("/api/me", Http.bearer(token));
     }
 
+    /** The status that a gateway gets when it asks about a GET of this path. */
+    public int forwardAuth(String path, String token) {
+        return http().get(
+                        "/auth/forward",
+                        "X-Forwarded-Method",
+                        "GET",
+                        "X-Forwarded-Uri",
+                        path,
+                        "Authorization",
+                        "Bearer " + token)
+                .status();
+    }
+
     public int readiness() {
         return http().get("/actuator/health/readiness").status();
     }
